@@ -1,0 +1,54 @@
+"""Non-monotone DR-submodular maximisation on the integer lattice."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from drsub_cli.algorithms.baselines import baselines
+    from drsub_cli.algorithms.maximize import Result, maximize
+    from drsub_cli.errors import DrsubError
+    from drsub_cli.graphs.load import read_graph
+    from drsub_cli.objectives.check import check
+    from drsub_cli.objectives.profit import Profit
+    from drsub_cli.objectives.protocol import Line, Objective, Point
+    from drsub_cli.objectives.revenue import Revenue
+
+__version__ = "0.1.0"
+__all__ = [
+    "DrsubError",
+    "Line",
+    "Objective",
+    "Point",
+    "Profit",
+    "Result",
+    "Revenue",
+    "baselines",
+    "check",
+    "maximize",
+    "read_graph",
+]
+
+# Each name is imported on first use, so that `drsub --help` does not wait for numba and pandas.
+_HOMES = {
+    "DrsubError": "errors",
+    "Line": "objectives.protocol",
+    "Objective": "objectives.protocol",
+    "Point": "objectives.protocol",
+    "Profit": "objectives.profit",
+    "Result": "algorithms.maximize",
+    "Revenue": "objectives.revenue",
+    "baselines": "algorithms.baselines",
+    "check": "objectives.check",
+    "maximize": "algorithms.maximize",
+    "read_graph": "graphs.load",
+}
+
+if not TYPE_CHECKING:  # Hidden, so that a type checker still catches a misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

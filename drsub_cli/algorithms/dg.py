@@ -1,0 +1,32 @@
+"""Double greedy: Algorithm 1 of Soma and Yoshida."""
+
+from numpy.random import Generator
+
+from drsub_cli.algorithms.stream import new_stream, uniform
+from drsub_cli.jit import jitable
+from drsub_cli.objectives.protocol import Line
+
+
+@jitable
+def double_greedy(
+    lower: Line, upper: Line, cap: int, rng: Generator, epsilon: float
+) -> tuple[int, int]:
+    """Close the gap a unit at a time, leaning toward the side that gains more.
+
+    `up` and `down` are the paper's α and β.
+    """
+    stream = new_stream(rng)
+    x, y = 0, cap
+    while x < y:
+        up, down = lower.gain(x), -upper.gain(y - 1)
+        if down < 0:
+            x += 1
+        elif up < 0:
+            y -= 1
+        else:
+            chance, stream = uniform(stream)
+            if chance * (up + down) <= up:
+                x += 1
+            else:
+                y -= 1
+    return x, 2 * cap

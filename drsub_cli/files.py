@@ -1,0 +1,60 @@
+"""Write files so that each is whole or absent, and so that text stays text."""
+
+import csv
+import io
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import platformdirs
+
+from drsub_cli.errors import DrsubError
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def cache_folder() -> Path:
+    """Where downloads and compiled code are kept."""
+    return Path(os.environ.get("DRSUB_CACHE") or platformdirs.user_cache_dir("drsub"))
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Replace `path` in one step. After a crash it holds the old content or the new."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    try:
+        if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
+            path.write_bytes(data)
+            return
+        target = path.resolve()
+        partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+        try:
+            with partial.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, partial)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise DrsubError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def csv_text(header: Sequence[object], rows: Iterable[Iterable[object]]) -> str:
+    """Format a table as CSV. None becomes an empty cell."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(inert, header))
+    writer.writerows(map(inert, row) for row in rows)
+    return text.getvalue()
+
+
+def inert(cell: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) and not _NUMBER.fullmatch(cell):
+        return "'" + cell
+    return cell

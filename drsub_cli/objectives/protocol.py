@@ -1,0 +1,97 @@
+"""What the algorithms ask of an objective."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, Literal, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drsub_cli.errors import UsageError
+from drsub_cli.values import MAX_CAP, count
+
+Units = NDArray[np.int64]
+Reals = NDArray[np.float64]
+Caps = int | float | Sequence[int] | NDArray[Any]
+Function = Callable[[Units], Any]
+Submodularity = Literal["dr", "lattice"]
+
+
+class Line(Protocol):
+    """The objective along one coordinate e, with all the others held fixed."""
+
+    def gain(self, k: int, /) -> float:
+        """Return f(x with x_e = k+1) − f(x with x_e = k). This is one oracle call."""
+
+
+class Point(Protocol):
+    """A vector x, with whatever the objective keeps to make gains cheap there."""
+
+    def line(self, e: int, /) -> Line:
+        """Return the line along coordinate e. It is not used after the next `move`."""
+
+    def move(self, e: int, k: int, /) -> None:
+        """Set x_e to k."""
+
+
+@runtime_checkable
+class Objective(Protocol):
+    """A function of `size` integers that can give gains more cheaply than values.
+
+    It may also have a method `submodularity(caps)`, which returns "dr" or "lattice" where that
+    property is proven for all x within the caps, and otherwise None.
+    """
+
+    @property
+    def size(self) -> int:
+        """The number of coordinates."""
+
+    def value(self, x: Units, /) -> float:
+        """Return f(x)."""
+
+    def point(self, x: Units, /) -> Point:
+        """Return a new point at x, which may keep and change that array."""
+
+
+class BuiltIn(ABC):
+    """An objective on a graph. Its points and lines are NamedTuples, which numba can compile."""
+
+    non_negative = False
+    vertices: Sequence[Hashable]
+    """The vertex of each coordinate."""
+    degrees: Reals
+
+    @property
+    def size(self) -> int:
+        return len(self.vertices)
+
+    @abstractmethod
+    def value(self, x: Units, /) -> float: ...
+
+    @abstractmethod
+    def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
+        """Return a new point at x. It is faster if promised a small `largest` coordinate."""
+
+    @abstractmethod
+    def submodularity(self, caps: Units) -> Submodularity: ...
+
+
+def as_units(given: Caps, size: int | None, name: str = "caps") -> Units:
+    """Return a checked copy of a vector of counts. One number stands for all `size` of them."""
+    array = np.asarray(given, dtype=None if isinstance(given, np.ndarray) else object)
+    if array.ndim == 0 and not isinstance(given, dict):
+        if size is None:
+            raise UsageError(f"A plain function needs a list of {name}, such as [100] * n.")
+        return np.full(size, count(array.item(), name), dtype=np.int64)
+    if array.ndim != 1:
+        raise UsageError(f"{name} must be one number, or a flat list with one for each element.")
+    if size not in (None, len(array)):
+        raise UsageError(f"{name} has {len(array)} entries, but there are {size} elements.")
+    if array.dtype.kind in "iu" and ((array >= 0) & (array <= np.int64(MAX_CAP))).all():
+        return array.astype(np.int64)
+    return np.array([count(k, f"{name}[{e}]") for e, k in enumerate(array.tolist())], np.int64)
+
+
+def spent(x: Units) -> int:
+    """Return Σx, which may not fit in 64 bits."""
+    return (int((x >> 25).sum()) << 25) + int((x & (2**25 - 1)).sum())

@@ -1,0 +1,167 @@
+"""Users' code as an objective: kept away from the run's state, and checked at every answer."""
+
+import math
+import random
+from collections import OrderedDict
+from collections.abc import Callable
+from operator import mul
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from drsub_cli.errors import DrsubError, UsageError, one_line
+from drsub_cli.objectives.protocol import (
+    BuiltIn,
+    Caps,
+    Function,
+    Line,
+    Objective,
+    Point,
+    Units,
+    as_units,
+)
+
+REMEMBERED_VALUES = 2**14
+
+
+def as_objective(given: Objective | Function, caps: Caps) -> tuple[Objective, Units]:
+    """Return an objective that is safe to run, and a cap for each of its elements."""
+    if isinstance(given, Objective):
+        return (given if isinstance(given, BuiltIn) else Guarded(given)), as_units(caps, given.size)
+    if callable(given):
+        units = as_units(caps, None)
+        return Remembered(given, len(units)), units
+    lacking = ", ".join(name for name in ("size", "value", "point") if not hasattr(given, name))
+    raise UsageError(
+        f"A {type(given).__name__} is neither a function nor an objective: it lacks {lacking}. "
+        "For a graph, use Revenue(graph) or Profit(graph)."
+    )
+
+
+class Remembered:
+    """A plain function, which is not run again at a point where it ran lately.
+
+    A point's key is Σ salt_e · x_e with 128-bit salts. One step changes it in O(1), and two
+    points share it with probability at most 2^−128.
+    """
+
+    def __init__(self, function: Function, size: int) -> None:
+        self.size = size
+        self.evaluations = 0
+        salts = random.Random(0)
+        self.salts = [salts.getrandbits(128) for _ in range(size)]
+        self._function = function
+        self._values: OrderedDict[int, float] = OrderedDict()
+
+    def value(self, x: Units, /) -> float:
+        return self.at(self._key(x), _Place(x))
+
+    def point(self, x: Units, /) -> Point:
+        return _FunctionPoint(self, x, self._key(x))
+
+    def at(self, key: int, place: "_Place") -> float:
+        if key in self._values:
+            self._values.move_to_end(key)
+            return self._values[key]
+        self.evaluations += 1
+        value = self._values[key] = _number(self._function, place.vector(), place)
+        if len(self._values) > REMEMBERED_VALUES:
+            self._values.popitem(last=False)
+        return value
+
+    def _key(self, x: Units) -> int:
+        return int(sum(map(mul, self.salts, x.tolist())))
+
+
+class _FunctionPoint:
+    def __init__(self, function: Remembered, x: Units, key: int) -> None:
+        self.function, self.x, self.key = function, x, key
+
+    def line(self, e: int) -> Line:
+        return _Gains(lambda k: self._at(e, k), differences=True)
+
+    def move(self, e: int, k: int) -> None:
+        self.key, self.x[e] = self._key(e, k), k
+
+    def _at(self, e: int, k: int) -> float:
+        return self.function.at(self._key(e, k), _Place(self.x, e, k))
+
+    def _key(self, e: int, k: int) -> int:
+        return self.key + self.function.salts[e] * int(k - self.x[e])
+
+
+class Guarded:
+    """A user's objective, whose failures name the point."""
+
+    def __init__(self, objective: Objective) -> None:
+        self.size, self._objective = objective.size, objective
+
+    def value(self, x: Units, /) -> float:
+        return _number(self._objective.value, x.copy(), _Place(x))
+
+    def point(self, x: Units, /) -> Point:
+        return _GuardedPoint(_call(_Place(x), self._objective.point, x.copy()), x)
+
+
+class _GuardedPoint(NamedTuple):
+    point: Point
+    x: Units
+
+    def line(self, e: int) -> Line:
+        line = _call(_Place(self.x), lambda: self.point.line(int(e)))
+        return _Gains(lambda k: _number(line.gain, int(k), _Place(self.x, e, k)))
+
+    def move(self, e: int, k: int) -> None:
+        self.x[e] = k
+        _call(_Place(self.x), lambda: self.point.move(int(e), int(k)))
+
+
+class _Gains(NamedTuple):
+    at: Callable[[int], float]
+    differences: bool = False
+
+    def gain(self, k: int) -> float:
+        return -self.at(k) + self.at(k + 1) if self.differences else self.at(k)
+
+
+class _Place(NamedTuple):
+    """The vector x, with x_e set to k if e is given."""
+
+    x: Units
+    e: int | None = None
+    k: int = 0
+
+    def vector(self) -> Units:
+        vector = self.x.copy()
+        if self.e is not None:
+            vector[self.e] = self.k
+        return vector
+
+    def failure(self, what: str) -> DrsubError:
+        x = self.vector()
+        shown = x.tolist()
+        if len(shown) > 60:
+            shown = [*shown[:10], "...", *shown[-10:]]
+        where = "" if self.e is None or len(x) <= 60 else f", where x[{self.e}] = {self.k}"
+        error = DrsubError(f"The objective {what} at x = [{', '.join(map(str, shown))}]{where}.")
+        error.x = x
+        return error
+
+
+def _call(place: _Place, function: Callable[..., Any], *arguments: object) -> Any:
+    try:
+        return function(*arguments)
+    except (Exception, SystemExit) as error:
+        raise place.failure(f"raised {one_line(error)}") from error
+
+
+def _number(function: Callable[[Any], Any], argument: object, place: _Place) -> float:
+    answer = _call(place, function, argument)
+    try:
+        is_real = hasattr(answer, "__float__") and not isinstance(answer, str | np.complexfloating)
+        if is_real and math.isfinite(number := float(answer)):
+            return number
+    except (TypeError, ValueError, OverflowError):
+        pass
+    shown = "NaN" if isinstance(answer, float) and math.isnan(answer) else repr(answer)
+    raise place.failure(f"returned {' '.join(shown.split()):.60}, not a finite number,")
