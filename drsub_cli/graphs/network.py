@@ -52,7 +52,7 @@ class Network:
         position = {label: index for index, label in enumerate(graph)}
         edges = list(graph.edges(data=attribute, default=1))
         source, target = (np.array([position[e[end]] for e in edges], np.int32) for end in (0, 1))
-        weight = np.array([_real(edge[2]) for edge in edges])
+        weight = np.array([_real(edge[2]) for edge in edges], dtype=float)
         fault = graph.graph.get("weight_fault") if attribute == "weight" else None
         if not fault and len(bad := np.flatnonzero(unusable(weight) & (source != target))):
             u, v, given = edges[bad[0]]
@@ -60,7 +60,9 @@ class Network:
         sides = [side for _, side in graph.nodes(data="bipartite")]
         two_sided = sides and all(side in (0, 1) for side in sides)
         left = np.array(sides) == 0 if two_sided else None
-        return cls(list(position), source, target, weight, fault, left)
+        return cls(
+            list(position), source, target, None if (weight == 1).all() else weight, fault, left
+        )
 
     def to_networkx(self) -> NxGraph:
         """Return a simple graph. Each edge has the number of its `rows` and their `weight`."""

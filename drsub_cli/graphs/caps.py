@@ -1,0 +1,62 @@
+"""Read a table of vertex and cap."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drsub_cli.errors import DrsubError, suggest
+from drsub_cli.files import inert
+from drsub_cli.graphs.dialect import Schema, detect
+from drsub_cli.graphs.numbers import readings
+from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.graphs.table import Table
+from drsub_cli.graphs.text import LineError, opened
+from drsub_cli.values import MAX_CAP
+
+_CAPS = Schema(
+    (
+        "(vertex|node)(?:id|name)?|(id)|(label|name|user)",
+        "(caps?)|(b|capacity|limit|max|budget|units)",
+    ),
+    advice="To be safe, save it as UTF-8 CSV with the header vertex,cap and labels in quotes.",
+)
+
+
+def read_caps(
+    path: str, vertices: Sequence[Hashable], graph_options: ReadOptions
+) -> tuple[dict[int, int], list[str]]:
+    """Return the cap at each position in `vertices` that the file names, and notes for the user."""
+    options = ReadOptions(comments=graph_options.comments, max_size=graph_options.max_size)
+    # A label may come back with the apostrophe that --solution put before it.
+    position = {str(inert(str(label))): index for index, label in enumerate(vertices)}
+    position |= {str(label): index for index, label in enumerate(vertices)}
+    with opened(path, options) as text:
+        dialect = detect(text.data, _CAPS, options)
+        if dialect.header and not dialect.named and dialect.header[0] in position:
+            dialect = detect(text.data, _CAPS, ReadOptions(header=False))
+        table = Table(text, dialect, options)
+        if not len(table):
+            raise DrsubError("has no rows. Each should hold a vertex and its cap.")
+        names, cells = (column.tolist() for column in table.columns)
+        numbers, *others = readings(cells, ".,", _is_cap)
+        caps: dict[int, int] = {}
+        for row, (name, cell, fits) in enumerate(zip(names, cells, _is_cap(numbers), strict=True)):
+            if name not in position:
+                hint = suggest(name, position if len(position) < 10**5 else (), listed=False)
+                fault = f"the graph has no vertex '{name:.40}'. {hint or 'Remove the row.'}"
+            elif not fits:
+                fault = f"the cap '{cell:.40}' is not a whole number from 0 to 10^15."
+            elif others and others[0][row] != numbers[row]:
+                fault = f"the cap '{cell}' can be read two ways. Write it with digits only."
+            elif caps.setdefault(position[name], int(numbers[row])) != numbers[row]:
+                fault = f"'{name:.40}' already has another cap. Keep one of the rows."
+            else:
+                continue
+            raise LineError(table.line(row), fault)
+        return caps, [f"{text.name}: {note}" for note in dialect.notes]
+
+
+def _is_cap(numbers: NDArray[np.float64]) -> NDArray[np.bool_]:
+    whole: NDArray[np.bool_] = numbers == np.floor(numbers)
+    return whole & (numbers >= 0) & (numbers <= MAX_CAP)

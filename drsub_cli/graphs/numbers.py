@@ -1,0 +1,37 @@
+"""Read a column of numbers that may have decimal commas and thousands separators."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def readings(
+    cells: Sequence[str], marks: str, fits: Callable[[NDArray[np.float64]], NDArray[np.bool_]]
+) -> list[NDArray[np.float64]]:
+    """Read the cells with each decimal mark, and return the distinct readings that fit best.
+
+    Two readings mean that the column is ambiguous, as "1,234" is. A cell that is no number is NaN.
+    """
+    both = [np.array([_read(cell, mark) for cell in cells], dtype=float) for mark in marks]
+    most = max(fits(reading).sum() for reading in both)
+    best = [reading for reading in both if fits(reading).sum() == most]
+    return best if (np.abs(best[0] - best[-1]) > 0).any() else best[:1]
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    whole = rf"[1-9]\d{{0,2}}(?:[{other} '’\u00a0\u202f]\d{{3}})+|\d+(?:_\d+)*"
+    return re.compile(rf"([+-]?)({whole})?(?:[{mark}](\d*))?([eE][+-]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def _read(cell: str, mark: str) -> float:
+    cell = re.sub(r"^10\^", "1e", cell.replace("−", "-"))
+    match = _PATTERNS[mark].fullmatch(cell)
+    if not match or not (match[2] or match[3]):
+        return np.nan
+    sign, whole, fraction, exponent = match.groups("")
+    return float(f"{sign}{re.sub(r'[^0-9]', '', whole)}.{fraction}{exponent}")

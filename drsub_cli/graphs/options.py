@@ -1,0 +1,111 @@
+"""The options that overrule the reader's guesses."""
+
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from drsub_cli.errors import UsageError, suggest
+
+TABLE_FORMATS = ("konect", "edges", "mtx", "gset")
+MARKUP_FORMATS = ("graphml", "gml", "gexf")
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+MAX_SIZE = 2**30
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None leaves a choice to the reader. Build one with `checked`."""
+
+    format: str | None = None
+    header: bool | None = None
+    columns: tuple[str, ...] | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    comments: bool | None = None
+    max_size: int = MAX_SIZE
+
+    @classmethod
+    def checked(cls, **given: Any) -> "ReadOptions":
+        for name in given.keys() - _CHECKS.keys():
+            raise UsageError(f"Unknown reading option '{name}'. {suggest(name, _CHECKS)}")
+        return cls(**{k: _CHECKS[k](value) for k, value in given.items() if value is not None})
+
+    def refuse_all_but(self, *allowed: str, what: str) -> None:
+        """Refuse an option that would otherwise be ignored."""
+        for option in fields(self):
+            if option.name not in (*allowed, "max_size") and getattr(self, option.name) is not None:
+                raise UsageError(f"--{option.name} does not apply to {what}. Leave it out.")
+
+
+def _format(value: object) -> str:
+    name, formats = str(value).lower(), TABLE_FORMATS + MARKUP_FORMATS
+    name = "edges" if name in ("csv", "tsv", "snap") else name
+    if name not in formats:
+        raise UsageError(f"Unknown format '{value}'. {suggest(name, formats)}")
+    return name
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise UsageError(f"header and comments must be true or false, not '{value}'.")
+    return value
+
+
+def _columns(value: object) -> tuple[str, ...]:
+    parts = value.split(",") if isinstance(value, str) else value
+    names = tuple(str(part).strip() for part in parts) if isinstance(parts, Sequence) else ()
+    if len(names) not in (2, 3) or len(set(names)) < len(names) or not all(names):
+        raise UsageError(
+            "columns must give the source, the target and perhaps the weight, by name or by "
+            f"number from 1, such as from,to or 2,3,5. Got '{value}'."
+        )
+    return names
+
+
+def _separator(value: object) -> str:
+    character = SEPARATORS.get(str(value).lower(), str(value).replace("\\t", "\t"))
+    if not re.fullmatch(r"[\t !#-/:-@\[-`{-~]", character):
+        raise UsageError(f"separator must be {', '.join(SEPARATORS)} or one mark, not '{value}'.")
+    return character
+
+
+def _decimal(value: object) -> str:
+    mark = {"point": ".", "comma": ","}.get(str(value).lower(), str(value))
+    if mark not in (".", ","):
+        raise UsageError(f"decimal must be point or comma, not '{value}'.")
+    return mark
+
+
+def _encoding(value: object) -> str:
+    try:
+        return io.TextIOWrapper(io.BytesIO(), str(value)).encoding
+    except (LookupError, ValueError):
+        raise UsageError(f"Unknown encoding '{value}'. Try utf-8, cp1252 or utf-16.") from None
+
+
+def _size(value: object) -> int:
+    match = re.fullmatch(
+        r"([\d_]{1,24}(?:\.\d+)?(?:e\+?\d\d?)?) ?([kmgt]?)i?b?", str(value).lower()
+    )
+    try:
+        if match and (size := int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))) > 0:
+            return size
+    except ValueError:
+        pass
+    raise UsageError(f"max-size must be a size such as 500MB or 4GB, not '{value}'.")
+
+
+_CHECKS: dict[str, Any] = {
+    "format": _format,
+    "header": _flag,
+    "columns": _columns,
+    "separator": _separator,
+    "decimal": _decimal,
+    "encoding": _encoding,
+    "comments": _flag,
+    "max_size": _size,
+}
+READING_OPTIONS = tuple(_CHECKS)

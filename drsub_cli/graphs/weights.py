@@ -1,0 +1,76 @@
+"""Read the columns after the two ends: weights, or the events of a dynamic network."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from drsub_cli.graphs.dialect import is_number
+from drsub_cli.graphs.network import Network, unusable, weight_complaint
+from drsub_cli.graphs.numbers import readings
+from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.graphs.table import Column, Table
+from drsub_cli.graphs.text import LineError
+
+
+def read_weights(network: Network, table: Table, name: str, options: ReadOptions) -> None:
+    """Set the network's weights, or the reason why `--weights file` must refuse them."""
+    dialect = table.dialect
+    if len(table.columns) < 3:
+        for i, title in enumerate(() if options.columns else dialect.header):
+            cells = [row[i] for row in dialect.sample if i < len(row)]
+            unused = i not in dialect.columns and title.lower() not in ("", "id", "unnamed: 0")
+            if unused and cells and all(map(is_number, cells)):
+                ends = ",".join(str(end + 1) for end in dialect.columns)
+                network.weight_fault = (
+                    f"{name}: no column is named weight. To use '{title:.40}', add "
+                    f"--columns {ends},{i + 1}."
+                )
+                break
+        return
+    column = table.columns[2]
+    absent = column == "" if column.dtype == object else np.isnan(column)
+    if absent.all() and not dialect.header:
+        return
+    weight, *others = _numbers(column, options.decimal or ".,")
+    if others:
+        row = int(np.argmax(np.abs(weight - others[0]) > 0))
+        fact = (
+            f"line {table.line(row)}: '{column[row]}' may be {weight[row]:g} or {others[0][row]:g}."
+        )
+        advice = "Use --decimal point or --decimal comma."
+        if "," in column[row] or dialect.separator == ";":
+            network.weight_fault = f"{name}, {fact} {advice}"
+    if not dialect.header:
+        weight[absent] = 1
+    network.weight = weight
+    for row in np.flatnonzero(unusable(weight) & (network.source != network.target))[:1]:
+        complaint = weight_complaint("" if absent[row] else str(column[row]))
+        network.weight_fault = f"{name}, line {table.line(row)}: {complaint}"
+
+
+def final_state(network: Network, table: Table) -> None:
+    """Keep the last event of each edge, if it is an addition. Ties in time go by row."""
+    count = len(table)
+    event, time = (
+        _numbers(table.columns[i], ".")[0] if i < len(table.columns) else np.ones(count)
+        for i in (2, 3)
+    )
+    for row in np.flatnonzero(np.abs(event) != 1)[:1]:
+        raise LineError(table.line(row), "the third field of a dynamic network must be +1 or -1.")
+    if np.isnan(time).any() and not np.isnan(time).all():
+        line = table.line(int(np.argmax(np.isnan(time))))
+        raise LineError(line, "has no timestamp, though other events do. Add one.")
+    ends = np.array([network.source, network.target])
+    if network.understood["kind"].startswith("sym"):
+        ends.sort(axis=0)
+    events = pd.DataFrame(ends.T).iloc[np.argsort(time, kind="stable")]
+    last = events.index[~events.duplicated(keep="last")].to_numpy()
+    kept = last[event[last] > 0]
+    network.source, network.target = network.source[kept], network.target[kept]
+
+
+def _numbers(column: Column, marks: str) -> list[NDArray[np.float64]]:
+    if column.dtype != object:
+        return [column.astype(float)]
+    codes, cells = pd.factorize(column)
+    return [reading[codes] for reading in readings(cells.tolist(), marks, np.isfinite)]
