@@ -5,6 +5,7 @@ import io
 import os
 import re
 import shutil
+import threading
 import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -14,6 +15,8 @@ import platformdirs
 from drsub_cli.errors import DrsubError
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+writing = threading.Lock()
+"""Held while a partial file exists, so that a thread that ends the process can wait for it."""
 
 
 def cache_folder() -> Path:
@@ -30,16 +33,17 @@ def write_whole(path: Path, content: str | bytes) -> None:
             return
         target = path.resolve()
         partial = target.with_name(f".{uuid.uuid4().hex}.partial")
-        try:
-            with partial.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, partial)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+        with writing:
+            try:
+                with partial.open("wb") as file:
+                    file.write(data)
+                    file.flush()
+                    os.fsync(file.fileno())
+                if target.exists():
+                    shutil.copymode(target, partial)
+                partial.replace(target)
+            finally:
+                partial.unlink(missing_ok=True)
     except OSError as error:
         raise DrsubError(f"Cannot write {path}: {error.strerror}.") from error
 

@@ -9,8 +9,8 @@ import hashlib
 import os
 import tempfile
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
@@ -19,6 +19,7 @@ import numba
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
 from numba import types
+from numba.core import event
 from numba.extending import overload, overload_method, register_jitable
 
 from drsub_cli.files import cache_folder
@@ -26,6 +27,7 @@ from drsub_cli.files import cache_folder
 P = ParamSpec("P")
 R = TypeVar("R")
 
+COMPILING = "Compiling for this machine. Later runs start at once."
 _PACKAGE = Path(__file__).parent
 _INLINE = {"forceinline": True, "error_model": "numpy"}
 _lock = threading.Lock()
@@ -41,6 +43,21 @@ def compiled(function: Callable[P, R], *example: object) -> Callable[P, R]:
     """Return `function` as machine code for arguments of the same types as `example`."""
     with _lock:
         return cast(Callable[P, R], _load(function, tuple(map(numba.typeof, example))))
+
+
+@contextmanager
+def when_compiling(tell: Callable[[], None]) -> Iterator[None]:
+    """Call `tell` whenever machine code has to be made, because the cache lacks it."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            tell()
+
+        def on_end(self, _: object) -> None:
+            """Nothing to tell."""
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 @cache

@@ -5,7 +5,7 @@ import re
 from decimal import Decimal, InvalidOperation
 from numbers import Integral, Real
 
-from drsub_cli.errors import UsageError
+from drsub_cli.errors import UsageError, suggest
 
 MAX_CAP = 10**15  # Below 2^53, so a float holds every count of units exactly.
 MAX_TOTAL = 10**18
@@ -63,6 +63,17 @@ def power_of_ten(number: int) -> str:
     """Write 1000000 as 10^6, and any other number in full."""
     digits = str(number)
     return f"10^{len(digits) - 1}" if re.fullmatch("100+", digits) else f"{number:,}"
+
+
+def figure(number: float) -> str:
+    """Write a value with two decimals, as Table 1 does, unless that would hide it."""
+    return f"{number:.2f}" if 10 <= abs(number) < 1e13 or number == 0 else f"{number:#.4g}"
+
+
+def weights(value: object) -> str:
+    if (name := str(value).lower()) not in WEIGHTS:
+        raise UsageError(f"Unknown weights '{value}'. {suggest(name, WEIGHTS)}")
+    return name
 
 
 def _real(value: object) -> float:

@@ -24,13 +24,20 @@ _CAPS = Schema(
 
 
 def read_caps(
-    path: str, vertices: Sequence[Hashable], graph_options: ReadOptions
+    path: str,
+    elements: Sequence[Hashable],
+    vertices: Sequence[Hashable],
+    graph_options: ReadOptions,
 ) -> tuple[dict[int, int], list[str]]:
-    """Return the cap at each position in `vertices` that the file names, and notes for the user."""
+    """Return the cap at each position in `elements` that the file names, and notes for the user.
+
+    A vertex that is no element, such as a target of `profit`, may only have a cap of 0.
+    """
     options = ReadOptions(comments=graph_options.comments, max_size=graph_options.max_size)
     # A label may come back with the apostrophe that --solution put before it.
-    position = {str(inert(str(label))): index for index, label in enumerate(vertices)}
-    position |= {str(label): index for index, label in enumerate(vertices)}
+    position = dict.fromkeys(map(str, vertices), -1)
+    position |= {str(label): index for index, label in enumerate(elements)}
+    position = {str(inert(name)): index for name, index in position.items()} | position
     with opened(path, options) as text:
         dialect = detect(text.data, _CAPS, options)
         if dialect.header and not dialect.named and dialect.header[0] in position:
@@ -49,6 +56,10 @@ def read_caps(
                 fault = f"the cap '{cell:.40}' is not a whole number from 0 to 10^15."
             elif others and others[0][row] != numbers[row]:
                 fault = f"the cap '{cell}' can be read two ways. Write it with digits only."
+            elif position[name] < 0:
+                if numbers[row] == 0:
+                    continue
+                fault = f"'{name:.40}' takes no units under this objective. Remove the row."
             elif caps.setdefault(position[name], int(numbers[row])) != numbers[row]:
                 fault = f"'{name:.40}' already has another cap. Keep one of the rows."
             else:

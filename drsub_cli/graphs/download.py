@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from drsub_cli.errors import DrsubError, one_line
+from drsub_cli.files import write_whole
 from drsub_cli.graphs.datasets import Dataset
 from drsub_cli.graphs.options import ReadOptions
 
@@ -48,8 +49,7 @@ def _fetch(url: str, dataset: Dataset, options: ReadOptions, progress: Downloadi
     import pooch  # Slow to import, and seldom needed.
 
     pooch.get_logger().setLevel(logging.ERROR)
-    dataset.cached.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=dataset.cached.parent) as scratch:
+    with tempfile.TemporaryDirectory() as scratch:
         meter = _Meter(dataset.archive, options.max_size, progress)
         downloader = pooch.HTTPDownloader(meter, chunk_size=2**14, timeout=TIMEOUT_SECONDS)
         path = Path(pooch.retrieve(url, None, dataset.archive, scratch, downloader=downloader))
@@ -58,7 +58,8 @@ def _fetch(url: str, dataset: Dataset, options: ReadOptions, progress: Downloadi
         except DrsubError as error:
             cause = str(error).removeprefix(str(path)).lstrip(":, ")
             raise DrsubError(f"wrong content: {re.split(r'[.] [A-Z]', cause)[0]}") from error
-        path.replace(dataset.cached)
+        dataset.cached.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(dataset.cached, path.read_bytes())
 
 
 def _cause(error: Any) -> str:

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from drsub_cli.errors import DrsubError, UsageError, suggest
-from drsub_cli.values import WEIGHTS
+from drsub_cli import values
+from drsub_cli.errors import DrsubError, UsageError
 
 Matrix: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
 Indices = NDArray[np.int32]
@@ -139,8 +139,7 @@ Graph: TypeAlias = "NxGraph | Network"
 
 def adjacency(graph: Graph, weights: str) -> tuple[Sequence[Hashable], Matrix, Mask | None]:
     """Return the vertices in order, the matrix W, and the left side if the graph has sides."""
-    if weights not in WEIGHTS:
-        raise UsageError(f"Unknown weights '{weights}'. {suggest(str(weights), WEIGHTS)}")
+    weights = values.weights(weights)
     if isinstance(graph, nx.Graph):
         graph = Network.from_networkx(graph, "rows" if weights == "rows" else "weight")
         weights = "unit" if weights == "unit" else "file"

@@ -1,0 +1,93 @@
+"""`drsub check`: look for violations of what the guarantees need."""
+
+import json
+import sys
+from collections.abc import Hashable, Sequence
+from contextlib import redirect_stdout
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from drsub_cli import values
+from drsub_cli.cli import options, screen
+
+if TYPE_CHECKING:
+    from drsub_cli.objectives.check import Witness
+
+_TITLES = {
+    "dr_submodular": "Diminishing returns (DR-submodular)",
+    "lattice_submodular": "Lattice submodular",
+    "monotone": "Monotone",
+}
+_MOST_SHOWN = 40
+
+
+@click.command(short_help="Look for violations of DR-submodularity.")
+@options.graph_argument
+@options.objective
+@options.option(
+    "--samples",
+    parse=partial(values.count, name="samples", least=1),
+    default="1000",
+    metavar="N",
+    help="How many points to try.",
+)
+@options.seed
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@options.reading
+def check(**given: Any) -> None:
+    """Sample the objective on GRAPH for violations of diminishing returns, lattice submodularity
+    and monotonicity, and print a witness for each that is found. Finding none proves nothing.
+
+    \b
+    Example:
+      drsub check karate -B 50000
+    """
+    from drsub_cli.objectives.check import check
+
+    with redirect_stdout(sys.stderr):  # What an objective prints is no result.
+        problem = options.read_problem(given, options.read_model(given))
+        with screen.progress("Sampling") as progress:
+            sampling = {"samples": given["samples"], "seed": given["seed"], "progress": progress}
+            findings = check(problem.objective, problem.caps(given["cap"]), **sampling)
+    witnesses = {name: _facts(each, problem.elements) for name, each in findings.witnesses.items()}
+    if given["as_json"]:
+        facts = {"graph": problem.network.name, "objective": problem.model.name, "B": given["cap"]}
+        facts |= {name: name not in witnesses for name in _TITLES}
+        facts |= {"samples": findings.samples, "tolerance": findings.tolerance}
+        print(json.dumps(facts | {"witnesses": witnesses}))
+        return
+    options.introduce(problem, given["cap"])
+    for name, title in _TITLES.items():
+        screen.say()
+        if name in witnesses:
+            screen.say(f"{title}: violated")
+            _show(witnesses[name])
+        else:
+            screen.say(f"{title}: none found in {findings.samples:,} samples")
+    screen.say()
+    screen.say(f"Violations up to {findings.tolerance:.2g} were put down to rounding.")
+    screen.say("Sampling can disprove a property, but cannot prove it.")
+
+
+def _facts(witness: "Witness", labels: Sequence[Hashable]) -> dict[str, Any]:
+    """Give each point by the vertices at which it is not 0."""
+    points = {
+        name: None if x is None else {str(labels[e]): int(x[e]) for e in x.nonzero()[0]}
+        for name, x in (("x", witness.x), ("y", witness.y))
+    }
+    step = {"vertex": str(labels[witness.element]), "step": witness.step}
+    return points | step | {"values": witness.values, "excess": witness.excess}
+
+
+def _show(facts: dict[str, Any]) -> None:
+    claim = "loses value at x" if facts["y"] is None else "gains less at x than at y ≥ x"
+    screen.say(f"  Adding s = {facts['step']:,} units to vertex {facts['vertex']} {claim}.")
+    for name, before, after in zip("xy", facts["values"][::2], facts["values"][1::2], strict=False):
+        units = [f"{label}: {count}" for label, count in facts[name].items()]
+        rest = "more in --json" if len(units) > _MOST_SHOWN else "0 elsewhere" if units else "all 0"
+        screen.say(f"  {name} = {{{', '.join(units[:_MOST_SHOWN])}}}, {rest}")
+        screen.say(
+            f"    f({name}+s) − f({name}) = {after:.13g} − {before:.13g} = {after - before:.6g}"
+        )

@@ -1,0 +1,73 @@
+"""The `drsub` command: its subcommands, errors and exit status."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+
+from drsub_cli import __version__
+from drsub_cli.cli import interrupt, screen
+from drsub_cli.cli.check import check
+from drsub_cli.cli.data import data
+from drsub_cli.cli.info import info
+from drsub_cli.cli.run import run
+from drsub_cli.cli.sweep import sweep
+from drsub_cli.errors import DrsubError, UsageError, one_line, suggest
+
+
+class _Commands(click.Group):
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in self.commands and not ctx.resilient_parsing:
+            raise UsageError(f"No command '{args[0]}'. {suggest(args[0], self.commands)}")
+        return super().resolve_command(ctx, args)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[run, sweep, info, check, data],
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "show_default": True,
+        "max_content_width": 100,
+    },
+)
+@click.version_option(__version__, prog_name="drsub", message="%(prog)s %(version)s")
+def drsub() -> None:
+    """Maximise non-monotone DR-submodular functions on the integer lattice.
+
+    \b
+    Examples:
+      drsub run karate -B 1e5 -a dg -a fast-dg
+      drsub sweep configs/demo.toml
+    """
+
+
+def execute(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    screen.said.clear()
+    try:
+        status = drsub.main(arguments, prog_name="drsub", standalone_mode=False) or 0
+        sys.stdout.flush()
+        return int(status)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.ClickException as error:
+        screen.tell(f"Error: {error.format_message()}")
+        return error.exit_code
+    except BrokenPipeError:  # The reader has had enough, as `head` does.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (DrsubError, OSError, MemoryError) as error:
+        screen.tell(f"Error: {one_line(error)}")
+        return 2 if isinstance(error, UsageError) else 1
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(interrupt.guarded(execute))

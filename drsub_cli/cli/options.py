@@ -1,0 +1,131 @@
+"""The options that several commands share, and the problem that they describe."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from drsub_cli import values
+from drsub_cli.cli import screen
+from drsub_cli.errors import UsageError
+from drsub_cli.graphs.options import READING_OPTIONS, ReadOptions
+
+if TYPE_CHECKING:
+    from drsub_cli.experiments.problem import Problem
+    from drsub_cli.graphs.network import Network
+    from drsub_cli.objectives.model import Model
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def option(
+    *names: str, parse: Callable[[Any], Any] = str, default: str | None = None, **more: Any
+) -> Callable[[F], F]:
+    """An option with one value. Where click would keep the last of several, this refuses."""
+
+    def once(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> Any:
+        if len(set(given)) > 1:
+            raise UsageError(f"{names[0]} takes one value. To compare several, use drsub sweep.")
+        text = given[0] if given else default
+        return None if text is None else parse(text)
+
+    if default:
+        more["help"] += f"  [default: {default}]"
+    return click.option(*names, multiple=True, callback=once, **more)
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for each in reversed(options):
+            command = each(command)
+        return command
+
+    return decorate
+
+
+FILE = click.Path(allow_dash=True, readable=False)
+graph_argument = click.argument("graph", type=FILE)
+seed = option("--seed", parse=values.seed, default="0", metavar="N", help="The random seed.")
+reading = _together(
+    option("--format", metavar="NAME", help="konect, edges, mtx, gset, graphml, gml or gexf."),
+    click.option("--header/--no-header", default=None, help="Whether the first row names columns."),
+    option(
+        "--columns", metavar="S,T[,W]", help="Source, target and weight: names, or numbers from 1."
+    ),
+    option("--separator", metavar="MARK", help="tab, comma, semicolon, space, or a character."),
+    option("--decimal", metavar="MARK", help="The decimal mark of weights: point or comma."),
+    option("--encoding", metavar="NAME", help="Such as utf-8 or cp1250."),
+    click.option("--comments/--no-comments", default=None, help="Whether # and % start comments."),
+    option("--max-size", default="1GB", metavar="SIZE", help="The most that GRAPH may unpack to."),
+)
+objective = _together(
+    option(
+        "-B",
+        "--cap",
+        parse=partial(values.count, name="B"),
+        default="1e4",
+        metavar="N",
+        help="The most that one vertex may get.",
+    ),
+    option("--caps", type=FILE, metavar="FILE", help="A table of vertex and cap. Others get B."),
+    option(
+        "--objective", default="revenue", metavar="NAME", help="revenue, profit or FILE.py:NAME."
+    ),
+    option("-p", metavar="P", help="The chance that one unit converts a user.  [default: 1e-4]"),
+    option(
+        "--weights",
+        metavar="MODE",
+        help="unit: 1 per joined pair. rows: 1 per row. file: the weight column.  [default: unit]",
+    ),
+    option("--self-weight", metavar="D", help="Each vertex's weight to itself.  [default: 0]"),
+    click.option(
+        "--as-published", is_flag=True, help="Table 1's model: --weights rows --self-weight 1."
+    ),
+    option("--cost", metavar="C", help="The price of a unit, for profit.  [default: p]"),
+)
+
+
+def read_options(given: dict[str, Any]) -> ReadOptions:
+    return ReadOptions.checked(**{name: given[name] for name in READING_OPTIONS})
+
+
+def read_model(given: dict[str, Any]) -> "Model":
+    from drsub_cli.objectives.model import PARAMETERS, Model
+
+    parameters = {name: given[name] for name in PARAMETERS}
+    return Model.checked(given["objective"], as_published=given["as_published"], **parameters)
+
+
+def read_network(given: dict[str, Any]) -> "Network":
+    from drsub_cli.graphs.load import load
+
+    with screen.downloads() as progress:
+        network = load(given["graph"], read_options(given), progress)
+    screen.note(network.notes)
+    return network
+
+
+def read_problem(given: dict[str, Any], model: "Model") -> "Problem":
+    from drsub_cli.experiments.problem import Problem
+
+    if given["graph"] == given["caps"] == "-":
+        raise UsageError("GRAPH and --caps cannot both come from standard input.")
+    problem = Problem(read_network(given), model)
+    problem.caps(0)  # Builds the objective.
+    if given["caps"] is not None:
+        problem.read_caps(given["caps"], read_options(given))
+    screen.note(problem.notes)
+    return problem
+
+
+def introduce(problem: "Problem", cap: int, total: int | None = None) -> None:
+    network, own = problem.network, len(problem.own_caps)
+    screen.say(
+        f"{network.name}: {len(network.labels):,} vertices, {network.edges:,} edges, "
+        f"{network.loops:,} loops dropped"
+    )
+    limits = f"B = {values.power_of_ten(cap)}"
+    limits += f" (and {own:,} caps from {problem.caps_file})" if own else ""
+    limits += "" if total is None else f", total = {values.power_of_ten(total)}"
+    screen.say(f"Model: {problem.describe()}; {limits}")

@@ -1,0 +1,159 @@
+"""`drsub sweep`: every run of a config, and its tables and figures."""
+
+import sys
+import threading
+from contextlib import ExitStack, redirect_stdout
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+from rich.text import Text
+
+from drsub_cli import values
+from drsub_cli.cli import interrupt, options, screen
+from drsub_cli.errors import UsageError
+
+if TYPE_CHECKING:
+    from drsub_cli.experiments.runner import Sweep
+    from drsub_cli.experiments.tables import Grid
+
+
+@click.command(short_help="Run a config's experiment, and write tables and figures.")
+@click.argument("config", type=click.Path(path_type=Path, readable=False))
+@options.option(
+    "--out",
+    parse=Path,
+    type=click.Path(readable=False),
+    metavar="DIR",
+    help="Where results go.  [default: results/<config name>]",
+)
+@options.option(
+    "--jobs",
+    "-j",
+    parse=partial(values.count, name="jobs", least=1, most=10**4),
+    metavar="N",
+    help="How many runs at a time.  [default: the cores available]",
+)
+@options.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+@click.option("--dry-run", is_flag=True, help="List the runs and their likely cost, and stop.")
+@click.option(
+    "--stand-ins", is_flag=True, help="Use a random graph for a network that cannot be had."
+)
+def sweep(
+    config: Path,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    dry_run: bool,
+    stand_ins: bool,
+) -> int:
+    """Run graphs × algorithms × epsilon × B × total × repeats, as the TOML file CONFIG lists them.
+    Each finished run is kept, so running again does only what is missing.
+
+    \b
+    Example:
+      drsub sweep configs/demo.toml --out results/demo
+    """
+    from drsub_cli.experiments import cluster, pool
+    from drsub_cli.experiments.outputs import write_manifest
+    from drsub_cli.experiments.plan import make_plan
+    from drsub_cli.experiments.runner import Sweep, Workers
+    from drsub_cli.experiments.store import Store
+
+    if jobs and scheduler is not None:
+        raise UsageError("--jobs does not apply with --scheduler, whose workers set the pace.")
+    jobs, store = jobs or pool.cores(), Store(out or Path("results", config.stem))
+    with screen.downloads() as downloading, redirect_stdout(sys.stderr):
+        work = Sweep(make_plan(config, stand_ins=stand_ins, progress=downloading), store)
+    screen.note(work.plan.notes)
+    if dry_run:
+        work.recall()
+        _list(work, jobs)
+        return 0
+    stop, over = threading.Event(), threading.Event()
+
+    def wind_up() -> None:
+        stop.set()
+        over.wait()
+
+    with ExitStack() as stack:
+        stack.callback(over.set)
+        workers: Workers = partial(pool.local, jobs)
+        if scheduler is not None:
+            workers = stack.enter_context(cluster.connected(scheduler))
+        stack.enter_context(store.locked())
+        work.recall()
+        write_manifest(work)
+        _announce(work)
+        stack.enter_context(interrupt.on_interrupt(wind_up))
+        try:
+            with screen.progress("Sweep") as progress:
+                work.run(workers, progress, screen.tell, stop)
+        finally:
+            _finish(work, figures=not stop.is_set())
+    return 1 if work.failures else 0
+
+
+def _announce(work: "Sweep") -> None:
+    missing = work.missing
+    screen.tell(f"{len(missing):,} runs to do, {len(work.results):,} already stored.")
+    for task in missing[:1]:
+        screen.warn_if_slow(work.plan.describe(task), task.run.algorithm, task.seconds)
+
+
+def _list(work: "Sweep", jobs: int) -> None:
+    rows = [
+        [
+            work.plan.describe(task),
+            "stored" if task.key in work.results else "to do",
+            f"{task.calls:.1e}",
+            screen.duration(task.seconds),
+        ]
+        for task in work.plan.tasks
+    ]
+    screen.table(["Run", "Status", "Likely calls", "Likely time"], rows, left=2)
+    seconds = [task.seconds for task in work.missing]
+    likely = screen.duration(max([sum(seconds) / jobs, *seconds]))
+    screen.say()
+    screen.say(f"Roughly {likely} with {jobs} at a time.")
+    _announce(work)
+
+
+def _finish(work: "Sweep", *, figures: bool) -> None:
+    from drsub_cli.experiments.outputs import write_outputs
+
+    grids, remarks = write_outputs(work, figures=figures)
+    screen.say(f"Model: {work.plan.problems[0].describe()}")
+    for grid in grids:
+        _show(grid)
+    folder = work.store.folder
+    screen.say()
+    screen.say(
+        f"Tables in {folder}: objective.csv, oracle_calls.csv, runs.csv, report.md, table.tex"
+    )
+    if drawn := sorted(
+        path.name for path in folder.glob("*.png") if path.with_suffix(".pdf").exists()
+    ):
+        screen.say(f"Figures in {folder}: {', '.join(drawn)}, and each as PDF")
+    for remark in remarks:
+        screen.say(remark)
+
+
+def _show(grid: "Grid") -> None:
+    from drsub_cli.experiments.tables import heading
+
+    for key, block in grid.blocks().items():
+        rows = [
+            [
+                name,
+                *(
+                    Text(mean + (s and f" ± {s}"), "bold" if best else "")
+                    for mean, s, best in cells
+                ),
+            ]
+            for name, cells in grid.written(block).items()
+        ]
+        screen.say()
+        screen.say(f"{grid.title}: {heading(*key)}")
+        screen.table(["B =", *map(values.power_of_ten, grid.caps)], rows)

@@ -1,0 +1,1 @@
+"""From a config to runs, a store of results, and tables and plots."""

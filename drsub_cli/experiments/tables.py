@@ -1,0 +1,133 @@
+"""Arrange a sweep's results: one row a run, and in the shape of Table 1."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from drsub_cli.experiments.plan import Task
+from drsub_cli.experiments.problem import BOUND, Record
+from drsub_cli.experiments.runner import Sweep
+from drsub_cli.files import csv_text
+from drsub_cli.values import figure
+
+TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls"}
+
+
+class Line(NamedTuple):
+    graph: str
+    total: int | None
+    algorithm: str
+    is_bound: bool
+
+
+class Cell(NamedTuple):
+    mean: float
+    deviation: float | None
+    """The sample standard deviation, if there are repeats."""
+
+
+@dataclass
+class Grid:
+    """One measure, with a line for each graph, total and algorithm, and a column for each B."""
+
+    measure: str
+    caps: list[int]
+    lines: dict[Line, dict[int, Cell]]
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.measure]
+
+    def blocks(self) -> dict[tuple[str, int | None], list[Line]]:
+        """Group the lines that can be compared: those of one graph and one total."""
+        blocks: dict[tuple[str, int | None], list[Line]] = {}
+        for line in sorted(self.lines, key=lambda line: line.is_bound):
+            blocks.setdefault((line.graph, line.total), []).append(line)
+        return blocks
+
+    def written(self, block: list[Line]) -> dict[str, list[tuple[str, str, bool]]]:
+        """Return each algorithm's cells as (mean, deviation, whether it is the best as written)."""
+        write = figure if self.measure == "value" else lambda number: f"{number:,.0f}"
+        pick = max if self.measure == "value" else min
+        table: dict[str, list[tuple[str, str, bool]]] = {line.algorithm: [] for line in block}
+        for cap in self.caps:
+            cells = {line: self.lines[line].get(cap) for line in block}
+            rivals = [cell.mean for line, cell in cells.items() if cell and not line.is_bound]
+            for line, cell in cells.items():
+                mean = write(cell.mean) if cell else "–"
+                spread = "" if not cell or cell.deviation is None else write(cell.deviation)
+                best = bool(cell) and not line.is_bound and mean == write(pick(rivals))
+                table[line.algorithm].append((mean, spread, best))
+        return table
+
+    def csv(self) -> str:
+        totals = ["total"] if any(line.total is not None for line in self.lines) else []
+        rows = [
+            [line.graph, line.algorithm, *([line.total] if totals else [])]
+            + [self._plain(cells.get(cap)) for cap in self.caps]
+            for line, cells in self.lines.items()
+            if not line.is_bound
+        ]
+        return csv_text(["graph", "algorithm", *totals, *self.caps], rows)
+
+    def _plain(self, cell: Cell | None) -> float | None:
+        if cell and self.measure == "oracle_calls" and cell.mean.is_integer():
+            return int(cell.mean)
+        return cell.mean if cell else None
+
+
+def grid(sweep: Sweep, measure: str) -> Grid:
+    lines: dict[Line, dict[int, Cell]] = {}
+    rows = []
+    for task in sweep.plan.tasks:
+        is_bound = task.run.algorithm == BOUND
+        if is_bound and measure != "value":
+            continue
+        name = sweep.plan.problems[task.problem].network.name
+        line = Line(name, task.run.total, task.run.caption, is_bound)
+        lines.setdefault(line, {})
+        if result := sweep.results.get(task.key):
+            rows.append(
+                ((line, task.run.cap), float(result["upper_bound" if is_bound else measure]))
+            )
+    frame = pd.DataFrame(rows, columns=["cell", "number"])
+    summary = frame.groupby("cell", sort=False)["number"].agg(["mean", "std", "count"])
+    for (line, cap), mean, deviation, count in summary.itertuples():
+        lines[line][cap] = Cell(mean, deviation if count > 1 else None)
+    return Grid(measure, sorted(sweep.plan.config.B), lines)
+
+
+def runs_csv(sweep: Sweep) -> str:
+    plan = sweep.plan
+    bounds = {
+        (task.problem, task.run.cap, task.run.total): sweep.results.get(
+            task.key, {"upper_bound": None}
+        )
+        for task in plan.tasks
+        if task.run.algorithm == BOUND
+    }
+
+    def record(task: Task) -> Record:
+        bound = bounds.get((task.problem, task.run.cap, task.run.total), {})
+        measured = sweep.results.get(task.key, {}) | bound
+        return plan.problems[task.problem].record(task.run, measured) | {"repeat": task.repeat}
+
+    done = [
+        task for task in plan.tasks if task.key in sweep.results and task.run.algorithm != BOUND
+    ]
+    return csv_text(list(record(plan.tasks[0])), (record(task).values() for task in done))
+
+
+def failures_csv(sweep: Sweep) -> str:
+    rows = [
+        [sweep.plan.problems[task.problem].network.name, *task.run, task.repeat, error]
+        for task in sweep.plan.tasks
+        if (error := sweep.failures.get(task.key))
+    ]
+    header = ["graph", "algorithm", "B", "epsilon", "sweeps", "total", "seed", "repeat", "error"]
+    return csv_text(header, rows)
+
+
+def heading(graph: str, total: int | None) -> str:
+    return graph if total is None else f"{graph}, total {total:,}"
