@@ -27,7 +27,7 @@ from drsub_cli.files import cache_folder
 P = ParamSpec("P")
 R = TypeVar("R")
 
-COMPILING = "Compiling for this machine. Later runs start at once."
+COMPILING = "Compiling. This happens once for each algorithm, and takes a few seconds."
 _PACKAGE = Path(__file__).parent
 _INLINE = {"forceinline": True, "error_model": "numpy"}
 _lock = threading.Lock()

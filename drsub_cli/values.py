@@ -78,6 +78,7 @@ def weights(value: object) -> str:
 
 def _real(value: object) -> float:
     try:
-        return float(value) if isinstance(value, Real | str) and value is not True else math.nan
+        readable = isinstance(value, Real | str) and not isinstance(value, bool)
+        return float(value) if readable else math.nan  # type: ignore[arg-type]
     except (ValueError, OverflowError):
         return math.nan

@@ -86,7 +86,7 @@ def _sweep(
     noise: Reals,
     offsets: Units,
 ) -> None:
-    """Offer each t_i the far end by the Metropolis rule. If it declines, it takes its best place."""
+    """Offer each t_i the far end by the Metropolis rule. Declining, it takes its best place."""
     for sweep, temperature in enumerate(temperatures):
         heat = noise[offsets[sweep] :]
         for i in range(len(t) - 1):

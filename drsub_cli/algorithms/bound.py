@@ -45,7 +45,7 @@ def _dual(form: Quadratic, multipliers: Reals, rng: np.random.Generator, tell: P
 def least_eigenvalue(matrix: Matrix, rng: np.random.Generator, progress: Progress) -> float:
     """Return a number at or below the least eigenvalue of a symmetric matrix."""
     diagonal = matrix.diagonal()
-    radii = abs(matrix).sum(axis=1) - np.abs(diagonal)
+    radii: Reals = abs(matrix).sum(axis=1) - np.abs(diagonal)
     gershgorin = float((diagonal - radii).min())
     try:
         if len(diagonal) <= _DENSE_SIZE:

@@ -1,7 +1,7 @@
 """Revenue as a quadratic on a cube, and its semidefinite relaxation by the mixing method."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,9 +39,8 @@ def quadratic(revenue: Revenue, caps: Units) -> Quadratic:
     linear = -reach * (matrix @ (1 - reach) + d * (1 - reach))
     constant = float((reach * (matrix @ (2 - reach) + d * (2 - reach))).sum()) / 4
     scaling, border = sparse.diags_array(reach), sparse.csr_array(linear[None, :])
-    couplings = sparse.csr_array(
-        sparse.bmat([[scaling @ matrix @ scaling, border.T], [border, None]], format="csr")
-    )
+    blocks: Any = [[scaling @ matrix @ scaling, border.T], [border, None]]
+    couplings = sparse.csr_array(sparse.block_array(blocks, format="csr"))
     diagonal = np.append(d * reach**2, 0.0)
     largest = float(max(np.abs(couplings.data).max(initial=0), diagonal.max())) or 1.0
     couplings.data /= largest

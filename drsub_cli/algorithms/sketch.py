@@ -2,13 +2,16 @@
 
 import math
 
+import numpy as np
+
 from drsub_cli.jit import jitable
-from drsub_cli.objectives.protocol import Line
+from drsub_cli.objectives.protocol import Line, Reals, Units
 
 Sketch = list[tuple[int, float]]
 """Steps (end, level), the last step first. At b it reads the level of the nearest end above b."""
 
 _TINIEST = math.ulp(0.0)
+_LANES = 32
 
 
 @jitable
@@ -24,14 +27,19 @@ def sketch(line: Line, cap: int, epsilon: float) -> tuple[Sketch, int]:
         return steps, calls
     highest, level = line.gain(0), line.gain(positive - 1)
     calls += 2
+    levels, ends = np.empty(_LANES), np.empty(_LANES, np.int64)
     while level <= highest:
-        end, used = first_below(line, 0, cap, level)
-        calls += used
-        if end == steps[-1][0]:
-            steps.pop()
-        steps.append((end, level))
-        grown = level * (1 + epsilon)
-        level = grown if grown > level else level + _TINIEST  # A subnormal can round back.
+        lanes = 0
+        while level <= highest and lanes < _LANES:
+            levels[lanes], lanes = level, lanes + 1
+            grown = level * (1 + epsilon)
+            level = grown if grown > level else level + _TINIEST  # A subnormal can round back.
+        calls += _each_first_below(line, cap, levels, ends, lanes)
+        for lane in range(lanes):
+            if ends[lane] == steps[-1][0]:
+                steps[-1] = int(ends[lane]), float(levels[lane])
+            else:
+                steps.append((int(ends[lane]), float(levels[lane])))
     return steps, calls
 
 
@@ -40,10 +48,30 @@ def first_below(line: Line, low: int, high: int, level: float) -> tuple[int, int
     """Bisect low..high−1 for the first gain below `level`. Return it, or `high`, and the calls."""
     calls = 0
     while low < high:
-        middle = (low + high) >> 1
+        low, high = _halved(line, low, high, level)
         calls += 1
-        if line.gain(middle) < level:
-            high = middle
-        else:
-            low = middle + 1
     return low, calls
+
+
+@jitable
+def _each_first_below(line: Line, cap: int, levels: Reals, ends: Units, lanes: int) -> int:
+    """Run `first_below` on 0..cap−1 for several levels in step, and return the calls.
+
+    One bisection keeps the processor waiting on each answer. Several overlap.
+    """
+    lows, calls, before = np.zeros(lanes, np.int64), 0, -1
+    ends[:] = cap
+    while calls > before:
+        before = calls
+        for lane in range(lanes):
+            if lows[lane] < ends[lane]:
+                lows[lane], ends[lane] = _halved(line, lows[lane], ends[lane], levels[lane])
+                calls += 1
+    return calls
+
+
+@jitable
+def _halved(line: Line, low: int, high: int, level: float) -> tuple[int, int]:
+    middle = (low + high) >> 1
+    below = line.gain(middle) < level
+    return (low if below else middle + 1), (middle if below else high)

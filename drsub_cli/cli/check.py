@@ -74,7 +74,7 @@ def check(**given: Any) -> None:
 def _facts(witness: "Witness", labels: Sequence[Hashable]) -> dict[str, Any]:
     """Give each point by the vertices at which it is not 0."""
     points = {
-        name: None if x is None else {str(labels[e]): int(x[e]) for e in x.nonzero()[0]}
+        name: None if x is None else {str(labels[e]): int(x[e]) for e in x.nonzero()[0].tolist()}
         for name, x in (("x", witness.x), ("y", witness.y))
     }
     step = {"vertex": str(labels[witness.element]), "step": witness.step}

@@ -52,7 +52,8 @@ class Plan:
 
 def make_plan(path: Path, *, stand_ins: bool = False, progress: Downloading | None = None) -> Plan:
     config = Config.read(path)
-    plan, totals = Plan(config), sorted(config.total) or [None]
+    plan = Plan(config)
+    totals: list[int | None] = [*sorted(config.total)] or [None]
     with _under(path, "objective"):
         model = config.model(path.parent)
     runs = [

@@ -7,6 +7,7 @@ worker here is a process with a pipe of its own.
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -42,7 +43,7 @@ def local(
             ):
                 worker = workers[pipe]
                 try:
-                    message = pipe.recv()
+                    message = worker.pipe.recv()
                     if message == _READY:
                         worker.start(problems)
                         continue
@@ -119,7 +120,7 @@ def _serve(pipe: Connection) -> None:
             pipe.send(_READY)
             index, problem, run = pipe.recv()
             outcome = attempt(problems.setdefault(index, problem), run, progress)
-            print(end="", flush=True)
+            sys.stdout.flush()
             pipe.send([outcome])
 
 

@@ -16,7 +16,7 @@ POLL_SECONDS = 0.1
 
 
 class Event(NamedTuple):
-    """News of a task: the share done, a result, or why it failed. With no task, a note or nothing."""
+    """A task's share done, result or reason for failing. With no task, a note or nothing."""
 
     task: Task | None = None
     news: float | Record | str | None = None

@@ -64,8 +64,12 @@ class Grid:
     def csv(self) -> str:
         totals = ["total"] if any(line.total is not None for line in self.lines) else []
         rows = [
-            [line.graph, line.algorithm, *([line.total] if totals else [])]
-            + [self._plain(cells.get(cap)) for cap in self.caps]
+            [
+                line.graph,
+                line.algorithm,
+                *[line.total] * len(totals),
+                *(self._plain(cells.get(cap)) for cap in self.caps),
+            ]
             for line, cells in self.lines.items()
             if not line.is_bound
         ]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.graphs.options import SEPARATORS, ReadOptions
 
-_SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200
 _TITLE_ROWS = 10
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,_^]*([eE][+-]?\d+)?")
 _NUMBERED_NAME = re.compile(r"(node|vertex|id|user|name|person|actor)[ _]?(1|a),\1[ _]?(2|b)")
@@ -51,7 +51,7 @@ class Dialect:
 def detect(data: bytes, schema: Schema, options: ReadOptions, *, numbered: bool = False) -> Dialect:
     """`numbered` says that the format promises whole numbers for ids."""
     row_pattern = rb"(?m)^(?!%s[ \t,;|\"]*$).+" % (b"" if options.comments is False else b"[#%]|")
-    matches = islice(re.finditer(row_pattern, data), _SAMPLE_ROWS)
+    matches = islice(re.finditer(row_pattern, data), SAMPLE_ROWS)
     rows = [Row(match.start(), match[0].decode()) for match in matches]
     if options.comments is not False:  # An indented mark before a space starts no label.
         rows = [row for row in rows if not re.match(r"[ \t]+[#%]+( |$)", row.line)]
@@ -79,6 +79,8 @@ def detect(data: bytes, schema: Schema, options: ReadOptions, *, numbered: bool 
     usual = widths.most_common(1)[0][0] if widths else 0
     dialect.width = max(2, len(dialect.header), min(widths, default=0) if dialect.header else usual)
     _pick_columns(dialect, options)
+    if options.comments is not False and not numbered:
+        _doubt_comments(data, dialect)
     return dialect
 
 
@@ -105,7 +107,9 @@ def _separator(lines: list[str], dialect: Dialect) -> str:
     splits = {mark: sum(len(row) > 1 for row in table) for mark, table in tables.items()}
     # In "1 2 0,5" the comma is decimal.
     if all(
-        re.fullmatch(r"\s*+([^\s,;]++\s++){2}[-+\d\s.,eE]*", line) for line in lines if "," in line
+        re.fullmatch(r"\s*+([^\s,;]++\s++){2}(?:[^,]|(?<=\d),(?=\d))*+", line)
+        for line in lines
+        if "," in line
     ):
         splits[","] = 0
     marks = [mark for mark in tables if mark != " " and splits[mark]]
@@ -139,6 +143,22 @@ def _spaces_separate(data: bytes, rows: list[Row], dialect: Dialect) -> bool:
     if not numeric:
         dialect.doubt("has rows with no tab, so it was split at spaces too.", "See --separator.")
     return found
+
+
+def _doubt_comments(data: bytes, dialect: Dialect) -> None:
+    """Point out a comment that may be a row whose first label is a hashtag."""
+    if b"#" not in data and b"%" not in data:
+        return
+    seen = {cell for row in dialect.sample for cell in row}
+    for match in re.finditer(rb"(?m)^[#%]+[^\s#%].*", data):
+        cells = split(match[0].decode(), dialect.separator)
+        if len(cells) != dialect.width or cells[1:] == dialect.header[1:]:
+            continue
+        if dialect.separator != " " or cells[1] in seen or match.start() > dialect.start:
+            line = data.count(b"\n", 0, match.start()) + 1
+            fact = f"skipped line {line} as a comment, though it looks like a row."
+            dialect.doubt(fact, f"If labels may start with {cells[0][:1]}, use --no-comments.")
+            return
 
 
 def _skip_header(cells: list[list[str]], dialect: Dialect, options: ReadOptions) -> int:

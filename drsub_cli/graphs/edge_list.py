@@ -9,7 +9,7 @@ import pandas as pd
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.graphs import labels
-from drsub_cli.graphs.dialect import Dialect, Schema, detect, is_number
+from drsub_cli.graphs.dialect import SAMPLE_ROWS, Dialect, Schema, detect, is_number
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import SEPARATORS, ReadOptions
 from drsub_cli.graphs.table import Column, Table
@@ -88,17 +88,20 @@ def _declared(text: Text, options: ReadOptions) -> _Declared:
 
 
 def _refuse_matrix(dialect: Dialect) -> None:
-    rows, width = dialect.sample, dialect.width
-    if width < 3 or dialect.named or len(rows) < min(width - 1, 100) or len(rows) > width:
+    """Refuse a square of numbers with a zero diagonal."""
+    rows = dialect.sample
+    if dialect.named or len(rows) < 3 or any(len(row) != dialect.width for row in rows):
         return
-    for shift in (0, 1):  # The rows may begin with their labels.
-        square = all(len(row) == width and all(map(is_number, row[shift:])) for row in rows)
-        if square and 2 < len(rows) and width - shift in (len(rows), max(width - shift, 200)):
-            if all(not row[i + shift].strip("0.") for i, row in enumerate(rows[: width - shift])):
-                raise DrsubError(
-                    "looks like an adjacency matrix. Save it as an edge list, or if it is one, "
-                    "use --format edges."
-                )
+    for numbers in (rows, [row[1:] for row in rows], [row[1:] for row in rows[1:]]):  # Labels.
+        size = len(numbers[0])
+        square = size == len(numbers) > 2 or size >= len(rows) >= SAMPLE_ROWS - 1
+        if square and all(
+            is_number(row[i]) and not row[i].strip("0.e+") for i, row in enumerate(numbers)
+        ):
+            raise DrsubError(
+                "looks like an adjacency matrix. Save it as an edge list, or if it is one, use "
+                "--format edges."
+            )
 
 
 def _as_gset(text: Text, dialect: Dialect, options: ReadOptions) -> _Declared | None:
@@ -142,11 +145,10 @@ def _take_sizes(text: Text, dialect: Dialect, declared: _Declared) -> _Declared:
 def _labelled(table: Table) -> Network:
     names, source, target = labels.index(*table.columns[:2])
     dialect = table.dialect
-    if len(dialect.sample) > 1 and not dialect.header and max(map(len, dialect.sample)) > 4:
-        if len(set(map(len, dialect.sample))) > 2:
-            dialect.doubt(
-                "has rows of many lengths, and each was read as one edge.", "See --columns."
-            )
+    lengths = set(map(len, dialect.sample))
+    if not dialect.header and len(lengths) > 2 and max(lengths) > 4:
+        fact = "has rows of many lengths, and each was read as one edge."
+        dialect.doubt(fact, "If it is an adjacency list, save it as an edge list.")
     if isinstance(names[0], str):
         ends = np.bincount(np.concatenate([source, target]))
         if not dialect.header and len(table) > 2 and ends[source[0]] == ends[target[0]] == 1:

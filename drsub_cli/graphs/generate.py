@@ -39,7 +39,7 @@ def generate(generator: str, arguments: dict[str, Any]) -> Network:
 
 
 def stand_in(dataset: Dataset) -> Network:
-    """Return a seeded random graph with the vertices and the rows of one of the paper's networks."""
+    """Return a seeded random graph with as many vertices and rows as the real network."""
     network = generate("gnm_random", {"n": dataset.vertices, "m": dataset.rows, "seed": 0})
     network.name = f"stand-in for {dataset.name}"
     return network

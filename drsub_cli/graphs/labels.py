@@ -42,7 +42,7 @@ def index(source: NDArray[Any], target: NDArray[Any]) -> tuple[list[Hashable], I
             seen = np.zeros(high + 1, dtype=bool)
             seen[source] = seen[target] = True
             position = seen.cumsum(dtype=np.int32) - 1
-            return np.flatnonzero(seen).tolist(), position[source], position[target]
+            return [*np.flatnonzero(seen).tolist()], position[source], position[target]
     codes, distinct = pd.factorize(np.concatenate([source, target]), sort=source.dtype != object)
     if source.dtype != object:
         labels, ends = distinct.tolist(), codes.astype(np.int32)

@@ -65,8 +65,7 @@ def _parse(source: str, kind: str) -> NxGraph:
         source = re.sub(r"(?m)^\s*multigraph\s+0\s*$", "", source)
         if not re.search(r"\bmultigraph\s+1\b", source):
             source = re.sub(f"^{_GML_START}", r"\g<0> multigraph 1 ", source, count=1)
-        graph = nx.parse_gml(source, label=None)  # type: ignore[arg-type]
-        return graph
+        return nx.parse_gml(source, label=None)  # type: ignore[call-overload,no-any-return]
     # The text is decoded already, so what it declares of its encoding no longer holds.
     source = re.sub(r"^\s*<\?xml[^>]*>", "", source)
     if kind == "graphml":

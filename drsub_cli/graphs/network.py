@@ -57,7 +57,7 @@ class Network:
         if not fault and len(bad := np.flatnonzero(unusable(weight) & (source != target))):
             u, v, given = edges[bad[0]]
             fault = f"the edge {u!r} – {v!r}: {weight_complaint(str(given))}"
-        sides = [side for _, side in graph.nodes(data="bipartite")]
+        sides = [graph.nodes[node].get("bipartite") for node in graph]
         two_sided = sides and all(side in (0, 1) for side in sides)
         left = np.array(sides) == 0 if two_sided else None
         return cls(
@@ -107,7 +107,7 @@ class Network:
     def digest(self) -> str:
         """Identify the content, whatever the format of the file and the order of its rows."""
         digest = hashlib.sha256(json.dumps([str(label) for label in self.labels]).encode())
-        for column in (*self._pairs, self._sums, [] if self.left is None else self.left):
+        for column in (*self._pairs, self._sums, np.zeros(0) if self.left is None else self.left):
             digest.update(np.asarray(column, dtype="<f8").tobytes())
         return digest.hexdigest()
 
@@ -115,7 +115,7 @@ class Network:
         keys = np.minimum(self.source, self.target).astype(np.int64)
         keys <<= 32
         keys |= np.maximum(self.source, self.target)
-        return keys[self.source != self.target]
+        return np.compress(self.source != self.target, keys)
 
     @cached_property
     def _pairs(self) -> tuple[Indices, Indices, Indices]:

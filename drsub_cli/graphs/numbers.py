@@ -17,7 +17,12 @@ def readings(
     both = [np.array([_read(cell, mark) for cell in cells], dtype=float) for mark in marks]
     most = max(fits(reading).sum() for reading in both)
     best = [reading for reading in both if fits(reading).sum() == most]
-    return best if (np.abs(best[0] - best[-1]) > 0).any() else best[:1]
+    return best if differ(best[0], best[-1]).any() else best[:1]
+
+
+def differ(one: NDArray[np.float64], other: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Say where two readings give two numbers."""
+    return (one < other) | (one > other)
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from drsub_cli.errors import DrsubError, one_line
-from drsub_cli.graphs.dialect import Dialect, is_number, split
+from drsub_cli.graphs.dialect import Dialect, is_number
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.text import LineError, Text
 
@@ -50,7 +50,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns[0])
 
-    def line(self, row: int) -> int:
+    def line(self, row: int | np.integer[Any]) -> int:
         """Return the line of the file on which a row starts."""
         index = int(row if self._rows is None else self._rows[row])
         return self._line_at(next(islice(self._starts(), index, None), len(self._body)))
@@ -77,7 +77,7 @@ class Table:
         self._body = body
         if options.comments is not False and (b"#" in body or b"%" in body):
             comment = rb"(?m)^(?:[#%].*|[ \t]+[#%]+(?: .*)?$)"
-            body = re.sub(comment + b"|(" + self._quoted + b")", self._uncomment, body)
+            body = re.sub(comment + b"|(" + self._quoted + b")", rb"\1", body)
         if body[: body.find(b"\n")].rstrip().endswith(b"}") or body.rstrip().endswith(b"}"):
             body = _ATTRIBUTES.sub(_weight_attribute, body)
         self._body = body
@@ -90,19 +90,6 @@ class Table:
                 self._quotes = False
                 break
         return body
-
-    def _uncomment(self, match: re.Match[bytes]) -> bytes:
-        if match[1]:
-            return match[1]
-        cells, dialect = split(match[0].decode(), self.dialect.separator), self.dialect
-        if len(cells) == dialect.width and re.match(r"[#%]+[^\s#%]", cells[0]):
-            if not any("comment" in note for note in dialect.notes):
-                dialect.doubt(
-                    f"skipped line {self._line_at(match.start())} as a comment, though it looks "
-                    "like a row.",
-                    f"If labels may start with {cells[0][0]}, use --no-comments.",
-                )
-        return b""
 
     def _read(self, wanted: list[int], **options: Any) -> list[Column]:
         # A header of our own lets rows be shorter or longer than the first.

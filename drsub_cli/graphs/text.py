@@ -22,15 +22,16 @@ _MARKS = {  # UTF-32's mark begins with UTF-16's.
 }
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|graphml|gexf)")
+_CONVERT = "Save it as an edge list or GraphML."
 _FOREIGN = {
     r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|title|h1)\b": (
         "is a web page, perhaps the error page of a failed download. Download the file itself."
     ),
     r"version https://git-lfs": "is a Git LFS pointer. Run `git lfs pull` to get the file.",
-    r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[': "is JSON. Save it as an edge list or GraphML.",
-    r"(%.*\n|\s)*\*(vertices|network)\s": "is a Pajek file. Save it as an edge list or GraphML.",
-    r"\s*(strict\s+)?(di)?graph\b[^\n{,;]*\s*\{(?!['}])": "is DOT. Save it as an edge list or GraphML.",
-    r"(c\b.*\n|\n)*p (edge|col|sp|max|tw) +\d+ +\d+": "is DIMACS. Save it as an edge list or GraphML.",
+    r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[': f"is JSON. {_CONVERT}",
+    r"(%.*\n|\s)*\*(vertices|network)\s": f"is a Pajek file. {_CONVERT}",
+    r"\s*(strict\s+)?(di)?graph\b[^\n{,;]*\s*\{(?!['}])": f"is DOT. {_CONVERT}",
+    r"(c\b.*\n|\n)*p (edge|col|sp|max|tw) +\d+ +\d+": f"is DIMACS. {_CONVERT}",
     r"%PDF-\d": "is a PDF. Save the edges as CSV.",
 }
 

@@ -106,7 +106,7 @@ def _peel(stream: IO[bytes], layers: list[str], stack: ExitStack, limit: int) ->
             inner: IO[bytes] = opener(stream)
             return inner
     is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-    if not is_zip and head[257:263] not in (b"ustar\0", b"ustar ") or b"\0" not in head:
+    if not is_zip and head[257:265] not in (b"ustar\x0000", b"ustar  \0"):
         return None
     if layers:  # An archive is read out of order.
         stream = stack.enter_context(_copy(stream, limit))
@@ -135,8 +135,9 @@ def _choose(names: Iterable[str]) -> str:
     if not found:
         raise DrsubError("holds no graph file, such as out.NAME.")
     if len(found) > 1:
+        some = ", ".join(sorted(found)[:4])
         raise DrsubError(
-            f"holds {len(found)} files that may be the graph ({', '.join(sorted(found)[:4]):.200}). "
+            f"holds {len(found)} files that may be the graph ({some:.200}). "
             "Unpack it if need be, and name one of them."
         )
     return found[0]

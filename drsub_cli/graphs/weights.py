@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from drsub_cli.graphs.dialect import is_number
 from drsub_cli.graphs.network import Network, unusable, weight_complaint
-from drsub_cli.graphs.numbers import readings
+from drsub_cli.graphs.numbers import differ, readings
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.table import Column, Table
 from drsub_cli.graphs.text import LineError
@@ -33,7 +33,7 @@ def read_weights(network: Network, table: Table, name: str, options: ReadOptions
         return
     weight, *others = _numbers(column, options.decimal or ".,")
     if others:
-        row = int(np.argmax(np.abs(weight - others[0]) > 0))
+        row = int(np.argmax(differ(weight, others[0])))
         fact = (
             f"line {table.line(row)}: '{column[row]}' may be {weight[row]:g} or {others[0][row]:g}."
         )

@@ -152,7 +152,7 @@ def _trials(caps: Units, rng: np.random.Generator) -> Iterator[tuple[str, Witnes
 
 def _support(witness: Witness) -> Units:
     used = np.flatnonzero(witness.x if witness.y is None else witness.y)
-    return used[used != witness.element]
+    return np.setdiff1d(used, [witness.element])
 
 
 def _shrunk(witness: Witness, judge: _Judge) -> Witness:

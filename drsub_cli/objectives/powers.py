@@ -1,4 +1,4 @@
-"""q^k for q = 1 − p: the chance that k units all fail."""
+"""q^k for q = 1 − p, the chance that k units all fail. A table is several times faster than exp."""
 
 import math
 from functools import lru_cache
@@ -9,37 +9,37 @@ import numpy as np
 from drsub_cli.jit import jitable, unsigned
 from drsub_cli.objectives.protocol import Reals
 
-TABLE_SIZE = 2**20
-_UNDERFLOW = -746.0
+_MOST_DIRECT_BITS = 21
+_DIGIT_BITS = 13  # Four digits cover 10^15, and their tables stay in the processor's cache.
+_BASE = 2**_DIGIT_BITS
 
 
 class Powers(NamedTuple):
+    """q^k for every k. Or, for large caps, q^(digit · place) for each digit of k in each place."""
+
     table: Reals
-    log_q: float | None
-    """None where the table covers every k. The test for a larger k is then compiled away."""
+    by_digit: bool | None
+    """None in place of False is another type, so that the choice is made once, in compiling."""
 
 
 def powers(p: float, largest: int) -> Powers:
-    return Powers(_table(p), None if largest < TABLE_SIZE else math.log1p(-p))
+    bits = largest.bit_length()
+    return _powers(p, bits if bits <= _MOST_DIRECT_BITS else None)
 
 
 @jitable
-def power(table: Reals, log_q: float | None, k: int) -> float:
-    if log_q is not None and k >= TABLE_SIZE:
-        return decay(k * log_q)
-    return table[unsigned(k)]  # type: ignore[no-any-return]
+def power(table: Reals, by_digit: bool | None, k: int) -> float:
+    if by_digit is None:
+        return table[unsigned(k)]  # type: ignore[no-any-return]
+    product = 1.0
+    for place in range(4):
+        product *= table[unsigned(place * _BASE + (k >> place * _DIGIT_BITS & _BASE - 1))]
+    return product
 
 
-@jitable
-def decay(exponent: float) -> float:
-    """Return e^exponent, without the slow path that `exp` takes when it underflows."""
-    return math.exp(exponent) if exponent > _UNDERFLOW else 0.0
-
-
-@lru_cache(maxsize=2)
-def _table(p: float) -> Reals:
-    log_q = math.log1p(-p)
-    table = np.zeros(TABLE_SIZE)
-    positive = int(min(TABLE_SIZE, _UNDERFLOW / log_q + 1))
-    table[:positive] = np.exp(np.arange(positive) * log_q)
-    return table
+@lru_cache(maxsize=4)
+def _powers(p: float, bits: int | None) -> Powers:
+    if bits is None:
+        exponents = np.outer(float(_BASE) ** np.arange(4), np.arange(_BASE)).ravel()
+        return Powers(np.exp(exponents * math.log1p(-p)), True)
+    return Powers(np.exp(np.arange(2**bits) * math.log1p(-p)), None)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from drsub_cli import values
 from drsub_cli.graphs.network import Graph, adjacency
-from drsub_cli.objectives.powers import Powers, decay, power, powers
+from drsub_cli.objectives.powers import Powers, power, powers
 from drsub_cli.objectives.protocol import BuiltIn, Point, Reals, Submodularity, Units, as_units
 
 # The units aimed at one target can pass 2^63, and a float would drift as sources move.
@@ -33,7 +33,7 @@ class Profit(BuiltIn):
         self.cost = self.p if cost is None else values.amount(cost, "cost")
         self.vertices, self._matrix, left = adjacency(graph, "unit")
         if left is not None:
-            self.vertices = [self.vertices[index] for index in np.flatnonzero(left)]
+            self.vertices = [self.vertices[index] for index in np.flatnonzero(left).tolist()]
             self._matrix = self._matrix[np.flatnonzero(left)]
         self.degrees = self._matrix.sum(axis=1)
         self._log_q = math.log1p(-self.p)
@@ -59,7 +59,7 @@ class _ProfitLine(NamedTuple):
     cost: float
 
     def gain(self, k: int) -> float:
-        return self.first * power(self.powers.table, self.powers.log_q, k) - self.cost
+        return self.first * power(self.powers.table, self.powers.by_digit, k) - self.cost
 
 
 class _ProfitPoint(NamedTuple):
@@ -78,7 +78,7 @@ class _ProfitPoint(NamedTuple):
         unreached = 0.0
         for target in self.targets[self.starts[e] : self.starts[e + 1]]:
             others = (self.high[target] - own_high) * _LIMB + (self.low[target] - own_low)
-            unreached += decay(others * self.log_q)
+            unreached += math.exp(others * self.log_q)
         return _ProfitLine(self.powers, self.p * unreached, self.cost)
 
     def move(self, e: int, k: int) -> None:

@@ -63,7 +63,7 @@ class _RevenueLine(NamedTuple):
     quadratic: float
 
     def gain(self, k: int) -> float:
-        v = power(self.powers.table, self.powers.log_q, k)
+        v = power(self.powers.table, self.powers.by_digit, k)
         return v * (self.linear + self.quadratic * v)
 
 
@@ -84,4 +84,4 @@ class _RevenuePoint(NamedTuple):
         return _RevenueLine(self.powers, p * (c - d), p * d * (2 - p))
 
     def move(self, e: int, k: int) -> None:
-        self.lean[e] = 2 * power(self.powers.table, self.powers.log_q, k) - 1
+        self.lean[e] = 2 * power(self.powers.table, self.powers.by_digit, k) - 1

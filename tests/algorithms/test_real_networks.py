@@ -1,0 +1,108 @@
+"""Figures from the paper, and from an independent prototype."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import optimize
+
+from drsub_cli import Profit, Revenue, maximize, read_graph
+from tests.helpers import published_model, read_csv
+
+pytestmark = pytest.mark.usefixtures("networks")
+
+
+@pytest.mark.parametrize("algorithm", ["sg", "dg", "lattice-dg", "fast-dg"])
+@pytest.mark.parametrize("name", ["adolescent-health", "advogato", "twitter-lists"])
+def test_table_1(shared, name, algorithm):
+    revenue, tried = published_model(name), 0
+    for row in read_csv(shared / "table1.csv"):
+        cap, epsilon = int(row["B"]), float(row["epsilon"] or 0.5)
+        slow = revenue.size * cap > 10**9 and (algorithm in ("dg", "lattice-dg") or epsilon < 0.05)
+        if (row["graph"], row["algorithm"]) == (name, algorithm) and not slow:
+            value = maximize(revenue, cap, algorithm, epsilon=epsilon).value
+            assert value == pytest.approx(float(row["expected"]), rel=float(row["tolerance"])), row
+            tried += 1
+    assert tried >= 3
+
+
+def test_the_model_of_the_papers_text():
+    assert maximize(Revenue(read_graph("advogato")), 100, "sg").value == pytest.approx(
+        774.04, abs=0.005
+    )
+
+
+@pytest.mark.parametrize("cap", [7_400_000, 10**9, 10**15])
+def test_fast_dg_ends_where_gains_are_subnormal(cap):
+    value = maximize(published_model("adolescent-health"), cap, "fast-dg").value
+    assert value == pytest.approx(7331.5, abs=0.05)
+
+
+def test_bisect_dg_needs_25_times_fewer_calls_than_fast_dg():
+    bisect, fast = (
+        maximize(published_model("advogato"), 10**6, a) for a in ("bisect-dg", "fast-dg")
+    )
+    assert bisect.value == pytest.approx(27411.13, abs=0.5)
+    assert 25 * bisect.oracle_calls <= fast.oracle_calls
+
+
+@pytest.mark.parametrize(
+    ("name", "cap", "value", "bound"),
+    [
+        ("adolescent-health", 10**4, 7689, 8001),
+        ("adolescent-health", 10**6, 9473, 9994),
+        ("advogato", 10**4, 26729, 27414),
+        ("advogato", 10**6, 31505, 32515),
+        ("twitter-lists", 10**4, 25479, 25927),
+        ("twitter-lists", 10**6, 31769, 31806),
+    ],
+)
+def test_anneal_and_the_bound(name, cap, value, bound):
+    result = maximize(published_model(name), cap, "anneal", bound=True)
+    assert 0.998 * value <= result.value <= result.upper_bound
+    assert result.upper_bound == pytest.approx(bound, rel=0.003)
+
+
+@pytest.mark.parametrize(
+    ("name", "total", "value", "bound"),
+    [
+        ("advogato", 10**5, 3014.99, 3036.94),
+        ("advogato", 10**7, 22556.33, 39214.69),
+        ("twitter-lists", 10**6, 7860.34, 7907.88),
+    ],
+)
+def test_total_budgets(name, total, value, bound):
+    result = maximize(Revenue(read_graph(name)), 10**6, total=total, bound=True)
+    assert result.spent <= total
+    assert 0.998 * value <= result.value <= result.upper_bound <= bound + 0.01
+
+
+@pytest.mark.parametrize(("name", "least", "best"), [("G1", 11624, 11624), ("G14", 3058, 3064)])
+def test_at_a_huge_cap_revenue_is_max_cut(shared, name, least, best):
+    graph = read_graph(shared / "graphs" / f"{name}.txt")
+    result = maximize(Revenue(graph), 10**9, "anneal", bound=True)
+    cut = nx.cut_size(graph, [v for v, units in zip(graph, result.x, strict=True) if units])
+    assert result.value == pytest.approx(cut)
+    assert least <= cut <= best <= result.upper_bound
+
+
+def test_profit_beside_the_bound_of_a_convex_solver(shared):
+    graph = read_graph(shared / "graphs" / "out.moreno_crime_crime")
+    sources = [v for v in graph if v.startswith("L")]
+    reach = nx.bipartite.biadjacency_matrix(graph, sources, weight=None)
+    rate, cap, cost = -np.log1p(-1e-4) * 10**4, 10, 1  # In lots of 10^4 units.
+
+    def loss(z):
+        missed = np.exp(-rate * (reach.T @ z))
+        return cost * z.sum() - (1 - missed).sum(), cost - rate * (reach @ missed)
+
+    options = {"ftol": 0, "gtol": 1e-10}
+    z = optimize.minimize(loss, np.zeros(829), jac=True, bounds=[(0, cap)] * 829, options=options).x
+    value, slope = (-part for part in loss(z))
+    bound = (
+        value + np.maximum(slope * (cap - z), -slope * z).sum()
+    )  # A concave f is under its tangent.
+    assert bound == pytest.approx(value, rel=1e-4)
+    for name in ("sg", "dg", "lattice-dg", "fast-dg", "bisect-dg", "priced"):
+        result = maximize(Profit(graph), 10**5, name)
+        print(f"{name}: {result.value:.2f} of {bound:.2f}, in {result.oracle_calls:,} calls")
+        assert bound / 2 <= result.value <= bound

@@ -1,0 +1,71 @@
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).parents[1]
+# Set before numba is imported. Machine code is filed by a digest of its source, so is never stale.
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / "build" / "compiled")
+
+settings.register_profile(
+    "drsub",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("drsub")
+
+
+@pytest.fixture(autouse=True)
+def _isolated(tmp_path, monkeypatch):
+    """Each test works in a folder of its own, with no data and no downloads."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("DRSUB_OFFLINE", "1")
+    monkeypatch.setenv("DRSUB_CACHE", str(tmp_path / "cache"))
+    for name in ("DRSUB_DATA", "DRSUB_MIRROR", "FORCE_COLOR", "NO_COLOR"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The real graphs, which are other people's work and so are not in the repository."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "konect").is_dir():
+        refuse = pytest.fail if os.environ.get("CI") else pytest.skip
+        refuse("the real graphs are not in a folder named shared beside the checkout")
+    return folder
+
+
+@pytest.fixture
+def networks(shared, monkeypatch):
+    """Make the paper's networks available by name."""
+    monkeypatch.setenv("DRSUB_DATA", str(shared / "konect"))
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def records(self):
+        assert self.status == 0, self.err
+        return [json.loads(line) for line in self.out.splitlines()]
+
+
+@pytest.fixture
+def drsub(capsys):
+    """Run a command in this process."""
+    from drsub_cli.cli.main import execute
+
+    def run(words, *more):
+        capsys.readouterr()
+        status = execute([*words.split(), *map(str, more)])
+        return Outcome(status, *capsys.readouterr())
+
+    return run

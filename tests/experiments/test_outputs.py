@@ -1,0 +1,120 @@
+import json
+import statistics
+from pathlib import Path
+
+import pytest
+
+from drsub_cli.experiments import plots, report
+from drsub_cli.experiments.tables import Cell, Grid, Line
+from tests.experiments.sweeps import answers, config, stored
+from tests.helpers import read_csv, write
+
+
+def test_every_output(drsub):
+    name = r"=$\x_{1 & [b]*50%*|"
+    drsub("sweep", config(graphs={"path": "karate", "name": name}, repeats=3))
+    folder = Path("results/c")
+    values = [float(r["value"]) for r in answers() if (r["algorithm"], r["B"]) == ("dg", "9000")]
+    mean, deviation = statistics.mean(values), statistics.stdev(values)
+    dg, fast = read_csv(folder / "objective.csv")
+    assert list(dg) == ["graph", "algorithm", "100", "9000"]
+    assert (dg["graph"], dg["algorithm"], fast["algorithm"]) == ("'" + name, "DG", "Fast-DG_0.5")
+    assert float(dg["9000"]) == pytest.approx(mean)
+    assert read_csv(folder / "oracle_calls.csv")[0]["9000"] == str(2 * 34 * 9000)
+    markdown, latex = ((folder / file).read_text("utf-8") for file in ("report.md", "table.tex"))
+    assert r"### =\$\\x\_{1 \& \[b\]\*50%\*\|" in markdown and f"± {deviation:#.4g}" in markdown
+    assert r"=\$\textbackslash{}x\_\{1 \& {[}b{]}{*}50\%{*}\textbar{}" in latex
+    for figure in ("objective", "oracle_calls"):
+        assert (folder / f"{figure}.png").read_bytes().startswith(b"\x89PNG")
+        assert (folder / f"{figure}.pdf").read_bytes().startswith(b"%PDF")
+    manifest = json.loads((folder / "manifest.json").read_text())
+    assert manifest["config"]["epsilon"] == [0.5] and manifest["config"]["objective"]["p"] == 1e-4
+    assert len(manifest["graphs"][0]["digest"]) == 64 and "numba" in manifest["versions"]
+
+
+def grid(measure):
+    means = {"A": 10.0, "B": 20.001, "C": 20.0, "Upper bound": 30.0}
+    lines = {Line("g", None, a, a == "Upper bound"): {10: Cell(m, None)} for a, m in means.items()}
+    return Grid(measure, [10, 1000], lines)
+
+
+def test_the_best_as_written_is_bold_and_a_bound_never_is():
+    text = report.markdown([grid("value"), grid("oracle_calls")], [], [])
+    assert [line for line in text.splitlines() if "**" in line] == [
+        "| B | **20.00** | – |",
+        "| C | **20.00** | – |",
+        "| A | **10** | – |",
+    ]
+    assert r"B & \textbf{20.00} & -- \\" in report.latex([grid("value")])
+
+
+def test_figure_1_is_log_log_with_a_panel_a_graph_and_distinct_lines():
+    calls = grid("oracle_calls")
+    figure = plots.draw({"g": calls.lines, "h": calls.lines}, "B", calls, ["A", "B", "C"])
+    assert [(a.get_title(), a.get_xscale(), a.get_yscale()) for a in figure.axes] == [
+        ("g", "log", "log"),
+        ("h", "log", "log"),
+    ]
+    assert len({line.get_marker() for line in figure.axes[0].lines}) == 4
+
+
+def test_totals_are_an_axis_and_each_bound_is_found_once(drsub):
+    drsub(
+        "sweep",
+        config(algorithms=["sg", "priced"], B=[0, 900], total=[0, 5000], bound=True, repeats=2),
+    )
+    assert (len(answers()), len(stored())) == (16, 16 + 4)
+    for row in answers():
+        assert int(row["spent"]) <= int(row["total"]) and float(row["value"]) <= float(
+            row["upper_bound"]
+        )
+    assert list(read_csv("results/c/objective.csv")[0]) == [
+        "graph",
+        "algorithm",
+        "total",
+        "0",
+        "900",
+    ]
+    assert Path("results/c/budget.png").exists()
+
+
+def test_graphs_of_one_name_are_told_apart(drsub):
+    drsub(
+        "sweep",
+        config(graphs=[write("g.csv", "1,2\n"), write("g.txt", "1 2\n2 3\n")], algorithms="dg"),
+    )
+    assert [row["graph"] for row in read_csv("results/c/objective.csv")] == ["g.csv", "g.txt"]
+
+
+def test_the_comparison_with_table_1(drsub, networks):
+    keys = {
+        "graphs": "adolescent-health",
+        "B": [100, 500, 1000],
+        "objective": {"as_published": True},
+    }
+    out = drsub("sweep", config(algorithms=["sg", "lattice-dg"], reference="table1", **keys)).out
+    assert "2 of 4 cells agree" in out and "2 cells of Lattice-DG differ" in out
+    rows = read_csv("results/c/comparison.csv")
+    assert [row["published"] for row in rows] == ["280.55", "2452.16", "215.39", "1699.66"]
+    assert float(rows[2]["relative_difference"]) == pytest.approx(280.55 / 215.39 - 1, abs=1e-4)
+
+
+def test_our_copy_of_the_published_values(shared):
+    ours = read_csv(Path(plots.__file__).with_name("table1.csv"))
+    for mine, theirs in zip(ours, read_csv(shared / "table1.csv"), strict=True):
+        assert mine.items() < theirs.items()
+
+
+def test_a_stand_in_is_named_everywhere_and_compared_with_nothing(drsub):
+    status, out, _ = drsub(
+        "sweep --stand-ins", config(graphs="adolescent-health", B=100, reference="table1")
+    )
+    assert status == 0 and read_csv("results/c/comparison.csv") == []
+    assert {(r["graph"], r["vertices"], r["edges"]) for r in answers()} == {
+        ("stand-in for adolescent-health", "2539", "12969")
+    }
+    assert "stand-in" in Path("results/c/table.tex").read_text()
+    assert (
+        "not reproduced" in out.splitlines()[-1]
+        and "download.tsv.moreno_health.tar.bz2" in out.splitlines()[-1]
+    )

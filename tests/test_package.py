@@ -1,0 +1,67 @@
+"""How the package imports, and how it keeps compiled code."""
+
+import ast
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import drsub_cli
+from tests.helpers import COMMAND, write
+
+PACKAGE = Path(drsub_cli.__file__).parent
+LAYERS = ["graphs", "objectives", "algorithms", "experiments", "cli"]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_go_one_way_and_only_commands_print():
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}:
+        rank = LAYERS.index(path.parent.name) if path.parent != PACKAGE else -1
+        above = [f"drsub_cli.{layer}." for layer in LAYERS[rank + 1 :]]
+        forbidden = (*above, "click", "rich", "tqdm") if above else ()
+        assert not [name for name in imports(path) if name.startswith(forbidden)], path
+        assert not (above and "print(" in path.read_text(encoding="utf-8")), path
+
+
+def test_the_rules_know_only_the_line_protocol():
+    for rule in ("sg", "dg", "lattice_dg", "fast_dg", "sketch", "bisect_dg", "priced", "driver"):
+        names = [n for n in imports(PACKAGE / "algorithms" / f"{rule}.py") if ".objectives." in n]
+        assert names and all(".protocol." in name for name in names)
+
+
+def test_every_public_name_exists():
+    assert all(getattr(drsub_cli, name).__name__ == name for name in drsub_cli.__all__)
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], "run", "--help"]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "click" in loaded.split()
+    assert not {"numba", "pandas", "numpy", "networkx"} & set(loaded.split())
+
+
+def test_code_compiles_once_again_after_a_change_and_needs_no_writable_folder(monkeypatch):
+    def run():
+        words = ["run", "karate", "-a", "sg", "-B", "10", "--csv", "-"]
+        done = subprocess.run([*COMMAND, *words], capture_output=True, text=True, check=True)
+        return "Compiling" in done.stderr, ",340,340," in done.stdout
+
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    copy = Path(shutil.copytree(PACKAGE, "drsub_cli", ignore=shutil.ignore_patterns("__pycache__")))
+    assert [run(), run()] == [(True, True), (False, True)]
+    assert not list(copy.rglob("*.nb?"))
+    assert len(list(Path("cache").rglob("*.nbc"))) == 1
+
+    rule = copy / "algorithms" / "sg.py"
+    rule.write_text(rule.read_text().replace("return cap, cap", "return 0, cap"))
+    assert run() == (True, False)
+
+    monkeypatch.setenv("DRSUB_CACHE", write("file", "") + "/cache")
+    assert run() == (True, False)
