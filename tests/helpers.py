@@ -88,10 +88,10 @@ class ListLine:
 class Interpreted:
     """Hides an objective's type, so that the rules run on it as plain Python, and counts calls."""
 
-    def __init__(self, objective, caps):
+    def __init__(self, objective, largest):
         self.objective, self.size, self.calls = objective, objective.size, 0
         self.value, self.submodularity = objective.value, objective.submodularity
-        self.largest = int(np.max(caps))
+        self.largest = largest
 
     def point(self, x):
         outer, point = self, self.objective.point(x, self.largest)

@@ -15,8 +15,8 @@ Rule = Callable[[Line, Line, int, Generator, float], tuple[int, int]]
 _BATCH_SECONDS = 0.05
 
 
-def by_element(rule: Rule) -> Callable[[Job], tuple[Units, int]]:
-    """Make an algorithm of a rule."""
+def by_element(rule: Rule, *, scans: bool = False) -> Callable[[Job], tuple[Units, int]]:
+    """Make an algorithm of a rule. One that `scans` asks for gains in order."""
 
     def visit(
         lower: Point,
@@ -44,7 +44,7 @@ def by_element(rule: Rule) -> Callable[[Job], tuple[Units, int]]:
 
     def solve(job: Job) -> tuple[Units, int]:
         x = np.zeros_like(job.caps)
-        state = job.point(x), job.point(job.caps), job.caps, x
+        state = job.point(x, scans=scans), job.point(job.caps, scans=scans), job.caps, x
         left = NO_LIMIT if job.total is None else job.total
         start, length, calls = 0, 1, 0
         # Compiled code is deaf to Ctrl-C, so come back to Python after each short batch.

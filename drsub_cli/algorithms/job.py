@@ -34,8 +34,9 @@ class Job:
     compiling_seconds: float = 0.0
     _kernels: dict[Callable[..., Any], Callable[..., Any]] = field(default_factory=dict)
 
-    def point(self, x: Units) -> Point:
-        if isinstance(self.objective, BuiltIn):
+    def point(self, x: Units, *, scans: bool = False) -> Point:
+        """A table of every k is fastest for a rule that `scans`, and slow for one that jumps."""
+        if isinstance(self.objective, BuiltIn) and scans:
             return self.objective.point(x, int(self.caps.max(initial=0)))
         return self.objective.point(x.copy())
 

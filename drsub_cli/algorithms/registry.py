@@ -49,11 +49,23 @@ def _bits(cap: float) -> float:
 ALGORITHMS = {
     algorithm.name: algorithm
     for algorithm in (
-        Algorithm("SG", by_element(single_greedy), lambda cap, _: cap / 2, 0.8, honours_total=True),
-        Algorithm("DG", by_element(double_greedy), lambda cap, _: 2 * cap, 1.0, lambda _: 1 / 2),
+        Algorithm(
+            "SG",
+            by_element(single_greedy, scans=True),
+            lambda cap, _: cap / 2,
+            0.8,
+            honours_total=True,
+        ),
+        Algorithm(
+            "DG",
+            by_element(double_greedy, scans=True),
+            lambda cap, _: 2 * cap,
+            1.0,
+            lambda _: 1 / 2,
+        ),
         Algorithm(
             "Lattice-DG",
-            by_element(lattice_double_greedy),
+            by_element(lattice_double_greedy, scans=True),
             lambda cap, _: 2 * cap,
             0.9,
             lambda _: 1 / 3,
@@ -63,7 +75,7 @@ ALGORITHMS = {
             "Fast-DG",
             by_element(fast_double_greedy),
             lambda cap, epsilon: _bits(cap) * (2 + min(cap * 3e-5, 200) / math.log1p(epsilon)),
-            3.0,
+            4.0,
             lambda epsilon: 1 / (2 + epsilon),
             knob="epsilon",
         ),

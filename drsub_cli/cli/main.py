@@ -1,5 +1,6 @@
 """The `drsub` command: its subcommands, errors and exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -70,4 +71,8 @@ def execute(arguments: Sequence[str] | None = None) -> int:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(interrupt.guarded(execute))
+    # Imports and graphs are millions of objects and no garbage. Sweeping them costs a second.
+    gc.set_threshold(200_000)
+    status = interrupt.guarded(execute)
+    gc.freeze()
+    sys.exit(status)

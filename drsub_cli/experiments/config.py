@@ -118,4 +118,4 @@ def _toml_hint(source: str) -> str:
         return ' Write 10^6 as 1e6, or as "10^6".'
     if "\\" in source:
         return " Write a path with / in place of a backslash."
-    return ' Use straight quotes (").' if re.search("[“”‘’]", source) else ""
+    return " Use straight quotes and plain spaces." if re.search("[“”‘’\u00a0]", source) else ""

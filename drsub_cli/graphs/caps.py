@@ -1,13 +1,16 @@
 """Read a table of vertex and cap."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Hashable, Sequence
+from dataclasses import replace
+from functools import partial
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.files import inert
-from drsub_cli.graphs.dialect import Schema, detect
+from drsub_cli.graphs.dialect import Dialect, Schema, detect
 from drsub_cli.graphs.numbers import readings
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.table import Table
@@ -34,15 +37,16 @@ def read_caps(
     A vertex that is no element, such as a target of `profit`, may only have a cap of 0.
     """
     options = ReadOptions(comments=graph_options.comments, max_size=graph_options.max_size)
-    # A label may come back with the apostrophe that --solution put before it.
+    # A label may come back with the apostrophe of --solution, or with its accents recomposed.
     position = dict.fromkeys(map(str, vertices), -1)
     position |= {str(label): index for index, label in enumerate(elements)}
-    position = {str(inert(name)): index for name, index in position.items()} | position
+    aliases = (inert, partial(normalize, "NFC"), partial(normalize, "NFD"))
+    position = {
+        str(alias(k)): index for k, index in position.items() for alias in aliases
+    } | position
     with opened(path, options) as text:
-        dialect = detect(text.data, _CAPS, options)
-        if dialect.header and not dialect.named and dialect.header[0] in position:
-            dialect = detect(text.data, _CAPS, ReadOptions(header=False))
-        table = Table(text, dialect, options)
+        dialect = _dialect(text.data, options, position)
+        table = Table(text.data, dialect, options)
         if not len(table):
             raise DrsubError("has no rows. Each should hold a vertex and its cap.")
         names, cells = (column.tolist() for column in table.columns)
@@ -66,6 +70,17 @@ def read_caps(
                 continue
             raise LineError(table.line(row), fault)
         return caps, [f"{text.name}: {note}" for note in dialect.notes]
+
+
+def _dialect(data: bytes, options: ReadOptions, known: Container[str]) -> Dialect:
+    """A caps file has no options, but the graph's labels settle what they would."""
+    dialect = detect(data, _CAPS, options)
+    if dialect.header and not dialect.named and dialect.header[0] in known:
+        return detect(data, _CAPS, replace(options, header=False))
+    first = dialect.sample[0][0] if dialect.sample and dialect.sample[0] else ""
+    if not dialect.header and first not in known and first.partition(" ")[0] in known:
+        return detect(data, _CAPS, replace(options, separator=" "))
+    return dialect
 
 
 def _is_cap(numbers: NDArray[np.float64]) -> NDArray[np.bool_]:

@@ -12,6 +12,7 @@ from drsub_cli.graphs.options import SEPARATORS, ReadOptions
 SAMPLE_ROWS = 200
 _TITLE_ROWS = 10
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,_^]*([eE][+-]?\d+)?")
+_DECIMAL_COMMAS = re.compile(r"\s*+([^\s,;]++\s++){2}([^,]|(?<=\d),(?=\d))*+")  # As in "1 2 0,5".
 _NUMBERED_NAME = re.compile(r"(node|vertex|id|user|name|person|actor)[ _]?(1|a),\1[ _]?(2|b)")
 
 
@@ -74,8 +75,11 @@ def detect(data: bytes, schema: Schema, options: ReadOptions, *, numbered: bool 
         for names in (split(above, dialect.separator), above.split()):
             if _by_name(names, schema) and len(names) in widths:
                 dialect.header = names
-    if dialect.header and widths.keys() == {len(dialect.header) + 1} and _counts_up(dialect.sample):
-        dialect.header.insert(0, "")  # R gives its column of row numbers no name.
+    if _by_name(dialect.header, schema) and widths.keys() == {len(dialect.header) + 1}:
+        if lines[first].startswith('"1"') and _counts_up(dialect.sample):
+            dialect.header.insert(0, "")  # R gives its column of row numbers no name.
+        elif not options.columns:
+            dialect.doubt("has one field more in its rows than in its header.", "See --columns.")
     usual = widths.most_common(1)[0][0] if widths else 0
     dialect.width = max(2, len(dialect.header), min(widths, default=0) if dialect.header else usual)
     _pick_columns(dialect, options)
@@ -105,12 +109,7 @@ def _separator(lines: list[str], dialect: Dialect) -> str:
     lines = [re.sub(r"\{('.*)?\}\s*$", "1", line) for line in lines]
     tables = {mark: [split(line, mark) for line in lines] for mark in SEPARATORS.values()}
     splits = {mark: sum(len(row) > 1 for row in table) for mark, table in tables.items()}
-    # In "1 2 0,5" the comma is decimal.
-    if all(
-        re.fullmatch(r"\s*+([^\s,;]++\s++){2}(?:[^,]|(?<=\d),(?=\d))*+", line)
-        for line in lines
-        if "," in line
-    ):
+    if all(_DECIMAL_COMMAS.fullmatch(line) for line in lines if "," in line):
         splits[","] = 0
     marks = [mark for mark in tables if mark != " " and splits[mark]]
     for mark in [*marks, " "]:
@@ -246,7 +245,10 @@ def _pick_columns(dialect: Dialect, options: ReadOptions) -> None:
             names = ", ".join(header[skipped : skipped + len(schema.names)])
             dialect.doubt(f"read the columns '{names:.60}'.", "For others, use --columns.")
         if header:
-            dialect.columns = dialect.columns[: max(2, len(header) - skipped)]
+            dialect.columns = dialect.columns[: max(2, dialect.width - skipped)]
+        second = "".join(header[skipped + 1 : skipped + 2])
+        if len(schema.names) > 2 and second.lower() == "weight":
+            raise DrsubError(f"has '{second}' where the target should be. Name the --columns.")
 
 
 def _find(name: str, dialect: Dialect) -> int:

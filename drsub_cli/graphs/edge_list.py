@@ -9,10 +9,11 @@ import pandas as pd
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.graphs import labels
+from drsub_cli.graphs.body import Column
 from drsub_cli.graphs.dialect import SAMPLE_ROWS, Dialect, Schema, detect, is_number
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import SEPARATORS, ReadOptions
-from drsub_cli.graphs.table import Column, Table
+from drsub_cli.graphs.table import Table
 from drsub_cli.graphs.text import LineError, Text
 from drsub_cli.graphs.weights import final_state, read_weights
 
@@ -53,7 +54,9 @@ def read_edge_list(text: Text, options: ReadOptions) -> Network:
     dynamic = (declared.kind or "").endswith("dynamic")
     if dynamic and len(dialect.columns) == 3:
         dialect.columns.append(dialect.columns[2] + 1)
-    table = Table(text, dialect, options, ids=1 if declared.format == "edges" else 2)
+    table = Table(
+        text.data, dialect, options, "labels" if declared.format == "edges" else "numbers"
+    )
     if not len(table):
         raise DrsubError("has no edges. Each row should hold a source and a target.")
     if declared.rows not in (None, len(table)):
@@ -71,7 +74,7 @@ def read_edge_list(text: Text, options: ReadOptions) -> Network:
 
 
 def _declared(text: Text, options: ReadOptions) -> _Declared:
-    top = re.match(r"(?:[ \t]*(?:[%#].*)?\n)*+", text.head + "\n")
+    top = re.match(r"(?:[^\d\s%#].*\n){0,3}(?:[ \t]*(?:[%#].*)?\n)*+", text.head + "\n")
     comments = top[0] if top else ""
     banner = re.search(r"(?im)^\s*%+\s*MatrixMarket\b(.*)", comments)
     konect = _KONECT.search(comments)
@@ -154,14 +157,8 @@ def _labelled(table: Table) -> Network:
         if not dialect.header and len(table) > 2 and ends[source[0]] == ends[target[0]] == 1:
             first = f"{names[source[0]]}, {names[target[0]]}"
             dialect.doubt(f"took '{first:.60}' as an edge.", "If it is a header, use --header.")
-        known = set(names)
-        for name in map(str, names):
-            if "\n" in name:
-                dialect.doubt(f"the label {name[:30]!r} spans lines.", "Check its quotes.")
-                break
-            if name.endswith(".0") and name[:-2] in known:
-                dialect.doubt(f"'{name}' and '{name[:-2]}' are two vertices.", "Write ids alike.")
-                break
+        if oddity := labels.oddity(map(str, names)):
+            dialect.doubt(oddity, "If that is not meant, mend the file.")
     return Network(names, source, target)
 
 
@@ -186,7 +183,7 @@ def _numbered(table: Table, declared: _Declared) -> Network:
     if not declared.sizes and size > 10_000 + 100 * len(table):
         fact = f"has ids up to {max(left, right):,}, so most vertices have no edge."
         table.dialect.doubt(fact, "To keep only the ids that appear, use --format edges.")
-    source, target = (column.astype(np.int32) - 1 for column in ids)
+    source, target = (column.astype(np.int32, copy=False) - 1 for column in ids)
     if not declared.bipartite:
         return Network(range(1, size + 1), source, target)
     names: Sequence[Hashable] = [

@@ -1,7 +1,8 @@
 """Put vertex labels in visiting order, and keep each as it was written."""
 
 import re
-from collections.abc import Hashable, Sequence
+import unicodedata
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,19 @@ def reorder(network: Network, written: Sequence[str]) -> None:
         network.left = network.left[np.argsort(position)]
 
 
+def oddity(written: Iterable[str]) -> str | None:
+    """Describe a label that looks like a slip of the hand or of an export."""
+    alike: dict[str, str] = {}
+    for label in written:
+        if "\n" in label:
+            return f"the label {label[:30]!r} spans lines, as when a quote is left open."
+        plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+        other = alike.setdefault(plain.removesuffix(".0").removesuffix("."), label)
+        if other != label:
+            return f"{other[:40]!a} and {label[:40]!a} look alike, but are two vertices."
+    return None
+
+
 def _in_order(written: Sequence[str]) -> tuple[list[Hashable], Indices]:
     """Return the distinct labels sorted, and the position there of each one that was given.
 
@@ -36,17 +50,32 @@ def _in_order(written: Sequence[str]) -> tuple[list[Hashable], Indices]:
 
 def index(source: NDArray[Any], target: NDArray[Any]) -> tuple[list[Hashable], Indices, Indices]:
     """Return the labels that appear in two columns, and the columns as positions among them."""
-    if source.dtype != object:
-        low, high = min(source.min(), target.min()), max(source.max(), target.max())
-        if low >= 0 and high < 4 * len(source):  # Dense ids need no hashing.
-            seen = np.zeros(high + 1, dtype=bool)
-            seen[source] = seen[target] = True
-            position = seen.cumsum(dtype=np.int32) - 1
-            return [*np.flatnonzero(seen).tolist()], position[source], position[target]
-    codes, distinct = pd.factorize(np.concatenate([source, target]), sort=source.dtype != object)
-    if source.dtype != object:
+    numbers = source.dtype != object
+    if numbers and min(source.min(), target.min()) >= 0:
+        largest = int(max(source.max(), target.max()))
+        if largest < 4 * len(source):
+            return _index_dense(source, target, largest)
+    codes, distinct = pd.factorize(np.concatenate([source, target]), sort=numbers)
+    if numbers:
         labels, ends = distinct.tolist(), codes.astype(np.int32)
     else:
         labels, position = _in_order(distinct.tolist())
         ends = position[codes]
     return labels, ends[: len(source)], ends[len(source) :]
+
+
+def _index_dense(
+    source: NDArray[Any], target: NDArray[Any], largest: int
+) -> tuple[list[Hashable], Indices, Indices]:
+    """Small ids need no hashing, and ids with no gaps need no looking up."""
+    seen = np.zeros(largest + 1, dtype=bool)
+    seen[source] = seen[target] = True
+    ids = np.flatnonzero(seen)
+    if len(ids) == largest + 1 - ids[0]:
+        source, target = (
+            column.astype(np.int32, copy=False) - int(ids[0]) for column in (source, target)
+        )
+    else:
+        position = seen.cumsum(dtype=np.int32) - 1
+        source, target = position[source], position[target]
+    return [*ids.tolist()], source, target

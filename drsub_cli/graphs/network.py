@@ -98,11 +98,14 @@ class Network:
         low, high, rows = self._pairs
         if weights == "file" and self.weight_fault:
             raise DrsubError(self.weight_fault)
-        data = self._sums if weights == "file" else rows if weights == "rows" else np.ones(len(low))
+        counts: Any = rows if weights == "rows" else np.ones(len(low), np.int8)  # Small is fast.
+        data = self._sums if weights == "file" else counts
         size = len(self.labels)
         starts = np.searchsorted(low, np.arange(size + 1, dtype=np.int32)).astype(np.int32)
-        upper = sparse.csr_array((data.astype(float, copy=False), high, starts), (size, size))
-        return sparse.csr_array(upper + upper.T)
+        upper = sparse.csr_array((data, high, starts), (size, size))
+        both = upper + upper.T
+        entries = both.data.astype(float, copy=False), both.indices, both.indptr
+        return sparse.csr_array(entries, (size, size))
 
     def digest(self) -> str:
         """Identify the content, whatever the format of the file and the order of its rows."""
@@ -112,26 +115,36 @@ class Network:
         return digest.hexdigest()
 
     def _keys(self) -> NDArray[np.int64]:
-        keys = np.minimum(self.source, self.target).astype(np.int64)
-        keys <<= 32
-        keys |= np.maximum(self.source, self.target)
-        return np.compress(self.source != self.target, keys)
+        """Pack each row's ends into a number that sorts by the lower end. Loops sort first."""
+        halves = np.empty((len(self.source), 2), "<i4")
+        np.minimum(self.source, self.target, out=halves[:, 1])
+        np.maximum(self.source, self.target, out=halves[:, 0])
+        keys = halves.view("<i8").ravel()
+        keys[self.source == self.target] = -1
+        return keys
 
     @cached_property
     def _pairs(self) -> tuple[Indices, Indices, Indices]:
         """The lower end, the higher end and the number of rows of each joined pair, sorted."""
-        keys, rows = np.unique(self._keys(), return_counts=True)
-        return (keys >> 32).astype(np.int32), keys.astype(np.int32), rows.astype(np.int32)
+        keys = self._keys()
+        keys.sort()  # In place and by hand, as np.unique copies its input several times.
+        keys = keys[self.loops :]
+        is_first = np.ones(len(keys), dtype=bool)
+        is_first[1:] = keys[1:] != keys[:-1]
+        high, low = (half[is_first] for half in keys.view("<i4").reshape(-1, 2).T)
+        rows, repeats = np.ones(len(low), np.int32), np.flatnonzero(~is_first)
+        np.add.at(rows, repeats - np.arange(len(repeats)) - 1, np.int32(1))
+        return low, high, rows
 
     @cached_property
     def _sums(self) -> NDArray[np.float64]:
         rows = self._pairs[2]
         if self.weight is None or not len(rows):
             return rows.astype(float)
-        weight = self.weight[self.source != self.target]
         # Adding in order of size keeps the rounding independent of the order of the rows.
+        order = np.lexsort((self.weight, self._keys()))[self.loops :]
         with np.errstate(all="ignore"):
-            return np.add.reduceat(weight[np.lexsort((weight, self._keys()))], rows.cumsum() - rows)
+            return np.add.reduceat(self.weight[order], rows.cumsum() - rows)
 
 
 Graph: TypeAlias = "NxGraph | Network"

@@ -10,7 +10,7 @@ from typing import IO
 
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.unpack import CHUNK, spool, unpacked
+from drsub_cli.graphs.unpack import CHUNK, limit_size, spool, unpacked
 
 MAX_LINE = 2**20
 _MARKS = {  # UTF-32's mark begins with UTF-16's.
@@ -72,11 +72,16 @@ def opened(path: str, options: ReadOptions) -> Iterator[Text]:
 
 def _decode(stream: IO[bytes], text: Text, options: ReadOptions) -> None:
     stated = options.encoding or _stated_encoding(stream.read(4096))
+    if not text.layers:  # Its size is known, so it can be refused unread, or else held in memory.
+        limit_size(stream.seek(0, io.SEEK_END), options.max_size)
     for encoding in [stated] if stated else ["utf-8", "cp1252"]:
         stream.seek(0)
         try:
-            with spool(_chunks(stream, encoding, options), options.max_size) as file:
-                text.data, text.encoding = file.read(), encoding
+            with spool(
+                _chunks(stream, encoding, options), options.max_size, on_disk=bool(text.layers)
+            ) as file:
+                text.data = file.getvalue() if isinstance(file, io.BytesIO) else file.read()
+            text.encoding = encoding
             break
         except UnicodeError:
             continue

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import re
 import struct
@@ -58,14 +59,18 @@ def unpacked(path: str, max_size: int) -> Iterator[tuple[IO[bytes], list[str]]]:
             raise DrsubError(f"{getattr(error, 'strerror', None) or error}.") from error
 
 
-def spool(chunks: Iterable[bytes], max_size: int) -> IO[bytes]:
-    """Collect bytes on disk, so that refusing too many of them takes little memory."""
-    file = tempfile.SpooledTemporaryFile(16 * CHUNK)  # noqa: SIM115
+def limit_size(size: int, max_size: int) -> None:
+    if size > max_size:
+        limit = f"{max_size / 2**20:,.0f} MB" if max_size >= 2**20 else f"{max_size} bytes"
+        raise DrsubError(f"holds over {limit} of data. Raise --max-size to read it.")
+
+
+def spool(chunks: Iterable[bytes], max_size: int, *, on_disk: bool = True) -> IO[bytes]:
+    """Collect bytes. On disk, refusing too many of them takes little memory."""
+    file: IO[bytes] = tempfile.SpooledTemporaryFile(16 * CHUNK) if on_disk else io.BytesIO()  # noqa: SIM115
     try:
         for chunk in chunks:
-            if file.tell() + len(chunk) > max_size:
-                limit = f"{max_size / 2**20:,.0f} MB" if max_size >= 2**20 else f"{max_size} bytes"
-                raise DrsubError(f"holds over {limit} unpacked. Raise --max-size to read it.")
+            limit_size(file.tell() + len(chunk), max_size)
             try:
                 file.write(chunk)
             except OSError as error:
@@ -77,15 +82,12 @@ def spool(chunks: Iterable[bytes], max_size: int) -> IO[bytes]:
     return file
 
 
-def inside(folder: Path) -> Path:
-    """Return the graph file of a folder."""
-    return folder / _choose(file.name for file in folder.iterdir() if file.is_file())
-
-
 def _open(path: str, max_size: int) -> IO[bytes]:
     if path == "-":
         return _copy(sys.stdin.buffer, max_size)
-    file = inside(Path(path)) if Path(path).is_dir() else Path(path)
+    file = Path(path)
+    if file.is_dir():
+        file /= _choose(each.name for each in file.iterdir() if each.is_file())
     if file.is_file():
         return file.open("rb")
     with file.open("rb") as pipe:

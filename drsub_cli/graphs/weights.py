@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from drsub_cli.graphs.body import Column
 from drsub_cli.graphs.dialect import is_number
 from drsub_cli.graphs.network import Network, unusable, weight_complaint
 from drsub_cli.graphs.numbers import differ, readings
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.table import Column, Table
+from drsub_cli.graphs.table import Table
 from drsub_cli.graphs.text import LineError
 
 

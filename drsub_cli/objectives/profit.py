@@ -35,7 +35,6 @@ class Profit(BuiltIn):
         if left is not None:
             self.vertices = [self.vertices[index] for index in np.flatnonzero(left).tolist()]
             self._matrix = self._matrix[np.flatnonzero(left)]
-        self.degrees = self._matrix.sum(axis=1)
         self._log_q = math.log1p(-self.p)
 
     def value(self, x: Units, /) -> float:

@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
 from typing import Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drsub_cli.errors import UsageError
+from drsub_cli.graphs.network import Matrix
 from drsub_cli.values import MAX_CAP, count
 
 Units = NDArray[np.int64]
@@ -59,7 +61,12 @@ class BuiltIn(ABC):
     non_negative = False
     vertices: Sequence[Hashable]
     """The vertex of each coordinate."""
-    degrees: Reals
+    _matrix: Matrix
+    """The edges, with a row for each coordinate."""
+
+    @cached_property
+    def degrees(self) -> Reals:
+        return self._matrix.sum(axis=1)
 
     @property
     def size(self) -> int:
@@ -70,7 +77,7 @@ class BuiltIn(ABC):
 
     @abstractmethod
     def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
-        """Return a new point at x. It is faster if promised a small `largest` coordinate."""
+        """Return a new point at x. A scan is faster if promised a small `largest` coordinate."""
 
     @abstractmethod
     def submodularity(self, caps: Units) -> Submodularity: ...

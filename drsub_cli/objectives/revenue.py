@@ -33,7 +33,6 @@ class Revenue(BuiltIn):
         self.p = values.probability(p)
         self.self_weight = values.amount(self_weight, "self_weight")
         self.vertices, self._matrix, _ = adjacency(graph, weights)
-        self.degrees = self._matrix.sum(axis=1)
         self._log_q = math.log1p(-self.p)
 
     def value(self, x: Units, /) -> float:

@@ -35,9 +35,7 @@ def kind(name, seed):
         return Revenue(GRAPH, p, self_weight=seed), naive_revenue(GRAPH, p, seed)
     graph = SIDES if name == "bipartite profit" else GRAPH
     profit = Profit(graph, 4 * p, cost=0.3)
-    return Interpreted(profit, CAPS) if name == "protocol" else profit, naive_profit(
-        graph, 4 * p, 0.3
-    )
+    return Interpreted(profit, 4) if name == "protocol" else profit, naive_profit(graph, 4 * p, 0.3)
 
 
 @pytest.mark.parametrize("name", ["revenue", "profit", "bipartite profit", "protocol", "function"])
@@ -77,7 +75,7 @@ class Fixed:
 
 
 def expected_value(f, lower, upper, e=0):
-    """Follow both outcomes of each rounding. Its chance is the draw at which the outcome changes."""
+    """Follow both outcomes of each rounding. Its chance is the draw at which they change."""
     if e == len(lower):
         return f(lower)
     cap = upper[e]
@@ -130,7 +128,7 @@ def test_compiled_and_interpreted_runs_are_the_same(algorithm, build, cap):
     caps = np.append(np.full(10, cap), [0, 1])
     total = 400 if algorithm == "priced" else None
     for seed in range(1 if cap > 150 else 3):
-        plain = Interpreted(objective, caps)
+        plain = Interpreted(objective, cap if algorithm in ("sg", "dg", "lattice-dg") else 10**15)
         fast, slow = (
             maximize(o, caps, algorithm, seed=seed, total=total) for o in (objective, plain)
         )

@@ -12,6 +12,7 @@ import pytest
 import scipy.io
 
 from drsub_cli import DrsubError, Revenue, read_graph
+from drsub_cli.graphs import body
 from drsub_cli.graphs.load import load
 from drsub_cli.graphs.options import ReadOptions
 from tests.helpers import read_csv, write
@@ -158,7 +159,8 @@ def test_markup_from_other_programs():
     )
     gexf = (
         '<gexf xmlns="http://gexf.net/1.3" version="1.3"><graph><nodes><node id="0" label="b"/>'
-        '<node id="1" label="a"/></nodes><edges><edge source="0" target="1"/></edges></graph></gexf>'
+        '<node id="1" label="a"/></nodes><edges><edge source="0" target="1"/></edges></graph>'
+        "</gexf>"
     )
     assert (edges(read(gml)), edges(read(gexf))) == ({"0-1": 4}, {"a-b": 1})
 
@@ -243,6 +245,19 @@ def test_a_bad_weight_matters_only_when_it_is_needed(content, words):
         Revenue(graph, weights="file")
 
 
+@pytest.mark.parametrize(
+    "twins", [("Bo", "BO"), ("1", "1.0"), ("Zoë", "Zoe\u0308"), ("A B", "A\u00a0B")]
+)
+def test_labels_that_look_alike_stay_apart_and_are_pointed_out(twins):
+    network = read("from,to\nx,{}\nx,{}\n".format(*twins))
+    assert set(network.labels) == {"x", *twins} and "look alike" in network.notes[0]
+
+
+def test_a_title_above_a_konect_header_hides_neither_it_nor_the_weights():
+    network = read("Our report\n\n% sym posweighted\n1 3 5\n")
+    assert (list(network.labels), edges(network)) == ([1, 2, 3], {"1-3": 5})
+
+
 def test_decimal_settles_a_weight():
     marks = [edges(read("1;2;1,234\n", decimal=mark)) for mark in ("comma", "point")]
     assert marks == [{"1-2": 1.234}, {"1-2": 1234}]
@@ -273,6 +288,7 @@ REFUSED = {
     "line 2: is over 1 MB": gzip.compress(b"1 2\n" + b"9" * 2**21),
     "adjacency matrix": ",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n",
     "looks like an adjacency": "0 1 1 0\n1 0 0 0\n1 0 0 1\n0 0 1 0\n",
+    "where the target should be": "Source,Weight\na,1\n",
     "JSON": '{"nodes": [], "links": []}',
     "entities": '<?xml version="1.0"?><!DOCTYPE x [<!ENTITY a "b">]><graphml/>',
     "not valid graphml": "<graphml><graph>",
@@ -284,6 +300,13 @@ REFUSED = {
 def test_a_bad_file_is_refused_by_name_and_cause(words):
     with pytest.raises(DrsubError, match=f"^g[:,] .*{words}"):
         read(REFUSED[words])
+
+
+def test_a_file_read_in_pieces(monkeypatch):
+    monkeypatch.setattr(body, "PIECE", 9)
+    assert edges(read("1 2\n" * 300 + "2 3000000000 0.5\n")) == {"1-2": 300, "2-3000000000": 0.5}
+    assert read("1 2\n" * 300 + "02 3\n").labels == ["1", "02", "2", "3"]
+    assert "line 301" in read("1 2\n" * 300 + "2 3 -1\n").weight_fault
 
 
 def test_the_size_limit_is_adjustable():

@@ -7,6 +7,7 @@ from collections import Counter
 from contextlib import suppress
 
 import networkx as nx
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -80,6 +81,11 @@ def test_any_caps_file_reads_back(names, data):
     content = data.draw(spellings(("vertex", "cap"), list(caps.items()), "Ann Lee" not in names))
     found, _ = read_caps(write("caps", content), names, names, ReadOptions())
     assert found == {names.index(name): int(float(cap)) for name, cap in caps.items()}
+
+
+@pytest.mark.parametrize("content", ["Zoe\u0308,25\n", "Zoë 25,0\n"])
+def test_a_caps_file_is_matched_against_the_labels(content):
+    assert read_caps(write("caps", content), ["Zoë"], ["Zoë"], ReadOptions())[0] == {0: 25}
 
 
 def test_any_bytes_give_a_graph_or_our_own_error():

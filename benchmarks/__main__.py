@@ -1,0 +1,42 @@
+"""python -m benchmarks [NAME...] prints a Markdown table of the named benchmarks, or of all."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import commands, kernels
+from drsub_cli import DrsubError
+from drsub_cli.experiments.outputs import hardware
+
+BENCHMARKS = {
+    "yardstick": kernels.yardstick,
+    "growth": kernels.growth,
+    "plain": kernels.plain,
+    "peer": kernels.peer,
+    "beyond": kernels.beyond,
+    "start": commands.start,
+    "large": commands.large,
+    "scaling": commands.scaling,
+    "reproduce": commands.reproduce,
+}
+
+
+def main(names: list[str]) -> None:
+    if names and not set(names) <= BENCHMARKS.keys():
+        sys.exit(f"Choose from {', '.join(BENCHMARKS)}.")
+    print("{processor}, {cores} cores, {system}\n".format(**hardware()))
+    print("| What | Measured | Target | Met |\n|---|---|---|---|")
+    for name in names or BENCHMARKS:
+        with tempfile.TemporaryDirectory() as scratch:
+            for row in BENCHMARKS[name](Path(scratch)):
+                met = {None: "", True: "yes", False: "**no**"}[row.met]
+                print(f"| {row.what} | {row.measured} | {row.target} | {met} |", flush=True)
+
+
+if __name__ == "__main__":
+    os.environ["DRSUB_OFFLINE"] = "1"
+    try:
+        main(sys.argv[1:])
+    except DrsubError as error:
+        sys.exit(str(error))
