@@ -129,6 +129,8 @@ class Problem:
             return 0, 3e-5 * (size + edges)
         cap = float(self.caps(run.cap).mean())
         cap = cap if run.total is None else min(cap, 2 * run.total / size)
+        if run.algorithm == "sg" and (p := self.model.parameters.get("p")):
+            cap = min(cap, 1500 / p)  # SG stops where (1−p)^k underflows.
         calls, seconds = estimate(ALGORITHMS[run.algorithm], size, cap, run.epsilon, run.sweeps)
         if not isinstance(self.objective, BuiltIn):
             seconds = calls * _PYTHON_CALL_SECONDS

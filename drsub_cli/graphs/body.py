@@ -61,7 +61,11 @@ class Body:
             yield self.data[start : end or None]
             start = end or len(self.data)
 
-    def parse(self, piece: bytes, wanted: list[int], **options: Any) -> list[Column]:
+    def parse(self, piece: bytes, wanted: list[int], optional: int | None = None) -> list[Column]:
+        """Return text. Or infer numbers, with NaN for an empty cell from `wanted[optional]` on."""
+        options: dict[str, Any] = {"dtype": object, "na_filter": False}
+        if optional is not None:
+            options = {"na_values": {f"c{i}": [""] for i in wanted[optional:]}, "low_memory": False}
         # A header of our own lets rows be shorter or longer than the first.
         names = self._separator.join(f"c{i}" for i in range(max(wanted) + 1)).encode()
         with warnings.catch_warnings():

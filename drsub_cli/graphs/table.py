@@ -46,7 +46,7 @@ class Table:
         spare = [dialect.width] if dialect.header else []
         for piece in self._body.pieces():
             try:
-                columns = self._body.parse(piece, dialect.columns + spare, na_values=[""])
+                columns = self._body.parse(piece, dialect.columns + spare, optional=2)
             except (ValueError, OverflowError):
                 return []
             if (spare and not pd.isna(columns.pop()).all()) or (not numbered and _padded(piece)):
@@ -56,18 +56,16 @@ class Table:
             if kinds[:2] != ["i", "i"] or not set(kinds[2:]) <= set(others):
                 return []
             parts.append([_compact(column) for column in columns])
-        columns = list(zip(*parts, strict=True))
-        while not dialect.header and columns[2:] and not any(p.strides[0] for p in columns[-1]):
-            columns.pop()
-        return [np.concatenate(column) for column in columns]
+        whole = list(zip(*parts, strict=True))
+        while not dialect.header and whole[2:] and not any(part.strides[0] for part in whole[-1]):
+            whole.pop()
+        return [np.concatenate(column) for column in whole]
 
     def _read_as_text(self) -> None:
         dialect = self.dialect
         try:
             wanted = [*dialect.columns, dialect.width]
-            *columns, spare = self._body.parse(
-                self._body.data, wanted, dtype=object, na_filter=False
-            )
+            *columns, spare = self._body.parse(self._body.data, wanted)
         except ValueError as error:
             raise DrsubError(f"is not a table ({one_line(error):.100}).") from error
         self._check_spare(spare)
