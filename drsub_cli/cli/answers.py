@@ -45,7 +45,11 @@ def solution_csv(problem: Problem, answers: list[Answer]) -> str:
     labels, elements = problem.network.labels, problem.elements
     rows = zip(elements, *(answer.x.tolist() for answer in answers), strict=True)
     header = ["vertex", *(answer.run.caption for answer in answers)]
-    if isinstance(problem.objective, BuiltIn) and len(elements) < len(labels):
+    if (
+        isinstance(problem.objective, BuiltIn)
+        and len(elements) < len(labels)
+        and set(elements) < set(labels)
+    ):
         by_label = {row[0]: row for row in rows}
         return csv_text(header, (by_label.get(v, (v, *[0] * len(answers))) for v in labels))
     return csv_text(header, rows)

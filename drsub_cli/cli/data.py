@@ -35,7 +35,7 @@ def list_() -> None:
     screen.tell("Any other KONECT network is konect:NAME. `drsub data fetch NAME` downloads one.")
 
 
-@data.command()
+@data.command(short_help="Download and verify datasets.")
 @click.argument("names", nargs=-1, required=True, metavar="NAME...")
 def fetch(names: tuple[str, ...]) -> int:
     """Download datasets into the cache, unless they are at hand, and verify them.

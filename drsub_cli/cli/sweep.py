@@ -141,9 +141,7 @@ def _finish(work: "Sweep", *, figures: bool) -> None:
 
 
 def _show(grid: "Grid") -> None:
-    from drsub_cli.experiments.tables import heading
-
-    for key, block in grid.blocks().items():
+    for heading, block in grid.blocks().items():
         rows = [
             [
                 name,
@@ -155,5 +153,5 @@ def _show(grid: "Grid") -> None:
             for name, cells in grid.written(block).items()
         ]
         screen.say()
-        screen.say(f"{grid.title}: {heading(*key)}")
-        screen.table(["B =", *map(values.power_of_ten, grid.caps)], rows)
+        screen.say(f"{grid.title}: {heading}")
+        screen.table([f"{grid.across} =", *map(values.power_of_ten, grid.columns)], rows)

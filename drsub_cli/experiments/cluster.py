@@ -27,7 +27,8 @@ def connected(address: str) -> Iterator[Workers]:
         raise DrsubError(
             "--scheduler needs the extra 'cluster'. In drsub's folder: pip install '.[cluster]'"
         ) from error
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):  # They log tracebacks for what we report.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # A bad address fails in many ways.

@@ -95,6 +95,7 @@ class Config(BaseModel):
     def read(cls, path: Path) -> Self:
         if path.is_dir():
             raise DrsubError(f"{path}: is a folder. Name the config's TOML file.")
+        # With a format given, the text is only decoded, and not judged as a graph file.
         with opened(str(path), ReadOptions(format="toml", max_size=2**24)) as text:
             source = text.data.decode()
             try:

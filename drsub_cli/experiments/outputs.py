@@ -19,7 +19,8 @@ _PACKAGES = ("numpy", "scipy", "numba", "pandas", "networkx", "matplotlib")
 def write_outputs(sweep: Sweep, *, figures: bool) -> tuple[list[tables.Grid], list[str]]:
     """Return the tables, and what must be said of them. No file of an earlier config is left."""
     plan, folder = sweep.plan, sweep.store.folder
-    values, calls = grids = [tables.grid(sweep, measure) for measure in tables.TITLES]
+    values, calls = (tables.grid(sweep, measure) for measure in tables.TITLES)
+    grids = [values.for_reading(), calls.for_reading()]
     files: dict[str, str | bytes] = {
         "runs.csv": tables.runs_csv(sweep),
         "objective.csv": values.csv(),

@@ -12,10 +12,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from drsub_cli.experiments.tables import Cell, Grid, Line, heading
-from drsub_cli.values import power_of_ten
-
-Panels = dict[str, dict[Line, dict[int, Cell]]]
+from drsub_cli.experiments.tables import Cell, Grid
 
 _COLOURS = (
     "#E69F00",
@@ -33,46 +30,27 @@ _STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False, "savefi
 
 def figures(values: Grid, calls: Grid) -> Iterator[tuple[str, bytes]]:
     """Yield the name and the content of each file."""
-    plots = [
-        ("oracle_calls", _by_cap(calls), "Cap B", calls),
-        ("objective", _by_cap(values), "Cap B", values),
-    ]
-    if any(line.total is not None for line in values.lines):
-        plots.append(("budget", _by_total(values), "Total budget K", values))
+    plots = {"oracle_calls": calls, "objective": values}
+    if values.totals:
+        plots["budget"] = values.by_total()
     order = list(dict.fromkeys(line.algorithm for line in calls.lines))
-    for name, panels, across, grid in plots:
+    for name, grid in plots.items():
         for kind, stamp in (("png", {}), ("pdf", {"CreationDate": None})):
             content = io.BytesIO()
             with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # Of a glyph that the font lacks, or an empty axis.
-                draw(panels, across, grid, order).savefig(content, format=kind, metadata=stamp)
+                draw(grid, order).savefig(content, format=kind, metadata=stamp)
             yield f"{name}.{kind}", content.getvalue()
 
 
-def _by_cap(grid: Grid) -> Panels:
-    return {
-        heading(*key): {line: grid.lines[line] for line in block}
-        for key, block in grid.blocks().items()
-    }
-
-
-def _by_total(grid: Grid) -> Panels:
-    panels: Panels = {}
-    for line, cells in grid.lines.items():
-        for cap in grid.caps:
-            panel = panels.setdefault(f"{line.graph}, B = {power_of_ten(cap)}", {})
-            points = panel.setdefault(line._replace(total=None), {})
-            if cap in cells and line.total is not None:
-                points[line.total] = cells[cap]
-    return panels
-
-
-def draw(panels: Panels, across: str, grid: Grid, order: list[str]) -> Figure:
+def draw(grid: Grid, order: list[str]) -> Figure:
+    panels, across = grid.blocks(), "Cap B" if grid.across == "B" else "Total budget K"
     columns = 2 if len(panels) == 4 else min(len(panels), 3)
     rows = math.ceil(len(panels) / columns)
     figure = Figure(figsize=(max(4.8, 2.9 * columns), 2.7 * rows + 0.6), layout="constrained")
     handles = {}
-    for place, (title, lines) in enumerate(panels.items()):
+    for place, (title, block) in enumerate(panels.items()):
+        lines = {line: grid.lines[line] for line in block}
         axes = figure.add_subplot(rows, columns, place + 1)
         axes.set_title(textwrap.fill(title, 34 if columns > 1 else 56), parse_math=False, size=10)
         for line, cells in lines.items():
@@ -85,7 +63,7 @@ def draw(panels: Panels, across: str, grid: Grid, order: list[str]) -> Figure:
         axes.grid(color="0.9", linewidth=0.6)
         axes.spines[["top", "right"]].set_visible(False)
     labels = [name.replace("_", "$_{") + "}$" * ("_" in name) for name in handles]
-    wide = min(len(labels), max(3, 2 * columns))
+    wide = math.ceil(len(labels) / math.ceil(len(labels) / max(4, 2 * columns)))
     legend: Any = {"frameon": False, "handlelength": 3.2, "columnspacing": 1.4}
     figure.legend(handles.values(), labels, loc="outside lower center", ncols=wide, **legend)
     return figure

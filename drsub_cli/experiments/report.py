@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from drsub_cli.experiments.tables import Grid, heading
+from drsub_cli.experiments.tables import Grid
 from drsub_cli.values import power_of_ten
 
 _LATEX = {
@@ -23,14 +23,14 @@ def markdown(grids: Sequence[Grid], preface: Sequence[str], figures: Sequence[st
     parts = ["# Results", *map(_as_markdown, preface)]
     for grid in grids:
         parts.append(f"## {grid.title}")
-        for key, block in grid.blocks().items():
-            rows = [["Algorithm", *(f"B = {cap:,}" for cap in grid.caps)]]
-            rows.append([":--", *["--:"] * len(grid.caps)])
+        for heading, block in grid.blocks().items():
+            rows = [["Algorithm", *(f"{grid.across} = {column:,}" for column in grid.columns)]]
+            rows.append([":--", *["--:"] * len(grid.columns)])
             for algorithm, cells in grid.written(block).items():
                 rows.append([algorithm])
                 for mean, spread, best in cells:
                     rows[-1].append((f"**{mean}**" if best else mean) + (spread and f" ± {spread}"))
-            parts.append(f"### {_as_markdown(heading(*key))}")
+            parts.append(f"### {_as_markdown(heading)}")
             parts.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
     parts += [f"![{name.replace('_', ' ')}]({name}.png)" for name in figures]
     return "\n\n".join(parts) + "\n"
@@ -40,12 +40,14 @@ def latex(grids: Sequence[Grid]) -> str:
     lines = [r"% Needs \usepackage{booktabs}."]
     for grid in grids:
         caps = [
-            re.sub(r"\^(\d+)", r"^{\1}", power_of_ten(cap)).replace(",", "{,}") for cap in grid.caps
+            re.sub(r"\^(\d+)", r"^{\1}", power_of_ten(cap)).replace(",", "{,}")
+            for cap in grid.columns
         ]
         lines += ["", f"% {grid.title}", rf"\begin{{tabular}}{{l{'r' * len(caps)}}}", r"\toprule"]
-        lines.append(" & ".join(["Algorithm", *(f"$B = {cap}$" for cap in caps)]) + r" \\")
-        for key, block in grid.blocks().items():
-            title = rf"\emph{{{_as_latex(heading(*key))}}}"
+        across = grid.across.replace("B", "$B$")
+        lines.append(" & ".join(["Algorithm", *(f"{across} $= {cap}$" for cap in caps)]) + r" \\")
+        for heading, block in grid.blocks().items():
+            title = rf"\emph{{{_as_latex(heading)}}}"
             lines += [r"\midrule", rf"\multicolumn{{{len(caps) + 1}}}{{l}}{{{title}}} \\"]
             for algorithm, cells in grid.written(block).items():
                 row = [re.sub(r"_(.+)", r"\\textsubscript{\1}", algorithm)]

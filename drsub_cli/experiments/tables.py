@@ -1,6 +1,7 @@
 """Arrange a sweep's results: one row a run, and in the shape of Table 1."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import pandas as pd
@@ -16,7 +17,8 @@ TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls"}
 
 class Line(NamedTuple):
     graph: str
-    total: int | None
+    held: int | None
+    """The total, if there is one, where the columns are B. Otherwise B."""
     algorithm: str
     is_bound: bool
 
@@ -29,21 +31,40 @@ class Cell(NamedTuple):
 
 @dataclass
 class Grid:
-    """One measure, with a line for each graph, total and algorithm, and a column for each B."""
+    """One measure, with a line for each graph and algorithm, and a column for each B or total."""
 
     measure: str
-    caps: list[int]
+    columns: list[int]
     lines: dict[Line, dict[int, Cell]]
+    across: str = "B"
 
     @property
     def title(self) -> str:
         return TITLES[self.measure]
 
-    def blocks(self) -> dict[tuple[str, int | None], list[Line]]:
-        """Group the lines that can be compared: those of one graph and one total."""
-        blocks: dict[tuple[str, int | None], list[Line]] = {}
+    @property
+    def totals(self) -> list[int]:
+        return sorted({line.held for line in self.lines if line.held is not None})
+
+    def by_total(self) -> "Grid":
+        lines: dict[Line, dict[int, Cell]] = {}
+        for (line, cells), cap in product(self.lines.items(), self.columns):
+            turned = lines.setdefault(line._replace(held=cap), {})
+            if cap in cells and line.held is not None:
+                turned[line.held] = cells[cap]
+        return Grid(self.measure, self.totals, lines, "total")
+
+    def for_reading(self) -> "Grid":
+        """Put the longer of the two axes across."""
+        return self.by_total() if len(self.totals) > len(self.columns) else self
+
+    def blocks(self) -> dict[str, list[Line]]:
+        """Group the lines that can be compared, under a heading."""
+        blocks: dict[str, list[Line]] = {}
         for line in sorted(self.lines, key=lambda line: line.is_bound):
-            blocks.setdefault((line.graph, line.total), []).append(line)
+            held = "total" if self.across == "B" else "B"
+            heading = "" if line.held is None else f", {held} = {line.held:,}"
+            blocks.setdefault(line.graph + heading, []).append(line)
         return blocks
 
     def written(self, block: list[Line]) -> dict[str, list[tuple[str, str, bool]]]:
@@ -51,29 +72,30 @@ class Grid:
         write = figure if self.measure == "value" else lambda number: f"{number:,.0f}"
         pick = max if self.measure == "value" else min
         table: dict[str, list[tuple[str, str, bool]]] = {line.algorithm: [] for line in block}
-        for cap in self.caps:
-            cells = {line: self.lines[line].get(cap) for line in block}
+        for column in self.columns:
+            cells = {line: self.lines[line].get(column) for line in block}
             rivals = [cell.mean for line, cell in cells.items() if cell and not line.is_bound]
             for line, cell in cells.items():
                 mean = write(cell.mean) if cell else "–"
-                spread = "" if not cell or cell.deviation is None else write(cell.deviation)
+                like_it = ".1e" if "e" in mean else f",.{len(mean.partition('.')[2])}f"
+                spread = "" if not cell or cell.deviation is None else f"{cell.deviation:{like_it}}"
                 best = bool(cell) and not line.is_bound and mean == write(pick(rivals))
                 table[line.algorithm].append((mean, spread, best))
         return table
 
     def csv(self) -> str:
-        totals = ["total"] if any(line.total is not None for line in self.lines) else []
+        totals = ["total"] if self.totals else []
         rows = [
             [
                 line.graph,
                 line.algorithm,
-                *[line.total] * len(totals),
-                *(self._plain(cells.get(cap)) for cap in self.caps),
+                *[line.held] * len(totals),
+                *(self._plain(cells.get(cap)) for cap in self.columns),
             ]
             for line, cells in self.lines.items()
             if not line.is_bound
         ]
-        return csv_text(["graph", "algorithm", *totals, *self.caps], rows)
+        return csv_text(["graph", "algorithm", *totals, *self.columns], rows)
 
     def _plain(self, cell: Cell | None) -> float | None:
         if cell and self.measure == "oracle_calls" and cell.mean.is_integer():
@@ -131,7 +153,3 @@ def failures_csv(sweep: Sweep) -> str:
     ]
     header = ["graph", "algorithm", "B", "epsilon", "sweeps", "total", "seed", "repeat", "error"]
     return csv_text(header, rows)
-
-
-def heading(graph: str, total: int | None) -> str:
-    return graph if total is None else f"{graph}, total {total:,}"

@@ -22,7 +22,7 @@ def test_every_output(drsub):
     assert float(dg["9000"]) == pytest.approx(mean)
     assert read_csv(folder / "oracle_calls.csv")[0]["9000"] == str(2 * 34 * 9000)
     markdown, latex = ((folder / file).read_text("utf-8") for file in ("report.md", "table.tex"))
-    assert r"### =\$\\x\_{1 \& \[b\]\*50%\*\|" in markdown and f"± {deviation:#.4g}" in markdown
+    assert r"### =\$\\x\_{1 \& \[b\]\*50%\*\|" in markdown and f"± {deviation:.2f}" in markdown
     assert r"=\$\textbackslash{}x\_\{1 \& {[}b{]}{*}50\%{*}\textbar{}" in latex
     for figure in ("objective", "oracle_calls"):
         assert (folder / f"{figure}.png").read_bytes().startswith(b"\x89PNG")
@@ -50,7 +50,8 @@ def test_the_best_as_written_is_bold_and_a_bound_never_is():
 
 def test_figure_1_is_log_log_with_a_panel_a_graph_and_distinct_lines():
     calls = grid("oracle_calls")
-    figure = plots.draw({"g": calls.lines, "h": calls.lines}, "B", calls, ["A", "B", "C"])
+    calls.lines |= {line._replace(graph="h"): cells for line, cells in calls.lines.items()}
+    figure = plots.draw(calls, ["A", "B", "C"])
     assert [(a.get_title(), a.get_xscale(), a.get_yscale()) for a in figure.axes] == [
         ("g", "log", "log"),
         ("h", "log", "log"),
@@ -76,6 +77,13 @@ def test_totals_are_an_axis_and_each_bound_is_found_once(drsub):
         "900",
     ]
     assert Path("results/c/budget.png").exists()
+
+
+def test_more_totals_than_caps_go_across_the_page(drsub):
+    out = drsub("sweep", config(algorithms="priced", B=900, total=[10, 500])).out
+    calls = [f"{int(row['oracle_calls']):,}" for row in answers()]
+    assert "karate, B = 900 total = 10 500" in " ".join(out.split())
+    assert ["Priced", *calls] in [line.split() for line in out.splitlines()]
 
 
 def test_graphs_of_one_name_are_told_apart(drsub):
