@@ -11,13 +11,12 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
-from drsub_cli.graphs.dialect import Dialect
+from drsub_cli.graphs.dialect import COMMENT, Dialect
 from drsub_cli.graphs.text import LineError
 
 Column = NDArray[Any]
 PIECE = 2**21
-_COMMENT = rb"(?m)^(?:[#%].*|[ \t]+[#%]+(?: .*)?$)"
-_ATTRIBUTES = re.compile(rb"(?m)\{(?:'.*)?\}[ \t]*$")
+_ATTRIBUTES = re.compile(rb"(?m)^([^{\n]*+)(\{(?:'.*)?\})[ \t]*$")
 _WEIGHT_ATTRIBUTE = re.compile(rb"'weight': (?:np\.\w+\()?([^,})\s]+)")
 # Before 3.1, pandas may get the last digit of a float wrong unless it is asked not to.
 _OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
@@ -29,14 +28,17 @@ class Body:
         """Blank out comments, reduce networkx's attributes to a weight, and check the quotes."""
         self._separator, self._skipped = dialect.separator, data.count(b"\n", 0, dialect.start)
         marks = b" \\t" if self._separator == " " else re.escape(self._separator).encode()
-        self._quoted = rb'(?<![^\n%s]) *+"(?:[^"]++|"")*+" *?(?![^\n%s])' % (marks, marks)
+        start = rb"(?<![^\n%s])" % marks + (
+            b"" if self._separator == " " else b" *+"
+        )  # Of a field.
+        self._quoted = start + rb'"(?:[^"]++|"")*+" *?(?![^\n%s])' % marks
         data = data[dialect.start :]
         if comments and (b"#" in data or b"%" in data):
-            data = re.sub(_COMMENT + b"|(" + self._quoted + b")", rb"\1", data)
+            data = re.sub(rb"(?m)^(?:%s)|(%s)" % (COMMENT, self._quoted), rb"\1", data)
         if b"}" in data and re.match(rb".*\}[ \t]*(\n|$)", data):
             data = _ATTRIBUTES.sub(_weight_attribute, data)
         self.data, self._quotes = data, b'"' in data
-        opening = rb'%s|(?<![^\n%s]) *+(")' % (self._quoted, marks)
+        opening = rb'%s|%s(")' % (self._quoted, start)
         for match in re.finditer(opening, data) if self._quotes else ():
             if match[1] and self._separator not in " \t":
                 message = 'a quote is not closed. Write a quote inside a quoted field as "".'
@@ -88,5 +90,5 @@ class Body:
 
 
 def _weight_attribute(match: re.Match[bytes]) -> bytes:
-    weight = _WEIGHT_ATTRIBUTE.search(match[0])
-    return weight[1] if weight else b"1"
+    weight = _WEIGHT_ATTRIBUTE.search(match[2])
+    return match[1] + (weight[1] if weight else b"1")

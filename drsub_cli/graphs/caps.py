@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.files import inert
-from drsub_cli.graphs.dialect import Dialect, Schema, detect
+from drsub_cli.graphs.detect import detect
+from drsub_cli.graphs.dialect import Dialect, Schema
 from drsub_cli.graphs.numbers import readings
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.table import Table

@@ -10,7 +10,8 @@ import pandas as pd
 from drsub_cli.errors import DrsubError
 from drsub_cli.graphs import labels
 from drsub_cli.graphs.body import Column
-from drsub_cli.graphs.dialect import SAMPLE_ROWS, Dialect, Schema, detect, is_number
+from drsub_cli.graphs.detect import SAMPLE_ROWS, detect
+from drsub_cli.graphs.dialect import Dialect, Schema, is_number
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import SEPARATORS, ReadOptions
 from drsub_cli.graphs.table import Table
@@ -76,7 +77,7 @@ def read_edge_list(text: Text, options: ReadOptions) -> Network:
 def _declared(text: Text, options: ReadOptions) -> _Declared:
     top = re.match(r"(?:[^\d\s%#].*\n){0,3}(?:[ \t]*(?:[%#].*)?\n)*+", text.head + "\n")
     comments = top[0] if top else ""
-    banner = re.search(r"(?im)^\s*%+\s*MatrixMarket\b(.*)", comments)
+    banner = re.search(r"(?im)^[ \t]*%+[ \t]*MatrixMarket\b(.*)", comments)
     konect = _KONECT.search(comments)
     kind = options.format or ("mtx" if banner else "konect" if konect else "edges")
     if kind != "edges" and options.comments is False:
@@ -97,7 +98,7 @@ def _refuse_matrix(dialect: Dialect) -> None:
         return
     for numbers in (rows, [row[1:] for row in rows], [row[1:] for row in rows[1:]]):  # Labels.
         size = len(numbers[0])
-        square = size == len(numbers) > 2 or size >= len(rows) >= SAMPLE_ROWS - 1
+        square = size == len(numbers) > 2 or size >= max(SAMPLE_ROWS, len(rows))
         if square and all(
             is_number(row[i]) and not row[i].strip("0.e+") for i, row in enumerate(numbers)
         ):

@@ -106,6 +106,8 @@ def test_the_real_files_in_every_weight_mode_by_both_routes(shared):
             {"#a-b": 1, "b-x, y": 1},
         ),
         ("New York\tSan José\t2\n", ["New York", "San José"], {"New York-San José": 2}),
+        ("sp|P1 sp|P2\n", ["sp|P1", "sp|P2"], {"sp|P1-sp|P2": 1}),
+        ("1|2\n", [1, 2], {"1-2": 1}),
         ("Ann Lee, Bo Li\n", ["Ann Lee", "Bo Li"], {"Ann Lee-Bo Li": 1}),
         ('"Al" Y\tb\nb\tc\n', ['"Al" Y', "b", "c"], {'"Al" Y-b': 1, "b-c": 1}),
         ("1 2 0,5\n2 3 1,25\n", [1, 2, 3], {"1-2": 0.5, "2-3": 1.25}),

@@ -88,6 +88,15 @@ def test_a_caps_file_is_matched_against_the_labels(content):
     assert read_caps(write("caps", content), ["Zoë"], ["Zoë"], ReadOptions())[0] == {0: 25}
 
 
+@pytest.mark.parametrize("run", [" ", "\t", "\n", '"', '" ', "{'", ",", "1 ", "#", "%\n", "0"])
+def test_a_long_run_of_one_mark_does_not_hang(run):
+    for content in ('"a" b {}\n# c\n%s x\n', "%s\n1\t2\n", 'a,"b"\nc,%s\n', "%% sym positive\n%s"):
+        try:
+            assert read(content % (run * 100_000)).edges > 0
+        except DrsubError as error:
+            assert len(str(error)) < 400
+
+
 def test_any_bytes_give_a_graph_or_our_own_error():
     rng, graph = random.Random(0), nx.path_graph(3)
     seeds = [each if isinstance(each, bytes) else each.encode() for each in REFUSED.values()]

@@ -1,0 +1,75 @@
+"""Work out the dialect of a table, once, from its first rows."""
+
+import re
+from collections import Counter
+from itertools import islice
+
+from drsub_cli.graphs.dialect import COMMENT, Dialect, Row, Schema, split
+from drsub_cli.graphs.header import counts_up, pick_columns, skip_header
+from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.graphs.separator import guess_separator, spaces_separate
+
+SAMPLE_ROWS = 200
+_SAMPLE_BYTES = 2**20
+
+
+def detect(data: bytes, schema: Schema, options: ReadOptions, *, numbered: bool = False) -> Dialect:
+    """`numbered` says that the format promises whole numbers for ids."""
+    rows = _sample(data, comments=options.comments is not False)
+    dialect = Dialect(schema, start=len(data))
+    hint = re.fullmatch(r'"?sep=([\t;,|])"?\s*', rows[0].line) if rows else None  # Excel's own.
+    rows = rows[1:] if hint else rows
+    if not rows:
+        return dialect
+    lines = [row.line for row in rows]
+    dialect.separator = options.separator or (hint[1] if hint else guess_separator(lines, dialect))
+    if dialect.separator == "\t" and not options.separator:
+        dialect.separator = " " if numbered or spaces_separate(data, rows, dialect) else "\t"
+    cells = [split(line, dialect.separator) for line in lines]
+    first = 0 if options.header is False else skip_header(cells, dialect, options)
+    dialect.start = rows[first].offset if first < len(rows) else len(data)
+    dialect.sample = cells[first:]
+    widths = Counter(map(len, dialect.sample))
+    if not dialect.header and options.header is not False and options.comments is not False:
+        above = data[: rows[0].offset].rstrip().rpartition(b"\n")[2].decode().lstrip("#% ")
+        for names in (split(above, dialect.separator), above.split()):  # As SNAP writes a header.
+            if schema.find(names) and len(names) in widths:
+                dialect.header = names
+    if schema.find(dialect.header) and widths.keys() == {len(dialect.header) + 1}:
+        if lines[first].startswith('"1"') and counts_up(dialect.sample):
+            dialect.header.insert(0, "")  # R gives its column of row numbers no name.
+        elif not options.columns:
+            dialect.doubt("has one field more in its rows than in its header.", "See --columns.")
+    usual = widths.most_common(1)[0][0] if widths else 0
+    dialect.width = max(2, len(dialect.header), min(widths, default=0) if dialect.header else usual)
+    pick_columns(dialect, options)
+    if options.comments is not False and not numbered:
+        _doubt_comments(data, dialect)
+    return dialect
+
+
+def _sample(data: bytes, *, comments: bool) -> list[Row]:
+    """Return the first lines that are not blank, nor comments."""
+    skipped = (COMMENT + b"|" if comments else b"") + rb'[ \t,;|"]*$'
+    rows: list[Row] = []
+    for match in islice(re.finditer(rb"(?m)^(?!%s).+" % skipped, data), SAMPLE_ROWS):
+        if rows and match.start() - rows[0].offset > _SAMPLE_BYTES:
+            break
+        rows.append(Row(match.start(), match[0].decode()))
+    return rows
+
+
+def _doubt_comments(data: bytes, dialect: Dialect) -> None:
+    """Point out a comment that may be a row whose first label is a hashtag."""
+    if b"#" not in data and b"%" not in data:
+        return
+    seen = {cell for row in dialect.sample for cell in row}
+    for match in re.finditer(rb"(?m)^[#%]+[^\s#%].*", data):
+        cells = split(match[0].decode(), dialect.separator)
+        if len(cells) != dialect.width or cells[1:] == dialect.header[1:]:
+            continue
+        if dialect.separator != " " or cells[1] in seen or match.start() > dialect.start:
+            line = data.count(b"\n", 0, match.start()) + 1
+            fact = f"skipped line {line} as a comment, though it looks like a row."
+            dialect.doubt(fact, f"If labels may start with {cells[0][:1]}, use --no-comments.")
+            return

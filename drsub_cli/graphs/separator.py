@@ -1,0 +1,50 @@
+"""Guess what separates the fields of a table."""
+
+import re
+
+from drsub_cli.graphs.dialect import TITLE_ROWS, Dialect, Row, split
+from drsub_cli.graphs.options import SEPARATORS
+
+_DECIMAL_COMMAS = re.compile(r"\s*+([^\s,;]++\s++){2}([^,]|(?<=\d),(?=\d))*+")  # As in "1 2 0,5".
+
+
+def guess_separator(lines: list[str], dialect: Dialect) -> str:
+    """Prefer the mark that shows a header, then the one that splits most rows, then spaces."""
+    lines = [re.sub(r"^([^{]*+)\{('.*)?\}\s*$", r"\g<1>1", line) for line in lines]
+    tables = {mark: [split(line, mark) for line in lines] for mark in SEPARATORS.values()}
+    splits = {mark: sum(len(row) > 1 for row in table) for mark, table in tables.items()}
+    if all(_DECIMAL_COMMAS.fullmatch(line) for line in lines if "," in line):
+        splits[","] = 0
+    marks = [mark for mark in tables if mark != " " and splits[mark]]
+    for mark in [*marks, " "]:
+        if any(dialect.schema.find(row) for row in tables[mark][:TITLE_ROWS]):
+            return mark if splits[mark] > 1 or not marks else marks[0]
+    if any(splits[mark] >= splits["|"] for mark in splits if mark != "|"):
+        splits["|"] = 0  # It is commoner inside ids, such as those of proteins.
+    likely = sorted(
+        (mark for mark in marks if 2 * splits[mark] >= len(lines)), key=lambda m: -splits[m]
+    )
+    if not likely:
+        return " "
+    rivals = [mark for mark in likely[1:] if splits[mark] == splits[likely[0]]]
+    if any(mark in cell for mark in rivals for row in tables[likely[0]] for cell in row[:2]):
+        dialect.doubt(f"split at {likely[0]!r}, but {rivals[0]!r} fits too.", "Use --separator.")
+    return likely[0]
+
+
+def spaces_separate(data: bytes, rows: list[Row], dialect: Dialect) -> bool:
+    """Say whether spaces in a file of tabs are between fields, as in "1 2", or inside labels."""
+    start = next(row.offset for row in rows if "\t" in row.line)
+    if data.find(b" ", start) < 0:  # Any above are in a title, unless they part numbers.
+        return any(re.match(r"\s*\d+ +\d", row.line) for row in rows)
+    numeric, found = True, False
+    for line in re.compile(rb"(?m)^(?![#%])(?=.*?\S ++\S).+").finditer(data, start):
+        is_numeric = bool(
+            re.fullmatch(rb"\s*\d+ +\d[-+\d\s.,eE]*|(\s*\d+\t){2}[\d.]+ \d{4,}", line[0])
+        )
+        if b"\t" in line[0].strip() and not is_numeric:
+            return False
+        numeric, found = numeric and is_numeric, True
+    if not numeric:
+        dialect.doubt("has rows with no tab, so it was split at spaces too.", "See --separator.")
+    return found
