@@ -48,7 +48,7 @@ EXTRAS_bench := [bench]
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing into .venv. This takes about a minute."
 	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.$(EXTRAS_$*)'
-	@touch $@ .venv/has-drsub
+	@touch $@ .venv/has-drsub $(if $(findstring test,$(EXTRAS_$*)),.venv/has-test)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("drsub needs Python 3.11 or later. Try: make PYTHON=python3.11")'

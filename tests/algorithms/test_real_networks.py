@@ -6,6 +6,7 @@ import pytest
 from scipy import optimize
 
 from drsub_cli import Profit, Revenue, maximize, read_graph
+from drsub_cli.algorithms.bound import least_eigenvalue
 from tests.helpers import published_model, read_csv
 
 pytestmark = pytest.mark.usefixtures("networks")
@@ -60,6 +61,18 @@ def test_anneal_and_the_bound(name, cap, value, bound):
     result = maximize(published_model(name), cap, "anneal", bound=True)
     assert 0.998 * value <= result.value <= result.upper_bound
     assert result.upper_bound == pytest.approx(bound, rel=0.003)
+
+
+def test_the_bounds_eigenvalue_is_just_below_that_of_a_dense_solver(monkeypatch):
+    def compared(matrix, *rest):
+        pairs.append((iterative(matrix, *rest), np.linalg.eigvalsh(matrix.toarray())[0]))
+        return pairs[-1][0]
+
+    pairs, iterative = [], least_eigenvalue
+    monkeypatch.setattr("drsub_cli.algorithms.bound.least_eigenvalue", compared)
+    maximize(published_model("adolescent-health"), 10**6, bound=True)
+    ((ours, exact),) = pairs
+    assert exact - 1e-3 < ours < exact
 
 
 @pytest.mark.parametrize(
