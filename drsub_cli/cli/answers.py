@@ -82,15 +82,12 @@ def _share(record: Record) -> str:
 
 def _remarks(problem: Problem, answers: list[Answer]) -> list[str]:
     records, remarks = [answer.record for answer in answers], []
-    if any(r["guarantee"] is None and ALGORITHMS[r["algorithm"]].ratio for r in records):
+    methods = (ALGORITHMS[r["algorithm"]] for r in records if r["guarantee"] is None)
+    if unproven := ", ".join(dict.fromkeys(method.label for method in methods if method.ratio)):
+        reason = "the objective declares no submodularity. `drsub check` tests for it"
         if isinstance(problem.objective, BuiltIn):
-            remarks.append(
-                "At this B the objective is not DR-submodular, so those ratios do not apply."
-            )
-        else:
-            remarks.append(
-                "No ratio is proven for this objective. `drsub check` tests what they need."
-            )
+            reason = "at this B, returns need not diminish"
+        remarks.append(f"No guarantee for {unproven}: {reason}.")
     if shift := max(record["guarantee_shift"] for record in records):
         remarks.append(f"f can be negative, so the guarantee is for f + {figure(shift)}.")
     best = max(answers, key=lambda answer: answer.record["value"])

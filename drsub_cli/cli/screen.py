@@ -1,5 +1,6 @@
 """What every command shows. Users' text is never read as markup or as a control sequence."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -42,7 +43,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1
         shown.add_column(Text(plain(title)), justify="left" if index < left else "right")
     for row in rows:
         shown.add_row(*(cell if isinstance(cell, Text) else Text(plain(cell)) for cell in row))
-    console = Console(width=10_000)
+    console = Console(width=10_000, color_system=None if os.environ.get("NO_COLOR") else "auto")
     with console.capture() as captured:
         console.print(shown)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)

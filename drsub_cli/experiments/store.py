@@ -34,7 +34,8 @@ class Store:
         self.folder, self._runs = folder, folder / "store"
         if folder.exists() and not folder.is_dir():
             raise DrsubError(f"{folder}: is a file. Give --out a folder.")
-        ours = "format_version" in self._read(folder / MANIFEST) or self._runs.is_dir()
+        ours = {"format_version", "graphs"} <= self._read(folder / MANIFEST).keys()
+        ours = ours or any(self._runs.glob("[0-9a-f]" * 32 + ".json"))
         for name in () if ours else OUTPUTS:
             if (folder / name).exists():
                 raise DrsubError(

@@ -215,6 +215,14 @@ def test_help_names_every_algorithm_and_the_version_prints(drsub):
     assert drsub("--version").out == f"drsub {__version__}\n"
 
 
+def test_no_color_leaves_no_escape_on_a_terminal(drsub, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    assert "\x1b[" in drsub("run karate").out
+    monkeypatch.setenv("NO_COLOR", "1")
+    assert "\x1b[" not in drsub("run karate").out
+
+
 def test_shell_completion():
     words = {
         "_DRSUB_COMPLETE": "bash_complete",

@@ -56,7 +56,7 @@ def test_a_folder_of_format_1_opens_whole(drsub):
 
 
 def test_a_newer_format_or_a_strangers_folder_is_left_alone(drsub):
-    Path("out").mkdir()
+    Path("out/store").mkdir(parents=True)
     for content, words in (
         ('{"format_version": 2}', "format version 2"),
         ("{}", "not a sweep's folder"),
@@ -64,7 +64,7 @@ def test_a_newer_format_or_a_strangers_folder_is_left_alone(drsub):
         write("out/manifest.json", content)
         status, _, err = drsub("sweep --out out", config())
         assert status == 1 and words in err
-        assert [path.read_text() for path in Path("out").iterdir()] == [content]
+        assert [path.read_text() for path in Path("out").rglob("*.*")] == [content]
 
 
 @pytest.mark.parametrize(("order", "words"), [("raise", "as ordered"), ("die", "exit status 3")])
