@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import NamedTuple
 
 TITLE_ROWS = 10
@@ -26,16 +27,21 @@ class Schema(NamedTuple):
     advice: str = ""
     """What to advise in place of an option, for a file that has no options."""
 
+    def candidates(self, header: list[str]) -> list[list[tuple[int, int]]]:
+        """For each wanted column, return the (rank, index) of every name that fits, best first."""
+        plain = [re.sub(r"[^a-z\d]", "", name.lower()) for name in header[:1000]]
+        return [
+            sorted(
+                (m.lastindex or 0, i)
+                for i, name in enumerate(plain)
+                if (m := re.fullmatch(pattern, name))
+            )
+            for pattern in self.names
+        ]
+
     def find(self, header: list[str]) -> list[int]:
         """Return the wanted columns that a header names, or none if a required one is missing."""
-        plain = [re.sub(r"[^a-z\d]", "", name.lower()) for name in header[:1000]]
-        columns = []
-        for pattern in self.names:
-            matches = ((re.fullmatch(pattern, name), i) for i, name in enumerate(plain))
-            ranked = [(match.lastindex, i) for match, i in matches if match]
-            if not ranked:
-                break
-            columns.append(min(ranked)[1])
+        columns = [ranked[0][1] for ranked in takewhile(bool, self.candidates(header))]
         return columns if len(columns) > 1 else []
 
 

@@ -18,6 +18,8 @@ def skip_header(cells: list[list[str]], dialect: Dialect, options: ReadOptions) 
         guesses = [i for i in wide[:3] if _looks_like_header(cells[i], cells[i + 1 :])]
         if guesses and any(is_number(row[0]) for row in cells[: guesses[0]] if row):
             guesses = []  # A title does not start with a number.
+        if not guesses and wide and dialect.separator != " " and _is_under_title(cells, wide[0]):
+            guesses = wide
         if not guesses and not options.header:
             return 0
         index, sure = (guesses or wide or [0])[0], False
@@ -40,6 +42,11 @@ def _named_row(cells: list[list[str]], dialect: Dialect, options: ReadOptions) -
         if sum(len(above) == len(row) > 1 for above in cells[: index + 1]) > 2:
             break
     return None
+
+
+def _is_under_title(cells: list[list[str]], index: int) -> bool:
+    words = not any(is_number(cell) for row in cells[: index + 1] for cell in row)
+    return 0 < index < len(cells) - 2 and words and not _recurs(cells[index], cells[index + 1 :])
 
 
 def _looks_like_header(row: list[str], below: list[list[str]]) -> bool:
@@ -72,6 +79,10 @@ def pick_columns(dialect: Dialect, options: ReadOptions) -> None:
             raise DrsubError("--columns names one column twice.")
     elif named := schema.find(header):
         dialect.columns, dialect.named = named, True
+        for ranked in schema.candidates(header):
+            if len(ranked) > 1 and ranked[0][0] == ranked[1][0]:
+                taken, other = (header[index] for _, index in ranked[:2])
+                dialect.doubt(f"took the column '{taken}', and not '{other}'.", "See --columns.")
     else:
         filled = {i for row in dialect.sample for i, cell in enumerate(row) if cell}
         skipped = min(filled, default=0)

@@ -12,8 +12,9 @@ def guess_separator(lines: list[str], dialect: Dialect) -> str:
     """Prefer the mark that shows a header, then the one that splits most rows, then spaces."""
     lines = [re.sub(r"^([^{]*+)\{('.*)?\}\s*$", r"\g<1>1", line) for line in lines]
     tables = {mark: [split(line, mark) for line in lines] for mark in SEPARATORS.values()}
-    splits = {mark: sum(len(row) > 1 for row in table) for mark, table in tables.items()}
-    if all(_DECIMAL_COMMAS.fullmatch(line) for line in lines if "," in line):
+    bare = [re.sub(r'(?<!\w)"[^"]*+"', "q", line) for line in lines]  # A quoted mark parts nothing.
+    splits = {mark: sum(len(split(line, mark)) > 1 for line in bare) for mark in tables}
+    if all(_DECIMAL_COMMAS.fullmatch(line) for line in bare if "," in line):
         splits[","] = 0
     marks = [mark for mark in tables if mark != " " and splits[mark]]
     for mark in [*marks, " "]:
@@ -36,7 +37,12 @@ def spaces_separate(data: bytes, rows: list[Row], dialect: Dialect) -> bool:
     """Say whether spaces in a file of tabs are between fields, as in "1 2", or inside labels."""
     start = next(row.offset for row in rows if "\t" in row.line)
     if data.find(b" ", start) < 0:  # Any above are in a title, unless they part numbers.
-        return any(re.match(r"\s*\d+ +\d", row.line) for row in rows)
+        lines = [row.line for row in rows]
+        even = len({len(split(line, " ")) for line in lines}) == 1
+        aligned = (
+            even and any("\t\t" in line.strip() for line in lines) and len(lines[0].split()) > 1
+        )
+        return aligned or any(re.match(r"\s*\d+ +\d", line) for line in lines)
     numeric, found = True, False
     for line in re.compile(rb"(?m)^(?![#%])(?=.*?\S ++\S).+").finditer(data, start):
         is_numeric = bool(

@@ -27,6 +27,7 @@ _FOREIGN = {
     r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|title|h1)\b": (
         "is a web page, perhaps the error page of a failed download. Download the file itself."
     ),
+    r"[45]\d\d:? (not found|forbidden|bad gateway)": "is left by a failed download. Try again.",
     r"version https://git-lfs": "is a Git LFS pointer. Run `git lfs pull` to get the file.",
     r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[': f"is JSON. {_CONVERT}",
     r"(%.*\n|\s)*\*(vertices|network)\s": f"is a Pajek file. {_CONVERT}",

@@ -47,6 +47,12 @@ def read_weights(network: Network, table: Table, name: str, options: ReadOptions
     for row in np.flatnonzero(unusable(weight) & (network.source != network.target))[:1]:
         complaint = weight_complaint("" if absent[row] else str(column[row]))
         network.weight_fault = f"{name}, line {table.line(row)}: {complaint}"
+        is_word = str(column[row]).isalpha() and isinstance(network.labels[0], str)
+        if is_word and dialect.separator == " " and not dialect.header and not dialect.named:
+            fact = (
+                f"line {table.line(row)} has a third word, '{column[row]:.40}', which was ignored."
+            )
+            dialect.doubt(fact, "Put a label that holds a space in quotes.")
 
 
 def final_state(network: Network, table: Table) -> None:

@@ -107,6 +107,7 @@ def test_the_real_files_in_every_weight_mode_by_both_routes(shared):
         ),
         ("New York\tSan José\t2\n", ["New York", "San José"], {"New York-San José": 2}),
         ("sp|P1 sp|P2\n", ["sp|P1", "sp|P2"], {"sp|P1-sp|P2": 1}),
+        ("1\t\t2\n100\t2\n", [1, 2, 100], {"1-2": 1, "2-100": 1}),
         ("1|2\n", [1, 2], {"1-2": 1}),
         ("Ann Lee, Bo Li\n", ["Ann Lee", "Bo Li"], {"Ann Lee-Bo Li": 1}),
         ('"Al" Y\tb\nb\tc\n', ['"Al" Y', "b", "c"], {'"Al" Y-b': 1, "b-c": 1}),
@@ -208,6 +209,8 @@ def test_a_konect_folder():
             {"a-b": 1, "a-c": 1, "b-c": 1},
         ),
         ("to,from\n#a,b\nb,c\n", "line 2 as a comment", {"comments": False}, {"#a-b": 1, "b-c": 1}),
+        ("New York Boston\n", "third word", {"columns": "2,3"}, {"Boston-York": 1}),
+        ("source,from,to\nweb,a,b\n", "not 'from'", {"columns": "from,to"}, {"a-b": 1}),
         ("day,a,b\n9,1,2\n", "--columns", {"columns": "a,b"}, {"1-2": 1}),
         ("a;1,b;2\n", "--separator", {"separator": "comma"}, {"a;1-b;2": 1}),
         ("3 2\n1 2\n1 3\n", "--format gset", {"format": "gset"}, {"1-2": 1, "1-3": 1}),
@@ -255,6 +258,10 @@ def test_labels_that_look_alike_stay_apart_and_are_pointed_out(twins):
     assert set(network.labels) == {"x", *twins} and "look alike" in network.notes[0]
 
 
+def test_a_title_marks_the_row_under_it_as_a_header():
+    assert edges(read("Report\nperson,friend\na,b\nb,c\n")) == {"a-b": 1, "b-c": 1}
+
+
 def test_a_title_above_a_konect_header_hides_neither_it_nor_the_weights():
     network = read("Our report\n\n% sym posweighted\n1 3 5\n")
     assert (list(network.labels), edges(network)) == ([1, 2, 3], {"1-3": 5})
@@ -291,6 +298,7 @@ REFUSED = {
     "adjacency matrix": ",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n",
     "looks like an adjacency": "0 1 1 0\n1 0 0 0\n1 0 0 1\n0 0 1 0\n",
     "where the target should be": "Source,Weight\na,1\n",
+    "failed download": "404: Not Found",
     "JSON": '{"nodes": [], "links": []}',
     "entities": '<?xml version="1.0"?><!DOCTYPE x [<!ENTITY a "b">]><graphml/>',
     "not valid graphml": "<graphml><graph>",

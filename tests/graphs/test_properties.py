@@ -83,7 +83,7 @@ def test_any_caps_file_reads_back(names, data):
     assert found == {names.index(name): int(float(cap)) for name, cap in caps.items()}
 
 
-@pytest.mark.parametrize("content", ["Zoe\u0308,25\n", "Zoë 25,0\n"])
+@pytest.mark.parametrize("content", ["Zoe\u0308,25\n", "Zoë 25,0\n", '"Zoë" "25,0"\n'])
 def test_a_caps_file_is_matched_against_the_labels(content):
     assert read_caps(write("caps", content), ["Zoë"], ["Zoë"], ReadOptions())[0] == {0: 25}
 
