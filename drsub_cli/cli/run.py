@@ -113,7 +113,7 @@ def run(**given: Any) -> None:
 
 def _write(name: str, text: str) -> None:
     if name == "-":
-        sys.stdout.write(text)
+        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))  # UTF-8 in any locale.
     else:
         write_whole(Path(name), text)
 

@@ -72,6 +72,12 @@ def test_labels_survive_and_stay_text(drsub):
     assert drsub("run [red]x.csv --caps s.csv -B 0 --json").records[0]["spent"] == 600
 
 
+def test_a_csv_on_standard_output_is_utf_8_in_any_locale():
+    command = [*COMMAND, "run", write("g", "Zoë 李\n"), "-B", "0", "--solution", "-"]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert out.decode().split() == ["vertex,Fast-DG_0.5", "Zoë,0", "李,0"]
+
+
 def test_vertices_that_a_caps_file_omits_get_b(drsub):
     write("caps.csv", "Cap;Vertex\n5;0\n0;33\n")
     drsub("run karate -B 20 --caps caps.csv --solution s.csv")
