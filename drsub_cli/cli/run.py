@@ -102,13 +102,13 @@ def run(**given: Any) -> None:
                 answers.append(Answer(each, problem.record(each, measured | bounded), x))
                 if given["as_json"]:
                     print(json.dumps(answers[-1].record), flush=True)
-    finally:
+        if given["csv"]:
+            rows = (answer.record.values() for answer in answers)
+            _write(given["csv"], csv_text(list(answers[0].record), rows))
+        if given["solution"]:
+            _write(given["solution"], solution_csv(problem, answers))
+    finally:  # Last, as showing runs the objective again and so may fail.
         show_finished()
-    if given["csv"]:
-        rows = (answer.record.values() for answer in answers)
-        _write(given["csv"], csv_text(list(answers[0].record), rows))
-    if given["solution"]:
-        _write(given["solution"], solution_csv(problem, answers))
 
 
 def _write(name: str, text: str) -> None:

@@ -152,6 +152,13 @@ def test_a_failed_write_keeps_the_old_file(drsub, monkeypatch):
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("r.csv", "old")]
 
 
+def test_an_objective_that_fails_on_the_even_split_loses_no_answer(drsub):
+    write("mine.py", "f = lambda graph: lambda x: int(x[0]) / int(x[1] == 0)\n")
+    status, _, err = drsub("run karate --objective mine.py:f -a sg --total 68 --solution s.csv")
+    assert status == 1 and "ZeroDivisionError" in err
+    assert [int(row["SG"]) for row in read_csv("s.csv")] == [68, *[0] * 33]
+
+
 def test_the_analyst_sees_where_the_budget_went(drsub):
     write("star", "".join(f"hub leaf{i}\n" for i in range(9)))
     out = " ".join(drsub("run star --total 100 --bound").out.split())
