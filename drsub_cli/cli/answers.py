@@ -27,9 +27,10 @@ class Answer(NamedTuple):
 
 def show(problem: Problem, answers: list[Answer], *, whole: bool) -> None:
     rows = [_row(answer) for answer in answers]
+    best = max(answers, key=lambda answer: answer.record["value"])
     screen.say()
     screen.table(list(rows[0]), [list(row.values()) for row in rows])
-    if remarks := _remarks(problem, answers):
+    if remarks := _remarks(problem, answers, best):
         screen.say()
     for remark in remarks:
         screen.say(remark)
@@ -37,7 +38,7 @@ def show(problem: Problem, answers: list[Answer], *, whole: bool) -> None:
         a.run.total is not None or a.run.algorithm in ("anneal", "priced") for a in answers
     )
     if whole and allocating:
-        _show_budget(problem, max(answers, key=lambda answer: answer.record["value"]))
+        _show_budget(problem, best)
 
 
 def solution_csv(problem: Problem, answers: list[Answer]) -> str:
@@ -80,7 +81,7 @@ def _share(record: Record) -> str:
     return f"{math.floor((1 - record['gap']) * 1000) / 10:.1f}%"
 
 
-def _remarks(problem: Problem, answers: list[Answer]) -> list[str]:
+def _remarks(problem: Problem, answers: list[Answer], best: Answer) -> list[str]:
     records, remarks = [answer.record for answer in answers], []
     methods = (ALGORITHMS[r["algorithm"]] for r in records if r["guarantee"] is None)
     if unproven := ", ".join(dict.fromkeys(method.label for method in methods if method.ratio)):
@@ -90,7 +91,6 @@ def _remarks(problem: Problem, answers: list[Answer]) -> list[str]:
         remarks.append(f"No guarantee for {unproven}: {reason}.")
     if shift := max(record["guarantee_shift"] for record in records):
         remarks.append(f"f can be negative, so the guarantee is for f + {figure(shift)}.")
-    best = max(answers, key=lambda answer: answer.record["value"])
     if "gap" in best.record:
         remarks.append(
             f"Upper bound {figure(best.record['upper_bound'])}: {best.run.caption} is at least "

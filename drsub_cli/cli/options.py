@@ -9,7 +9,7 @@ import click
 from drsub_cli import values
 from drsub_cli.cli import screen
 from drsub_cli.errors import UsageError
-from drsub_cli.graphs.options import READING_OPTIONS, ReadOptions
+from drsub_cli.graphs.options import ReadOptions
 
 if TYPE_CHECKING:
     from drsub_cli.experiments.problem import Problem
@@ -86,10 +86,6 @@ objective = _together(
 )
 
 
-def read_options(given: dict[str, Any]) -> ReadOptions:
-    return ReadOptions.checked(**{name: given[name] for name in READING_OPTIONS})
-
-
 def read_model(given: dict[str, Any]) -> "Model":
     from drsub_cli.objectives.model import PARAMETERS, Model
 
@@ -101,7 +97,7 @@ def read_network(given: dict[str, Any]) -> "Network":
     from drsub_cli.graphs.load import load
 
     with screen.downloads() as progress:
-        network = load(given["graph"], read_options(given), progress)
+        network = load(given["graph"], ReadOptions.among(given), progress)
     screen.note(network.notes)
     return network
 
@@ -114,7 +110,7 @@ def read_problem(given: dict[str, Any], model: "Model") -> "Problem":
     problem = Problem(read_network(given), model)
     problem.caps(0)  # Builds the objective.
     if given["caps"] is not None:
-        problem.read_caps(given["caps"], read_options(given))
+        problem.read_caps(given["caps"], ReadOptions.among(given))
     screen.note(problem.notes)
     return problem
 

@@ -46,7 +46,7 @@ def _graph(given: Any) -> dict[str, Any]:
     graph = {"path": given} if isinstance(given, str) else given
     if not isinstance(graph, dict) or "generator" not in graph:
         _only(graph, ("path", "generator", "name", "caps", *READING_OPTIONS), "[[graphs]]")
-        ReadOptions.checked(**{key: graph.get(key) for key in READING_OPTIONS})
+        ReadOptions.among(graph)
         if "path" not in graph:
             raise ValueError("a graph's table needs a path or a generator.")
     for key in ("path", "generator", "name", "caps"):

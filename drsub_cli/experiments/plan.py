@@ -17,7 +17,7 @@ from drsub_cli.graphs.download import Downloading, UnavailableError
 from drsub_cli.graphs.generate import generate, stand_in
 from drsub_cli.graphs.load import load
 from drsub_cli.graphs.network import Network
-from drsub_cli.graphs.options import READING_OPTIONS, ReadOptions
+from drsub_cli.graphs.options import ReadOptions
 
 
 @dataclass(frozen=True)
@@ -64,10 +64,9 @@ def make_plan(path: Path, *, stand_ins: bool = False, progress: Downloading | No
     plan.notes += idle_knobs(runs, epsilon=config.epsilon, sweeps=config.sweeps)
     for graph in config.graphs:
         with _under(path, "graphs"):
-            options = _reading(graph)
             problem = Problem(_network(graph, plan, path.parent, stand_ins, progress), model)
             if "caps" in graph:
-                problem.read_caps(str(path.parent / graph["caps"]), options)
+                problem.read_caps(str(path.parent / graph["caps"]), ReadOptions.among(graph))
         with _under(path, "objective"):
             problem.caps(0)  # Builds the objective.
         with _under(path, "algorithms"):
@@ -93,10 +92,6 @@ def _under(path: Path, key: str) -> Iterator[None]:
         raise DrsubError(f"{path}: {key}: {error}") from error
 
 
-def _reading(graph: dict[str, Any]) -> ReadOptions:
-    return ReadOptions.checked(**{key: graph.get(key) for key in READING_OPTIONS})
-
-
 def _network(
     graph: dict[str, Any], plan: Plan, base: Path, stand_ins: bool, progress: Downloading | None
 ) -> Network:
@@ -105,7 +100,7 @@ def _network(
         network = generate(graph["generator"], {k: v for k, v in graph.items() if k not in ours})
     else:
         try:
-            network = load(graph["path"], _reading(graph), progress, base)
+            network = load(graph["path"], ReadOptions.among(graph), progress, base)
         except UnavailableError as error:
             dataset = datasets.lookup(graph["path"])
             if not dataset or not dataset.rows:

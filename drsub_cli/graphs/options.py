@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -32,6 +32,11 @@ class ReadOptions:
         for name in given.keys() - _CHECKS.keys():
             raise UsageError(f"Unknown reading option '{name}'. {suggest(name, _CHECKS)}")
         return cls(**{k: _CHECKS[k](value) for k, value in given.items() if value is not None})
+
+    @classmethod
+    def among(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        """Pick the reading options out of a command's or a config's others."""
+        return cls.checked(**{name: given.get(name) for name in READING_OPTIONS})
 
     def refuse_all_but(self, *allowed: str, what: str) -> None:
         """Refuse an option that would otherwise be ignored."""

@@ -35,23 +35,21 @@ def read_weights(network: Network, table: Table, name: str, options: ReadOptions
     weight, *others = _numbers(column, options.decimal or ".,")
     if others:
         row = int(np.argmax(differ(weight, others[0])))
-        fact = (
-            f"line {table.line(row)}: '{column[row]}' may be {weight[row]:g} or {others[0][row]:g}."
-        )
-        advice = "Use --decimal point or --decimal comma."
         if "," in column[row] or dialect.separator == ";":
-            network.weight_fault = f"{name}, {fact} {advice}"
+            network.weight_fault = (
+                f"{name}, line {table.line(row)}: '{column[row]}' may be {weight[row]:g} or "
+                f"{others[0][row]:g}. Use --decimal point or --decimal comma."
+            )
     if not dialect.header:
         weight[absent] = 1
     network.weight = weight
     for row in np.flatnonzero(unusable(weight) & (network.source != network.target))[:1]:
         complaint = weight_complaint("" if absent[row] else str(column[row]))
-        network.weight_fault = f"{name}, line {table.line(row)}: {complaint}"
+        line = table.line(row)
+        network.weight_fault = f"{name}, line {line}: {complaint}"
         is_word = str(column[row]).isalpha() and isinstance(network.labels[0], str)
         if is_word and dialect.separator == " " and not dialect.header and not dialect.named:
-            fact = (
-                f"line {table.line(row)} has a third word, '{column[row]:.40}', which was ignored."
-            )
+            fact = f"line {line} has a third word, '{column[row]:.40}', which was ignored."
             dialect.doubt(fact, "Put a label that holds a space in quotes.")
 
 
