@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from drsub_cli import values
-from drsub_cli.cli import options, screen
+from drsub_cli.cli import options, reading, screen
+from drsub_cli.cli.option import option
 
 if TYPE_CHECKING:
     from drsub_cli.objectives.check import Witness
@@ -24,9 +25,9 @@ _MOST_SHOWN = 40
 
 
 @click.command(short_help="Look for violations of DR-submodularity.")
-@options.graph_argument
+@reading.graph_argument
 @options.objective
-@options.option(
+@option(
     "--samples",
     parse=partial(values.count, name="samples", least=1),
     default="1000",
@@ -35,7 +36,7 @@ _MOST_SHOWN = 40
 )
 @options.seed
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@options.reading
+@reading.options
 def check(**given: Any) -> None:
     """Sample the objective on GRAPH for violations of diminishing returns, lattice submodularity
     and monotonicity, and print a witness for each that is found. Finding none proves nothing.

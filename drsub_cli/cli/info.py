@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from drsub_cli.cli import options, screen
+from drsub_cli.cli import reading, screen
 
 
 @click.command(short_help="Show how a graph file was understood.")
-@options.graph_argument
+@reading.graph_argument
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@options.reading
+@reading.options
 def info(**given: Any) -> None:
     """Show how GRAPH was understood. Where a guess is wrong, the options overrule it, and
     `run`, `check` and configs take the same ones.
@@ -22,7 +22,7 @@ def info(**given: Any) -> None:
     """
     import numpy as np
 
-    network = options.read_network(given)
+    network = reading.read_network(given)
     degrees = np.diff(network.matrix("unit").indptr)
     joining = len(network.source) - network.loops
     weighed = not network.weight_fault

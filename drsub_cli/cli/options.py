@@ -1,65 +1,23 @@
 """The options that several commands share, and the problem that they describe."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from drsub_cli import values
 from drsub_cli.cli import screen
+from drsub_cli.cli.option import FILE, option, together
+from drsub_cli.cli.reading import read_network
 from drsub_cli.errors import UsageError
 from drsub_cli.graphs.options import ReadOptions
 
 if TYPE_CHECKING:
     from drsub_cli.experiments.problem import Problem
-    from drsub_cli.graphs.network import Network
     from drsub_cli.objectives.model import Model
 
-F = TypeVar("F", bound=Callable[..., Any])
-
-
-def option(
-    *names: str, parse: Callable[[Any], Any] = str, default: str | None = None, **more: Any
-) -> Callable[[F], F]:
-    """An option with one value. Where click would keep the last of several, this refuses."""
-
-    def once(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> Any:
-        if len(set(given)) > 1:
-            raise UsageError(f"{names[0]} takes one value. To compare several, use drsub sweep.")
-        text = given[0] if given else default
-        return None if text is None else parse(text)
-
-    if default:
-        more["help"] += f"  [default: {default}]"
-    return click.option(*names, multiple=True, callback=once, **more)
-
-
-def _together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
-    def decorate(command: F) -> F:
-        for each in reversed(options):
-            command = each(command)
-        return command
-
-    return decorate
-
-
-FILE = click.Path(allow_dash=True, readable=False)
-graph_argument = click.argument("graph", type=FILE)
 seed = option("--seed", parse=values.seed, default="0", metavar="N", help="The random seed.")
-reading = _together(
-    option("--format", metavar="NAME", help="konect, edges, mtx, gset, graphml, gml or gexf."),
-    click.option("--header/--no-header", default=None, help="Whether the first row names columns."),
-    option(
-        "--columns", metavar="S,T[,W]", help="Source, target and weight: names, or numbers from 1."
-    ),
-    option("--separator", metavar="MARK", help="tab, comma, semicolon, space, or a character."),
-    option("--decimal", metavar="MARK", help="The decimal mark of weights: point or comma."),
-    option("--encoding", metavar="NAME", help="Such as utf-8 or cp1250."),
-    click.option("--comments/--no-comments", default=None, help="Whether # and % start comments."),
-    option("--max-size", default="1GB", metavar="SIZE", help="The most that GRAPH may unpack to."),
-)
-objective = _together(
+objective = together(
     option(
         "-B",
         "--cap",
@@ -91,15 +49,6 @@ def read_model(given: dict[str, Any]) -> "Model":
 
     parameters = {name: given[name] for name in PARAMETERS}
     return Model.checked(given["objective"], as_published=given["as_published"], **parameters)
-
-
-def read_network(given: dict[str, Any]) -> "Network":
-    from drsub_cli.graphs.load import load
-
-    with screen.downloads() as progress:
-        network = load(given["graph"], ReadOptions.among(given), progress)
-    screen.note(network.notes)
-    return network
 
 
 def read_problem(given: dict[str, Any], model: "Model") -> "Problem":

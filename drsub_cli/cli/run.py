@@ -10,7 +10,8 @@ from typing import Any
 import click
 
 from drsub_cli import values
-from drsub_cli.cli import interrupt, options, screen
+from drsub_cli.cli import interrupt, options, reading, screen
+from drsub_cli.cli.option import FILE, option
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.files import csv_text, write_whole
 
@@ -18,7 +19,7 @@ _NAMES = ("sg", "dg", "lattice-dg", "fast-dg", "bisect-dg", "anneal", "priced")
 
 
 @click.command(short_help="Run algorithms on one graph.")
-@options.graph_argument
+@reading.graph_argument
 @click.option(
     "-a",
     "--algorithm",
@@ -31,19 +32,17 @@ _NAMES = ("sg", "dg", "lattice-dg", "fast-dg", "bisect-dg", "anneal", "priced")
 @click.option(
     "-e", "--epsilon", multiple=True, metavar="E", help="For fast-dg. Repeatable.  [default: 0.5]"
 )
-@options.option(
+@option(
     "--sweeps", parse=values.sweeps, metavar="N", help="The effort of anneal.  [default: by size]"
 )
 @options.objective
-@options.option("--total", parse=values.total, metavar="K", help="Spend at most K units in all.")
+@option("--total", parse=values.total, metavar="K", help="Spend at most K units in all.")
 @click.option("--bound", is_flag=True, help="Also give an upper bound on the optimum.")
 @options.seed
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object a run, and no table.")
-@options.option("--csv", type=options.FILE, metavar="FILE", help="Write the records as CSV.")
-@options.option(
-    "--solution", type=options.FILE, metavar="FILE", help="Write each vertex's units as CSV."
-)
-@options.reading
+@option("--csv", type=FILE, metavar="FILE", help="Write the records as CSV.")
+@option("--solution", type=FILE, metavar="FILE", help="Write each vertex's units as CSV.")
+@reading.options
 def run(**given: Any) -> None:
     """Run algorithms on GRAPH: a file, a KONECT archive or folder, - for standard input, or a
     dataset's name (see `drsub data list`). A count may be written 1000000, 1e6 or 10^6.

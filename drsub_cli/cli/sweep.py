@@ -11,7 +11,8 @@ import click
 from rich.text import Text
 
 from drsub_cli import values
-from drsub_cli.cli import interrupt, options, screen
+from drsub_cli.cli import interrupt, screen
+from drsub_cli.cli.option import option
 from drsub_cli.errors import UsageError
 
 if TYPE_CHECKING:
@@ -21,21 +22,21 @@ if TYPE_CHECKING:
 
 @click.command(short_help="Run a config's experiment, and write tables and figures.")
 @click.argument("config", type=click.Path(path_type=Path, readable=False))
-@options.option(
+@option(
     "--out",
     parse=Path,
     type=click.Path(readable=False),
     metavar="DIR",
     help="Where results go.  [default: results/<config name>]",
 )
-@options.option(
+@option(
     "--jobs",
     "-j",
     parse=partial(values.count, name="jobs", least=1, most=10**4),
     metavar="N",
     help="How many runs at a time.  [default: the cores available]",
 )
-@options.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+@option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @click.option("--dry-run", is_flag=True, help="List the runs and their likely cost, and stop.")
 @click.option(
     "--stand-ins", is_flag=True, help="Use a random graph for a network that cannot be had."

@@ -1,0 +1,35 @@
+"""GRAPH, and the options that overrule the reader's guesses."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from drsub_cli.cli import screen
+from drsub_cli.cli.option import FILE, option, together
+from drsub_cli.graphs.options import ReadOptions
+
+if TYPE_CHECKING:
+    from drsub_cli.graphs.network import Network
+
+graph_argument = click.argument("graph", type=FILE)
+options = together(
+    option("--format", metavar="NAME", help="konect, edges, mtx, gset, graphml, gml or gexf."),
+    click.option("--header/--no-header", default=None, help="Whether the first row names columns."),
+    option(
+        "--columns", metavar="S,T[,W]", help="Source, target and weight: names, or numbers from 1."
+    ),
+    option("--separator", metavar="MARK", help="tab, comma, semicolon, space, or a character."),
+    option("--decimal", metavar="MARK", help="The decimal mark of weights: point or comma."),
+    option("--encoding", metavar="NAME", help="Such as utf-8 or cp1250."),
+    click.option("--comments/--no-comments", default=None, help="Whether # and % start comments."),
+    option("--max-size", default="1GB", metavar="SIZE", help="The most that GRAPH may unpack to."),
+)
+
+
+def read_network(given: dict[str, Any]) -> "Network":
+    from drsub_cli.graphs.load import load
+
+    with screen.downloads() as progress:
+        network = load(given["graph"], ReadOptions.among(given), progress)
+    screen.note(network.notes)
+    return network
