@@ -26,6 +26,8 @@ class Schema(NamedTuple):
     It is a choice of groups, and an earlier group is a better name."""
     advice: str = ""
     """What to advise in place of an option, for a file that has no options."""
+    gaps: bool = False
+    """Whether a row may leave the second column empty."""
 
     def candidates(self, header: list[str]) -> list[list[tuple[int, int]]]:
         """For each wanted column, return the (rank, index) of every name that fits, best first."""

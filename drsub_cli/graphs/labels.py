@@ -22,7 +22,7 @@ def reorder(network: Network, written: Sequence[str]) -> None:
         network.left = network.left[np.argsort(position)]
 
 
-def oddity(written: Iterable[str]) -> str | None:
+def oddity(written: Iterable[str], what: str = "vertices") -> str | None:
     """Describe a label that looks like a slip of the hand or of an export."""
     alike: dict[str, str] = {}
     for label in written:
@@ -31,7 +31,7 @@ def oddity(written: Iterable[str]) -> str | None:
         plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
         other = alike.setdefault(plain.removesuffix(".0").removesuffix("."), label)
         if other != label:
-            return f"{other[:40]!a} and {label[:40]!a} look alike, but are two vertices."
+            return f"{other[:40]!a} and {label[:40]!a} look alike, but are two {what}."
     return None
 
 

@@ -77,9 +77,10 @@ class Table:
                 (self.columns[0] == dialect.header[i]) & (self.columns[1] == dialect.header[j])
             )
         first, second = self.columns[:2]
-        for row in np.flatnonzero((first == "") | (second == ""))[:1]:
+        lacking = first == "" if dialect.schema.gaps else (first == "") | (second == "")
+        for row in np.flatnonzero(lacking)[:1]:
             advice = dialect.schema.advice or "Mend the row, or check --separator and --columns."
-            field = first[row] or second[row]
+            field = "" if dialect.schema.gaps else first[row] or second[row]
             fact = (
                 f"has one field ('{field:.40}') where two are needed." if field else "has no label."
             )

@@ -24,10 +24,13 @@ FUZZ_CASES = 3000
 
 
 @st.composite
-def spellings(draw, header, rows, bare):
-    """Write rows in any accepted way. With `bare`, the header may be left out."""
+def spellings(draw, header, rows, bare, gaps=False):
+    """Write rows in any accepted way. With `bare`, the header may be left out.
+
+    With `gaps`, cells may be empty, which spaces cannot show.
+    """
     separator, rows = (
-        draw(st.sampled_from(",;\t ")),
+        draw(st.sampled_from(",;\t" if gaps else ",;\t ")),
         [list(row) for row in draw(st.permutations(rows))],
     )
     if separator != "," and draw(st.booleans()):
