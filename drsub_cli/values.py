@@ -10,7 +10,7 @@ from drsub_cli.errors import UsageError, suggest
 MAX_CAP = 10**15  # Below 2^53, so a float holds every count of units exactly.
 MAX_TOTAL = 10**18
 MIN_EPSILON = 1e-6
-WEIGHTS = ("unit", "rows", "file")
+WEIGHTS = ("unit", "rows", "file", "random")
 
 
 def count(value: object, name: str, *, least: int = 0, most: int = MAX_CAP) -> int:

@@ -11,6 +11,7 @@ from drsub_cli.cli import reading, screen
 @click.command(short_help="Show how a graph file was understood.")
 @reading.graph_argument
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--directed", is_flag=True, help="Count arcs, as a directed run does.")
 @reading.options
 def info(**given: Any) -> None:
     """Show how GRAPH was understood. Where a guess is wrong, the options overrule it, and
@@ -23,7 +24,13 @@ def info(**given: Any) -> None:
     import numpy as np
 
     network = reading.read_network(given)
-    degrees = np.diff(network.matrix("unit").indptr)
+    if given["directed"]:
+        network = network.as_directed()
+    joined = network.matrix("unit")
+    degrees = np.diff(joined.indptr)
+    if network.directed:
+        degrees = degrees + np.bincount(joined.indices, minlength=len(degrees))
+    entries_per_edge = 1 if network.directed else 2
     joining = len(network.source) - network.loops
     weighed = not network.weight_fault
     facts: dict[str, Any] = {
@@ -47,10 +54,12 @@ def info(**given: Any) -> None:
         "total_weight": {
             "unit": network.edges,
             "rows": joining,
-            "file": float(network.matrix("file").sum() / 2) if weighed else None,
+            "file": float(network.matrix("file").sum() / entries_per_edge) if weighed else None,
         },
         "weight_fault": network.weight_fault,
         "first_vertices": [str(label) for label in network.labels[:5]],
+        "has_direction": network.has_direction,
+        "directed": network.directed,
     }
     if given["as_json"]:
         print(json.dumps(facts | {"notes": network.notes}))

@@ -42,6 +42,7 @@ class _Declared(NamedTuple):
     bipartite: bool = False
     kind: str | None = None
     """KONECT's first line, such as "asym dynamic"."""
+    symmetric: bool = False
 
 
 def read_edge_list(text: Text, options: ReadOptions) -> Network:
@@ -71,6 +72,8 @@ def read_edge_list(text: Text, options: ReadOptions) -> Network:
     else:
         read_weights(network, table, text.name, options)
     network.notes = dialect.notes
+    undirected = declared.symmetric or declared.bipartite or declared.format == "gset"
+    network.has_direction = not undirected
     return network
 
 
@@ -85,10 +88,11 @@ def _declared(text: Text, options: ReadOptions) -> _Declared:
     if kind == "mtx" and banner and re.search(r"(?i)array|complex", banner[1]):
         raise DrsubError("is a dense or complex matrix. Save it as real, in coordinate format.")
     if kind != "konect" or not konect:
-        return _Declared(kind)
+        symmetric = kind == "mtx" and banner and re.search("(?i)symmetric|hermitian", banner[1])
+        return _Declared(kind, symmetric=bool(symmetric))
     rows = int(konect[3]) if konect[3] else None
     words = f"{konect[1]} {konect[2] or ''}".strip().lower()
-    return _Declared(kind, rows, None, words.startswith("bip"), words)
+    return _Declared(kind, rows, None, words.startswith("bip"), words, words.startswith("sym"))
 
 
 def _refuse_matrix(dialect: Dialect) -> None:
@@ -143,7 +147,9 @@ def _take_sizes(text: Text, dialect: Dialect, declared: _Declared) -> _Declared:
     *sizes, rows = map(int, first)
     dialect.start = text.data.find(b"\n", dialect.start) + 1 or len(text.data)
     dialect.width = max([2, *map(len, dialect.sample)])
-    return _Declared(declared.format, rows, (sizes[0], sizes[-1]), sizes[0] != sizes[-1])
+    return declared._replace(
+        rows=rows, sizes=(sizes[0], sizes[-1]), bipartite=sizes[0] != sizes[-1]
+    )
 
 
 def _labelled(table: Table) -> Network:

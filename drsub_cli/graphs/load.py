@@ -14,13 +14,16 @@ from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.reader import read_file
 
 
-def read_graph(source: str | os.PathLike[str], **options: Any) -> NxGraph:
+def read_graph(
+    source: str | os.PathLike[str], *, directed: bool = False, **options: Any
+) -> NxGraph:
     """Read a file, a KONECT archive or folder, "-" for standard input, or a named dataset.
 
-    The graph is simple and undirected, with its nodes in visiting order. Each edge has the number
-    of `rows` that join its ends, and their total `weight`. Doubts are raised as warnings.
+    The graph is simple, with its nodes in visiting order. Each edge has the number of `rows`
+    that join its ends, and their total `weight`. Doubts are raised as warnings.
 
     Args:
+        directed: Return a DiGraph. A format or a graph that has no direction is refused.
         options: format, header, columns, separator, decimal, encoding, comments and max_size,
             as on the command line.
 
@@ -30,7 +33,7 @@ def read_graph(source: str | os.PathLike[str], **options: Any) -> NxGraph:
     network = load(os.fspath(source), ReadOptions.checked(**options))
     for note in network.notes:
         warnings.warn(note, stacklevel=2)
-    return network.to_networkx()
+    return (network.as_directed() if directed else network).to_networkx()
 
 
 def load(
