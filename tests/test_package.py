@@ -23,7 +23,7 @@ def imports(path):
 
 def test_imports_go_one_way_and_only_commands_print():
     for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}:
-        rank = LAYERS.index(path.parent.name) if path.parent != PACKAGE else -1
+        rank = LAYERS.index(path.relative_to(PACKAGE).parts[0]) if path.parent != PACKAGE else -1
         above = [f"drsub_cli.{layer}." for layer in LAYERS[rank + 1 :]]
         forbidden = (*above, "click", "rich", "tqdm") if above else ()
         assert not [name for name in imports(path) if name.startswith(forbidden)], path

@@ -13,7 +13,7 @@ from drsub_cli import values
 from drsub_cli.algorithms.registry import lookup
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.graphs.options import READING_OPTIONS, ReadOptions
-from drsub_cli.graphs.text import opened
+from drsub_cli.graphs.tables.text import opened
 from drsub_cli.objectives.model import PARAMETERS, Model
 
 

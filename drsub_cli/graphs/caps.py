@@ -3,11 +3,11 @@
 from collections.abc import Container, Hashable, Sequence
 from dataclasses import replace
 
-from drsub_cli.graphs.detect import detect
-from drsub_cli.graphs.dialect import Dialect, Schema
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.table import Table
-from drsub_cli.graphs.text import opened
+from drsub_cli.graphs.tables.detect import detect
+from drsub_cli.graphs.tables.dialect import Dialect, Schema
+from drsub_cli.graphs.tables.table import Table
+from drsub_cli.graphs.tables.text import opened
 from drsub_cli.graphs.vertices import CAP, VERTEX, VertexRows, positions
 
 _CAPS = Schema(

@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 
 from drsub_cli.errors import DrsubError
-from drsub_cli.graphs.edge_list import read_edge_list
-from drsub_cli.graphs.markup import markup_format, read_markup
+from drsub_cli.graphs.formats.edges import read_edge_list
+from drsub_cli.graphs.formats.markup import markup_format, read_markup
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import MARKUP_FORMATS, ReadOptions
-from drsub_cli.graphs.text import opened
+from drsub_cli.graphs.tables.text import opened
 
 _DECORATION = re.compile(
     r"^(out|download\.tsv)\.(?=.)|(?<=.)(\.(csv|tsv|txt|edges|edgelist|mtx|graphml|gml|gexf|xml))?"

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.files import inert
 from drsub_cli.graphs import labels
-from drsub_cli.graphs.detect import detect
-from drsub_cli.graphs.dialect import Dialect, Schema
-from drsub_cli.graphs.numbers import readings
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.table import Table
-from drsub_cli.graphs.text import LineError, opened
+from drsub_cli.graphs.tables.detect import detect
+from drsub_cli.graphs.tables.dialect import Dialect, Schema
+from drsub_cli.graphs.tables.numbers import readings
+from drsub_cli.graphs.tables.table import Table
+from drsub_cli.graphs.tables.text import LineError, opened
 from drsub_cli.values import MAX_CAP
 
 T = TypeVar("T")

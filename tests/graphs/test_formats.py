@@ -12,9 +12,9 @@ import pytest
 import scipy.io
 
 from drsub_cli import DrsubError, Revenue, read_graph
-from drsub_cli.graphs import body
 from drsub_cli.graphs.load import load
 from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.graphs.tables import body
 from tests.helpers import read_csv, write
 
 

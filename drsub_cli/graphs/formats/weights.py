@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from drsub_cli.graphs.body import Column
-from drsub_cli.graphs.dialect import is_number
 from drsub_cli.graphs.network import Network, unusable, weight_complaint
-from drsub_cli.graphs.numbers import differ, readings
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.table import Table
-from drsub_cli.graphs.text import LineError
+from drsub_cli.graphs.tables.body import Column
+from drsub_cli.graphs.tables.dialect import is_number
+from drsub_cli.graphs.tables.numbers import differ, readings
+from drsub_cli.graphs.tables.table import Table
+from drsub_cli.graphs.tables.text import LineError
 
 
 def read_weights(network: Network, table: Table, name: str, options: ReadOptions) -> None:

@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from drsub_cli.errors import DrsubError, one_line
-from drsub_cli.graphs.body import Body, Column
-from drsub_cli.graphs.dialect import Dialect, is_number
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.text import LineError
+from drsub_cli.graphs.tables.body import Body, Column
+from drsub_cli.graphs.tables.dialect import Dialect, is_number
+from drsub_cli.graphs.tables.text import LineError
 
 
 class Table:

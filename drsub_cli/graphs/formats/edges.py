@@ -9,14 +9,14 @@ import pandas as pd
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.graphs import labels
-from drsub_cli.graphs.body import Column
-from drsub_cli.graphs.detect import SAMPLE_ROWS, detect
-from drsub_cli.graphs.dialect import Dialect, Schema, is_number
+from drsub_cli.graphs.formats.weights import final_state, read_weights
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import SEPARATORS, ReadOptions
-from drsub_cli.graphs.table import Table
-from drsub_cli.graphs.text import LineError, Text
-from drsub_cli.graphs.weights import final_state, read_weights
+from drsub_cli.graphs.tables.body import Column
+from drsub_cli.graphs.tables.detect import SAMPLE_ROWS, detect
+from drsub_cli.graphs.tables.dialect import Dialect, Schema, is_number
+from drsub_cli.graphs.tables.table import Table
+from drsub_cli.graphs.tables.text import LineError, Text
 
 MAX_VERTICES = 10**8
 _END = "(?:node|vertex)?(?:id|name|label)?"

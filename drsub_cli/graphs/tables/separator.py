@@ -2,8 +2,8 @@
 
 import re
 
-from drsub_cli.graphs.dialect import TITLE_ROWS, Dialect, Row, split
 from drsub_cli.graphs.options import SEPARATORS
+from drsub_cli.graphs.tables.dialect import TITLE_ROWS, Dialect, Row, split
 
 _DECIMAL_COMMAS = re.compile(r"\s*+([^\s,;]++\s++){2}([^,]|(?<=\d),(?=\d))*+")  # As in "1 2 0,5".
 

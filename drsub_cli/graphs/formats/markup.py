@@ -11,7 +11,7 @@ from drsub_cli.errors import DrsubError, one_line
 from drsub_cli.graphs import labels
 from drsub_cli.graphs.network import Network, NxGraph
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.text import Text
+from drsub_cli.graphs.tables.text import Text
 
 _GML_START = r'(?:\s++|#.*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\d.]++))*+graph\s*\['
 

@@ -10,7 +10,7 @@ from typing import IO
 
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.unpack import CHUNK, limit_size, spool, unpacked
+from drsub_cli.graphs.tables.unpack import CHUNK, limit_size, spool, unpacked
 
 MAX_LINE = 2**20
 _MARKS = {  # UTF-32's mark begins with UTF-16's.

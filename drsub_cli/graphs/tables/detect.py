@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from itertools import islice
 
-from drsub_cli.graphs.dialect import COMMENT, Dialect, Row, Schema, split
-from drsub_cli.graphs.header import counts_up, pick_columns, skip_header
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.separator import guess_separator, spaces_separate
+from drsub_cli.graphs.tables.dialect import COMMENT, Dialect, Row, Schema, split
+from drsub_cli.graphs.tables.header import counts_up, pick_columns, skip_header
+from drsub_cli.graphs.tables.separator import guess_separator, spaces_separate
 
 SAMPLE_ROWS = 200
 _SAMPLE_BYTES = 2**20

@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
-from drsub_cli.graphs.dialect import COMMENT, Dialect
-from drsub_cli.graphs.text import LineError
+from drsub_cli.graphs.tables.dialect import COMMENT, Dialect
+from drsub_cli.graphs.tables.text import LineError
 
 Column = NDArray[Any]
 PIECE = 2**21

@@ -3,8 +3,8 @@
 import re
 
 from drsub_cli.errors import DrsubError, suggest
-from drsub_cli.graphs.dialect import TITLE_ROWS, Dialect, is_number
 from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.graphs.tables.dialect import TITLE_ROWS, Dialect, is_number
 
 _NUMBERED_NAME = re.compile(r"(node|vertex|id|user|name|person|actor)[ _]?(1|a),\1[ _]?(2|b)")
 

@@ -1,0 +1,1 @@
+"""From bytes to rows: unpack, decode, detect the dialect, and parse."""
