@@ -4,14 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from drsub_cli.algorithms.baselines import baselines
-    from drsub_cli.algorithms.maximize import Result, maximize
     from drsub_cli.errors import DrsubError
     from drsub_cli.graphs.load import read_graph
     from drsub_cli.objectives.check import check
     from drsub_cli.objectives.profit import Profit
     from drsub_cli.objectives.protocol import Line, Objective, Point
     from drsub_cli.objectives.revenue import Revenue
+    from drsub_cli.solving.baselines import baselines
+    from drsub_cli.solving.maximize import Result, maximize
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,11 +35,11 @@ _HOMES = {
     "Objective": "objectives.protocol",
     "Point": "objectives.protocol",
     "Profit": "objectives.profit",
-    "Result": "algorithms.maximize",
+    "Result": "solving.maximize",
     "Revenue": "objectives.revenue",
-    "baselines": "algorithms.baselines",
+    "baselines": "solving.baselines",
     "check": "objectives.check",
-    "maximize": "algorithms.maximize",
+    "maximize": "solving.maximize",
     "read_graph": "graphs.load",
 }
 

@@ -81,7 +81,7 @@ def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
 
 @cache
 def _source_digest() -> str:
-    files = [Path(__file__), *_PACKAGE.glob("objectives/*.py"), *_PACKAGE.glob("algorithms/*.py")]
+    files = list(_PACKAGE.rglob("*.py"))
     machine = f"{numba.__version__} {np.__version__} {get_host_cpu_name()}"
     return _digest(b"".join(file.read_bytes() for file in sorted(files)) + machine.encode())
 

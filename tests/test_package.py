@@ -10,7 +10,7 @@ import drsub_cli
 from tests.helpers import COMMAND, write
 
 PACKAGE = Path(drsub_cli.__file__).parent
-LAYERS = ["graphs", "objectives", "algorithms", "experiments", "cli"]
+LAYERS = ["graphs", "objectives", "engine", "bounds", "algorithms", "solving", "experiments", "cli"]
 
 
 def imports(path):
@@ -23,7 +23,8 @@ def imports(path):
 
 def test_imports_go_one_way_and_only_commands_print():
     for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}:
-        rank = LAYERS.index(path.relative_to(PACKAGE).parts[0]) if path.parent != PACKAGE else -1
+        room = path.relative_to(PACKAGE).parts[0]
+        rank = LAYERS.index(room) if room in LAYERS else -1
         above = [f"drsub_cli.{layer}." for layer in LAYERS[rank + 1 :]]
         forbidden = (*above, "click", "rich", "tqdm") if above else ()
         assert not [name for name in imports(path) if name.startswith(forbidden)], path
@@ -31,7 +32,7 @@ def test_imports_go_one_way_and_only_commands_print():
 
 
 def test_the_rules_know_only_the_line_protocol():
-    for rule in ("sg", "dg", "lattice_dg", "fast_dg", "sketch", "bisect_dg", "priced", "driver"):
+    for rule in ("sg", "dg", "lattice_dg", "fast_dg", "bisect_dg", "priced"):
         names = [n for n in imports(PACKAGE / "algorithms" / f"{rule}.py") if ".objectives." in n]
         assert names and all(".protocol." in name for name in names)
 

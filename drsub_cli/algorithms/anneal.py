@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
-from drsub_cli.algorithms.ascent import ascend
-from drsub_cli.algorithms.job import Job
-from drsub_cli.algorithms.relaxation import Quadratic, Vectors, quadratic, relax
+from drsub_cli.algorithms.parts.ascent import ascend
+from drsub_cli.bounds.relaxation import Quadratic, Vectors, quadratic, relax
+from drsub_cli.engine.task import Job
 from drsub_cli.jit import unsigned
 from drsub_cli.objectives.protocol import Reals, Units
 from drsub_cli.objectives.revenue import Revenue

@@ -2,7 +2,7 @@
 
 from numpy.random import Generator
 
-from drsub_cli.algorithms.stream import new_stream, uniform
+from drsub_cli.algorithms.parts.stream import new_stream, uniform
 from drsub_cli.jit import jitable
 from drsub_cli.objectives.protocol import Line
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from drsub_cli.algorithms.sketch import Sketch, sketch
+from drsub_cli.algorithms.parts.sketch import Sketch, sketch
 from drsub_cli.jit import jitable
 from drsub_cli.objectives.protocol import Line
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from drsub_cli.algorithms.ascent import ascend
-from drsub_cli.algorithms.job import Job
+from drsub_cli.algorithms.parts.ascent import ascend
+from drsub_cli.engine.task import Job
 from drsub_cli.objectives.protocol import Point, Reals, Units, spent
 
 # Steps are in the logarithm of the price. Small first steps find better local optima, and their

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drsub_cli.algorithms.baselines import baselines
-from drsub_cli.algorithms.registry import ALGORITHMS
 from drsub_cli.cli import screen
 from drsub_cli.experiments.problem import Problem, Record, Run
 from drsub_cli.files import csv_text
 from drsub_cli.objectives.protocol import BuiltIn, Units
+from drsub_cli.solving.baselines import baselines
+from drsub_cli.solving.methods import ALGORITHMS
 from drsub_cli.values import MAX_TOTAL, figure
 
 _TOP = 10

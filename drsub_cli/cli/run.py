@@ -52,10 +52,10 @@ def run(**given: Any) -> None:
       drsub run karate -B 1e5 -a sg -a dg -a fast-dg
       drsub run edges.csv --total 1e5 --bound --solution units.csv
     """
-    from drsub_cli.algorithms.registry import lookup, require_support
     from drsub_cli.cli.answers import Answer, show, solution_csv
     from drsub_cli.experiments.problem import BOUND, Record, Run, idle_knobs, runs_of
     from drsub_cli.jit import COMPILING, when_compiling
+    from drsub_cli.solving.methods import lookup, require_support
 
     cap, total, bound = given["cap"], given["total"], given["bound"]
     epsilons = [values.epsilon(text) for text in given["epsilon"]]

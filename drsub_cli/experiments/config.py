@@ -10,11 +10,11 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
 from drsub_cli import values
-from drsub_cli.algorithms.registry import lookup
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.graphs.options import READING_OPTIONS, ReadOptions
 from drsub_cli.graphs.tables.text import opened
 from drsub_cli.objectives.model import PARAMETERS, Model
+from drsub_cli.solving.methods import lookup
 
 
 def _each(parse: Callable[[Any], Any]) -> BeforeValidator:

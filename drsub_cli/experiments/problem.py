@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from drsub_cli.algorithms.bound import upper_bound
-from drsub_cli.algorithms.job import Progress
-from drsub_cli.algorithms.maximize import maximize
-from drsub_cli.algorithms.registry import ALGORITHMS, estimate, lookup, require_support
+from drsub_cli.bounds.upper import upper_bound
+from drsub_cli.engine.task import Progress
 from drsub_cli.graphs.caps import read_caps
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.objectives.model import PARAMETERS, Model
 from drsub_cli.objectives.protocol import BuiltIn, Function, Objective, Units
 from drsub_cli.objectives.revenue import Revenue
+from drsub_cli.solving.maximize import maximize
+from drsub_cli.solving.methods import ALGORITHMS, estimate, lookup, require_support
 
 Record = dict[str, Any]
 BOUND = "bound"

@@ -4,11 +4,11 @@ import csv
 from importlib import resources
 from typing import NamedTuple
 
-from drsub_cli.algorithms.registry import ALGORITHMS
 from drsub_cli.experiments.plan import Plan
 from drsub_cli.experiments.tables import Grid, Line
 from drsub_cli.graphs.datasets import PAPER, rows_digest
 from drsub_cli.objectives.model import Model
+from drsub_cli.solving.methods import ALGORITHMS
 
 TOLERANCE = 2e-4
 _LATTICE = (

@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from drsub_cli.algorithms.job import Progress
+from drsub_cli.engine.task import Progress
 from drsub_cli.errors import one_line
 from drsub_cli.experiments.plan import Plan, Task
 from drsub_cli.experiments.problem import Problem, Record, Run

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy import linalg, sparse
 
 from drsub_cli import DrsubError, Revenue, baselines, maximize
-from drsub_cli.algorithms import bound
-from drsub_cli.algorithms.baselines import split
-from drsub_cli.algorithms.job import unwatched
+from drsub_cli.bounds import upper as bound
+from drsub_cli.engine.task import unwatched
+from drsub_cli.solving.baselines import split
 from tests.helpers import moved, naive_revenue, optimum, weighted_graphs
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from drsub_cli import DrsubError, Profit, Revenue, maximize
 from drsub_cli.algorithms.bisect_dg import bisect_double_greedy
-from drsub_cli.algorithms.registry import ALGORITHMS
+from drsub_cli.solving.methods import ALGORITHMS
 from tests.helpers import (
     Interpreted,
     ListLine,

@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize
 
 from drsub_cli import Profit, Revenue, maximize, read_graph
-from drsub_cli.algorithms.bound import least_eigenvalue
+from drsub_cli.bounds.upper import least_eigenvalue
 from tests.helpers import published_model, read_csv
 
 pytestmark = pytest.mark.usefixtures("networks")
@@ -69,7 +69,7 @@ def test_the_bounds_eigenvalue_is_just_below_that_of_a_dense_solver(monkeypatch)
         return pairs[-1][0]
 
     pairs, iterative = [], least_eigenvalue
-    monkeypatch.setattr("drsub_cli.algorithms.bound.least_eigenvalue", compared)
+    monkeypatch.setattr("drsub_cli.bounds.upper.least_eigenvalue", compared)
     maximize(published_model("adolescent-health"), 10**6, bound=True)
     ((ours, exact),) = pairs
     assert exact - 1e-3 < ours < exact

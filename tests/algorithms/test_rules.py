@@ -11,9 +11,9 @@ from drsub_cli.algorithms.bisect_dg import bisect_double_greedy
 from drsub_cli.algorithms.dg import double_greedy
 from drsub_cli.algorithms.fast_dg import fast_double_greedy, walk
 from drsub_cli.algorithms.lattice_dg import lattice_double_greedy
+from drsub_cli.algorithms.parts.sketch import sketch
+from drsub_cli.algorithms.parts.stream import uniform
 from drsub_cli.algorithms.sg import single_greedy
-from drsub_cli.algorithms.sketch import sketch
-from drsub_cli.algorithms.stream import uniform
 from tests.helpers import ListLine
 
 RULES = [

@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 from drsub_cli import __version__
-from drsub_cli.algorithms.registry import ALGORITHMS
+from drsub_cli.solving.methods import ALGORITHMS
 from tests.helpers import COMMAND, naive_revenue, read_csv, started, write
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from drsub_cli.algorithms.job import NO_LIMIT, Job
+from drsub_cli.engine.task import NO_LIMIT, Job
 from drsub_cli.objectives.protocol import Line, Point, Units
 
 Rule = Callable[[Line, Line, int, Generator, float], tuple[int, int]]

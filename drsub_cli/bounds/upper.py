@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import linalg, sparse
 
-from drsub_cli.algorithms.job import Job, Progress, unwatched
-from drsub_cli.algorithms.relaxation import Quadratic, quadratic, relax
+from drsub_cli.bounds.relaxation import Quadratic, quadratic, relax
+from drsub_cli.engine.task import Job, Progress, unwatched
 from drsub_cli.graphs.network import Matrix
 from drsub_cli.objectives.protocol import Reals, Units
 from drsub_cli.objectives.revenue import Revenue

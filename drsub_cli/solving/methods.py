@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from drsub_cli.algorithms.anneal import anneal, default_sweeps
 from drsub_cli.algorithms.bisect_dg import bisect_double_greedy
 from drsub_cli.algorithms.dg import double_greedy
-from drsub_cli.algorithms.driver import by_element
 from drsub_cli.algorithms.fast_dg import fast_double_greedy
-from drsub_cli.algorithms.job import Job
 from drsub_cli.algorithms.lattice_dg import lattice_double_greedy
 from drsub_cli.algorithms.priced import priced
 from drsub_cli.algorithms.sg import single_greedy
+from drsub_cli.engine.rule import by_element
+from drsub_cli.engine.task import Job
 from drsub_cli.errors import UsageError, suggest
 from drsub_cli.objectives.protocol import Submodularity, Units
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from drsub_cli.algorithms.job import Job, Progress
+from drsub_cli.engine.task import Job, Progress
 from drsub_cli.graphs.network import Matrix
 from drsub_cli.jit import unsigned
 from drsub_cli.objectives.protocol import Reals, Units

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from drsub_cli.algorithms.job import NO_LIMIT, Job
-from drsub_cli.algorithms.sketch import first_below
+from drsub_cli.algorithms.parts.sketch import first_below
+from drsub_cli.engine.task import NO_LIMIT, Job
 from drsub_cli.jit import jitable
 from drsub_cli.objectives.protocol import Line, Point, Units, spent
 

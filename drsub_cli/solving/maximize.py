@@ -7,12 +7,12 @@ import numpy as np
 
 from drsub_cli import values
 from drsub_cli.algorithms.anneal import default_sweeps
-from drsub_cli.algorithms.bound import upper_bound
-from drsub_cli.algorithms.job import Job, Progress, unwatched
-from drsub_cli.algorithms.registry import Algorithm, lookup, require_support
+from drsub_cli.bounds.upper import upper_bound
+from drsub_cli.engine.task import Job, Progress, unwatched
 from drsub_cli.objectives.protocol import Caps, Function, Objective, Units, spent
 from drsub_cli.objectives.revenue import Revenue
 from drsub_cli.objectives.user import Remembered, as_objective
+from drsub_cli.solving.methods import Algorithm, lookup, require_support
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
