@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from drsub_cli.engine.rule import rule
+    from drsub_cli.engine.task import Task
     from drsub_cli.errors import DrsubError
     from drsub_cli.graphs.load import read_graph
     from drsub_cli.objectives.check import check
@@ -22,10 +24,12 @@ __all__ = [
     "Profit",
     "Result",
     "Revenue",
+    "Task",
     "baselines",
     "check",
     "maximize",
     "read_graph",
+    "rule",
 ]
 
 # Each name is imported on first use, so that `drsub --help` does not wait for numba and pandas.
@@ -37,6 +41,8 @@ _HOMES = {
     "Profit": "objectives.profit",
     "Result": "solving.maximize",
     "Revenue": "objectives.revenue",
+    "Task": "engine.task",
+    "rule": "engine.rule",
     "baselines": "solving.baselines",
     "check": "objectives.check",
     "maximize": "solving.maximize",

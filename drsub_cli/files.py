@@ -48,6 +48,13 @@ def write_whole(path: Path, content: str | bytes) -> None:
         raise DrsubError(f"Cannot write {path}: {error.strerror}.") from error
 
 
+def same_file(one: Path, other: Path) -> bool:
+    """Tell whether two names are, or would be, one file, also on a disk that ignores case."""
+    if one.exists() or other.exists():
+        return one.exists() and other.exists() and one.samefile(other)
+    return str(one.resolve()).casefold() == str(other.resolve()).casefold()
+
+
 def csv_text(header: Sequence[object], rows: Iterable[Iterable[object]]) -> str:
     """Format a table as CSV. None becomes an empty cell."""
     text = io.StringIO()

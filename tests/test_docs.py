@@ -20,7 +20,7 @@ def blocks(page):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_examples_run(page, drsub, request, monkeypatch):
-    for folder in ("configs", "data"):
+    for folder in ("configs", "data", "examples"):
         shutil.copytree(ROOT / folder, folder)
     monkeypatch.setattr(sys, "path", [str(Path.cwd()), *sys.path])
     targets = re.findall(r"(?m)^([a-z-]+):", (ROOT / "Makefile").read_text())

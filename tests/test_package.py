@@ -61,7 +61,7 @@ def test_code_compiles_once_again_after_a_change_and_needs_no_writable_folder(mo
     assert len(list(Path("cache").rglob("*.nbc"))) == 1
 
     rule = copy / "algorithms" / "sg.py"
-    rule.write_text(rule.read_text().replace("return cap, cap", "return 0, cap"))
+    rule.write_text(rule.read_text().replace("return cap", "return 0"))
     assert run() == (True, False)
 
     monkeypatch.setenv("DRSUB_CACHE", write("file", "") + "/cache")

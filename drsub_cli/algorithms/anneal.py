@@ -1,18 +1,19 @@
 """The best revenue that we can find: relax, round, anneal, and polish."""
 
 import math
-from typing import cast
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
+from drsub_cli import values
 from drsub_cli.algorithms.parts.ascent import ascend
 from drsub_cli.bounds.relaxation import Quadratic, Vectors, quadratic, relax
-from drsub_cli.engine.task import Job
+from drsub_cli.engine.algorithm import Algorithm
+from drsub_cli.engine.task import Task
 from drsub_cli.jit import unsigned
 from drsub_cli.objectives.protocol import Reals, Units
-from drsub_cli.objectives.revenue import Revenue
 
 _HEATS = (1.0, 0.5, 0.25, 0.12)  # First temperatures, in typical pulls on a vertex, in turn.
 _COLD = 0.04
@@ -25,27 +26,35 @@ def default_sweeps(size: int) -> int:
     return max(1000, min(500_000_000 // max(size, 1), 250 * size))
 
 
-def anneal(job: Job) -> tuple[Units, int]:
+Sweeps = Annotated[int | None, values.sweeps, "The effort. By default it follows the size."]
+
+
+def anneal(task: Task, *, sweeps: Sweeps = None) -> Units:
     """Anneal several roundings of the relaxation, and keep the best parts of each.
 
     An oracle call is one move weighed in annealing (one an element in each sweep), or one `gain`
     of the polish. The relaxation is not counted.
     """
-    revenue = cast(Revenue, job.objective)
-    form = quadratic(revenue, job.caps)
-    relaxing = min(200, 5 + job.sweeps // 200)
-    vectors, _ = relax(job, form, relaxing, lambda share: job.progress(0.1 * share))
-    runs, pull = max(1, round(math.sqrt(job.sweeps / _RUN_SWEEPS) * 3)), _typical_pull(form)
-    best, done = _round(vectors, job.rng), 0
+    sweeps = task.settled["sweeps"] = sweeps or default_sweeps(task.size)
+    objective: Any = task.objective
+    revenue = objective.quadratic_form()
+    form = quadratic(revenue, task.caps)
+    relaxing = min(200, 5 + sweeps // 200)
+    vectors, _ = relax(task.rng, form, relaxing, lambda share: task.progress(0.1 * share))
+    runs, pull = max(1, round(math.sqrt(sweeps / _RUN_SWEEPS) * 3)), _typical_pull(form)
+    best, done = _round(vectors, task.rng), 0
     for run in range(runs):
-        length = job.sweeps * (run + 1) // runs - done
-        t = _round(vectors, job.rng)
-        _cool(job, form, t, pull * _HEATS[run % len(_HEATS)], pull * _COLD, length, done)
+        length = sweeps * (run + 1) // runs - done
+        t = _round(vectors, task.rng)
+        _cool(task, form, t, pull * _HEATS[run % len(_HEATS)], pull * _COLD, length, done)
         best, done = _crossover(form, best, t), done + length
     with np.errstate(divide="ignore", over="ignore"):
-        units = np.log1p(-form.reach * (1 + best[:-1]) / 2) / revenue._log_q
-    x = np.minimum(units.round(), job.caps).astype(np.int64)
-    return x, done * len(x) + ascend(job, x, 0.0)
+        units = np.log1p(-form.reach * (1 + best[:-1]) / 2) / revenue.log_q
+    x = np.minimum(units.round(), task.caps).astype(np.int64)
+    task.count(done * len(x))
+    ledger = task.limits.ledger(x)
+    ascend(task, ledger)
+    return ledger.x
 
 
 def _typical_pull(form: Quadratic) -> float:
@@ -61,18 +70,18 @@ def _round(vectors: Vectors, rng: np.random.Generator) -> Reals:
 
 
 def _cool(
-    job: Job, form: Quadratic, t: Reals, hot: float, cold: float, sweeps: int, done: int
+    task: Task, form: Quadratic, t: Reals, hot: float, cold: float, sweeps: int, done: int
 ) -> None:
     matrix, force = form.couplings, form.couplings @ t
     state = matrix.indptr, matrix.indices, matrix.data, form.diagonal, t, force
     # Each sweep reads the noise from a new offset, which is far cheaper than drawing it afresh.
-    noise = job.rng.standard_exponential(len(t) + 2**15)
+    noise = task.rng.standard_exponential(len(t) + 2**15)
     batch = 1 + _BATCH_STEPS // len(t)
     for start in range(0, sweeps, batch):
         steps = np.arange(start, min(start + batch, sweeps)) + 1
         temperatures = np.where(steps > sweeps - 3, 0, hot + (cold - hot) * steps / sweeps)
-        job.call(_sweep, *state, temperatures, noise, job.rng.integers(2**15, size=len(steps)))
-        job.progress(0.1 + 0.9 * (done + int(steps[-1])) / job.sweeps)
+        task.call(_sweep, *state, temperatures, noise, task.rng.integers(2**15, size=len(steps)))
+        task.progress(0.1 + 0.9 * (done + int(steps[-1])) / task.settled["sweeps"])
 
 
 def _sweep(
@@ -120,3 +129,12 @@ def _crossover(form: Quadratic, best: Reals, other: Reals) -> Reals:
     merged = best.copy()
     merged[better] = other[better]
     return merged
+
+
+ALGORITHM = Algorithm(
+    anneal,
+    "Anneal",
+    offer="quadratic_form",
+    calls=lambda _, settings: settings["sweeps"] or default_sweeps(settings["size"]),
+    nanoseconds=8.0,
+)

@@ -3,14 +3,13 @@
 from numpy.random import Generator
 
 from drsub_cli.algorithms.parts.stream import new_stream, uniform
-from drsub_cli.jit import jitable
+from drsub_cli.engine.algorithm import LINEAR, Algorithm, Guarantee, Needs
+from drsub_cli.engine.rule import rule
 from drsub_cli.objectives.protocol import Line
 
 
-@jitable
-def double_greedy(
-    lower: Line, upper: Line, cap: int, rng: Generator, epsilon: float
-) -> tuple[int, int]:
+@rule(compiled=True)
+def double_greedy(lower: Line, upper: Line, cap: int, rng: Generator) -> int:
     """Close the gap a unit at a time, leaning toward the side that gains more.
 
     `up` and `down` are the paper's α and β.
@@ -29,4 +28,14 @@ def double_greedy(
                 x += 1
             else:
                 y -= 1
-    return x, 2 * cap
+    return x
+
+
+ALGORITHM = Algorithm(
+    double_greedy,
+    "DG",
+    (Guarantee("1/2", lambda _: 1 / 2, (Needs.DR,)),),
+    calls=lambda cap, _: 2 * cap,
+    nanoseconds=1.0,
+    slow=LINEAR,
+)

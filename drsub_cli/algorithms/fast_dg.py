@@ -1,12 +1,16 @@
 """Fast-DG: Algorithm 3 of Soma and Yoshida, with the running time of their Theorem 7."""
 
+import math
 from typing import NamedTuple
 
 from numpy.random import Generator
 
+from drsub_cli.algorithms.parts.search import Epsilon, Floor
 from drsub_cli.algorithms.parts.sketch import Sketch, sketch
-from drsub_cli.jit import jitable
+from drsub_cli.engine.algorithm import Algorithm, Guarantee, Needs, bits
+from drsub_cli.engine.rule import rule
 from drsub_cli.objectives.protocol import Line
+from drsub_cli.parameters import Settings
 
 
 class _FromTheTop(NamedTuple):
@@ -19,17 +23,22 @@ class _FromTheTop(NamedTuple):
         return -self.upper.gain(self.cap - 1 - b)
 
 
-@jitable
+@rule(compiled=True, jumps=True)
 def fast_double_greedy(
-    lower: Line, upper: Line, cap: int, rng: Generator, epsilon: float
-) -> tuple[int, int]:
+    lower: Line,
+    upper: Line,
+    cap: int,
+    rng: Generator,
+    *,
+    epsilon: Epsilon = 0.5,
+    floor: Floor = 0.0,
+) -> int:
     """Sketch both lines, then run double greedy on the sketches with no more oracle calls."""
-    ups, up_calls = sketch(lower, cap, epsilon)
-    downs, down_calls = sketch(_FromTheTop(upper, cap), cap, epsilon)
-    return walk(ups, downs, cap, rng), up_calls + down_calls
+    ups = sketch(lower, cap, epsilon, floor)
+    downs = sketch(_FromTheTop(upper, cap), cap, epsilon, floor)
+    return walk(ups, downs, cap, rng)
 
 
-@jitable
 def walk(ups: Sketch, downs: Sketch, cap: int, rng: Generator) -> int:
     """Draw where the unit-by-unit walk would end, in O(steps + log cap) rounds. Eats the sketches.
 
@@ -58,10 +67,22 @@ def walk(ups: Sketch, downs: Sketch, cap: int, rng: Generator) -> int:
     return x
 
 
-@jitable
 def _read(steps: Sketch, b: int) -> tuple[float, int]:
     """Return the level at b and how long it lasts, dropping the steps that are past."""
     while steps[-1][0] <= b:
         steps.pop()
     end, level = steps[-1]
     return level, end - b
+
+
+def _calls(cap: float, settings: Settings) -> float:
+    return bits(cap) * (2 + min(cap * 3e-5, 200) / math.log1p(settings["epsilon"]))
+
+
+ALGORITHM = Algorithm(
+    fast_double_greedy,
+    "Fast-DG",
+    (Guarantee("1/(2+ε)", lambda given: 1 / (2 + given["epsilon"]), (Needs.DR, Needs.NO_FLOOR)),),
+    calls=_calls,
+    nanoseconds=4.0,
+)

@@ -2,14 +2,13 @@
 
 from numpy.random import Generator
 
-from drsub_cli.jit import jitable
+from drsub_cli.engine.algorithm import LINEAR, Algorithm, Guarantee, Needs
+from drsub_cli.engine.rule import rule
 from drsub_cli.objectives.protocol import Line
 
 
-@jitable
-def lattice_double_greedy(
-    lower: Line, upper: Line, cap: int, rng: Generator, epsilon: float
-) -> tuple[int, int]:
+@rule(compiled=True)
+def lattice_double_greedy(lower: Line, upper: Line, cap: int, rng: Generator) -> int:
     """Scan both lines in full, and take the best move of the side that gains more.
 
     Ties go to the lower side, and within a side to the longest move.
@@ -22,4 +21,14 @@ def lattice_double_greedy(
         steps_up = step + 1 if raised >= best_raised else steps_up
         steps_down = step + 1 if lowered >= best_lowered else steps_down
         best_raised, best_lowered = max(best_raised, raised), max(best_lowered, lowered)
-    return (steps_up if best_raised >= best_lowered else cap - steps_down), 2 * cap
+    return steps_up if best_raised >= best_lowered else cap - steps_down
+
+
+ALGORITHM = Algorithm(
+    lattice_double_greedy,
+    "Lattice-DG",
+    (Guarantee("1/3", lambda _: 1 / 3, (Needs.LATTICE,)),),
+    calls=lambda cap, _: 2 * cap,
+    nanoseconds=0.9,
+    slow=LINEAR,
+)

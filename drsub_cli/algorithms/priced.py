@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from drsub_cli.algorithms.parts.ascent import ascend
-from drsub_cli.engine.task import Job
-from drsub_cli.objectives.protocol import Point, Reals, Units, spent
+from drsub_cli.engine.algorithm import Algorithm, bits
+from drsub_cli.engine.limits import Limits
+from drsub_cli.engine.task import Task
+from drsub_cli.objectives.protocol import Units
 
 # Steps are in the logarithm of the price. Small first steps find better local optima, and their
 # growth reaches a price of 0 in under a hundred.
@@ -14,29 +16,28 @@ _FIRST_STEP, _GROWTH, _FINEST_STEP = 0.05, 1.1, 1e-5
 _TOLERANCE = 1e-4
 
 
-def priced(job: Job) -> tuple[Units, int]:
-    total = spent(job.caps) if job.total is None else job.total
-    x = np.zeros_like(job.caps)
-    gains, calls = _next_gains(job, x)
-    price, step = float(gains.max(initial=0)), _FIRST_STEP
-
-    while price > 0 and spent(x) < total and step > _FINEST_STEP:
-        trial, cheaper = x.copy(), _lowered(price, step)
-        calls += ascend(job, trial, cheaper, tolerance=_TOLERANCE if cheaper else 0)
-        if spent(trial) <= total:
-            x, price, step = trial, cheaper, step * _GROWTH
-        else:
+def priced(task: Task) -> Units:
+    """Lower the price of a unit until the budget binds."""
+    x, unlimited = np.zeros(task.size, np.int64), Limits(task.caps)
+    point = task.point(x)
+    price = max([0.0, *(point.line(e).gain(0) for e in np.flatnonzero(task.caps).tolist())])
+    step = _FIRST_STEP
+    while price > 0 and step > _FINEST_STEP:
+        trial, cheaper = unlimited.ledger(x), _lowered(price, step)
+        ascend(task, trial, cheaper, _TOLERANCE if cheaper else 0)
+        if task.limits.fault(trial.x):
             step /= 2
-        job.progress(min(1, max(0, math.log(step / _FIRST_STEP, _FINEST_STEP / _FIRST_STEP))))
+        else:
+            x, price, step = trial.x, cheaper, step * _GROWTH
+        task.progress(min(1, max(0, math.log(step / _FIRST_STEP, _FINEST_STEP / _FIRST_STEP))))
 
-    # The next price down overshoots, so hand out what is left, the best gains first.
-    while price > 0 and spent(x) < total:
+    # The next price down overshoots, so hand out what is left.
+    ledger = task.limits.ledger(x)
+    while price > 0 and ledger.left.any():
         step *= 4
         price = _lowered(price, step)
-        gains, used = _next_gains(job, x)
-        order = np.argsort(-gains, kind="stable")
-        calls += used + ascend(job, x, price, order=order, total=total, tolerance=_TOLERANCE)
-    return x, calls
+        ascend(task, ledger, price, _TOLERANCE)
+    return ledger.x
 
 
 def _lowered(price: float, step: float) -> float:
@@ -44,13 +45,10 @@ def _lowered(price: float, step: float) -> float:
     return cheaper if cheaper < price else 0.0
 
 
-def _next_gains(job: Job, x: Units) -> tuple[Reals, int]:
-    """Return the gain of one more unit on each element (0 at its cap), and the calls."""
-    gains, elements = np.zeros(len(x)), np.flatnonzero(x < job.caps)
-    job.call(_ask, job.point(x), x, elements, gains)
-    return gains, len(elements)
-
-
-def _ask(point: Point, x: Units, elements: Units, gains: Reals) -> None:
-    for e in elements:
-        gains[e] = point.line(e).gain(x[e])
+ALGORITHM = Algorithm(
+    priced,
+    "Priced",
+    honours=frozenset({"total"}),
+    calls=lambda cap, _: 200 * bits(cap),
+    nanoseconds=10.0,
+)

@@ -2,16 +2,27 @@
 
 from numpy.random import Generator
 
-from drsub_cli.jit import jitable
+from drsub_cli.algorithms.parts.search import Floor
+from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm
+from drsub_cli.engine.rule import rule
 from drsub_cli.objectives.protocol import Line
 
 
-@jitable
-def single_greedy(
-    lower: Line, upper: Line, cap: int, rng: Generator, epsilon: float
-) -> tuple[int, int]:
+@rule(compiled=True)
+def single_greedy(lower: Line, upper: Line, cap: int, rng: Generator, *, floor: Floor = 0.0) -> int:
     """Step up from 0 for as long as a unit gains anything."""
     for x in range(cap):
-        if lower.gain(x) <= 0:
-            return x, x + 1
-    return cap, cap
+        if lower.gain(x) <= floor:
+            return x
+    return cap
+
+
+ALGORITHM = Algorithm(
+    single_greedy,
+    "SG",
+    honours=EVERY_LIMIT,
+    # It stops where (1−p)^k underflows.
+    calls=lambda cap, settings: min(cap, 1500 / settings.get("p", 1e-15)) / 2,
+    nanoseconds=0.8,
+    slow="Its time is linear in B, and that of greedy grows with log B.",
+)

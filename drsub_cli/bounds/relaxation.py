@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from drsub_cli.engine.task import Job, Progress
+from drsub_cli.engine.task import Progress
 from drsub_cli.graphs.network import Matrix
-from drsub_cli.jit import unsigned
+from drsub_cli.jit import compiled, unsigned
+from drsub_cli.objectives.forms import QuadraticForm
 from drsub_cli.objectives.protocol import Reals, Units
-from drsub_cli.objectives.revenue import Revenue
 
 Vectors = NDArray[np.float32]
 
@@ -33,9 +33,9 @@ class Quadratic(NamedTuple):
     scale: float
 
 
-def quadratic(revenue: Revenue, caps: Units) -> Quadratic:
-    reach = -np.expm1(caps * revenue._log_q)
-    matrix, d = revenue._matrix, revenue.self_weight
+def quadratic(revenue: QuadraticForm, caps: Units) -> Quadratic:
+    reach = -np.expm1(caps * revenue.log_q)
+    matrix, d = revenue.weights, revenue.self_weight
     linear = -reach * (matrix @ (1 - reach) + d * (1 - reach))
     constant = float((reach * (matrix @ (2 - reach) + d * (2 - reach))).sum()) / 4
     scaling, border = sparse.diags_array(reach), sparse.csr_array(linear[None, :])
@@ -47,14 +47,18 @@ def quadratic(revenue: Revenue, caps: Units) -> Quadratic:
     return Quadratic(couplings, diagonal / largest, reach, constant, largest / 4)
 
 
-def relax(job: Job, form: Quadratic, sweeps: int, progress: Progress) -> tuple[Vectors, Reals]:
+def relax(
+    rng: np.random.Generator, form: Quadratic, sweeps: int, progress: Progress
+) -> tuple[Vectors, Reals]:
     """Minimise tᵀQt with a vector of norm ≤ 1 for each t_i. Return them and the multipliers λ."""
     size, matrix = len(form.diagonal), form.couplings
-    vectors = job.rng.standard_normal((size, _RANK), dtype=np.float32) / np.float32(_RANK**0.5)
+    vectors = rng.standard_normal((size, _RANK), dtype=np.float32) / np.float32(_RANK**0.5)
     multipliers, scratch = np.zeros(size), np.zeros(_RANK, dtype=np.float32)
     rows = matrix.indptr, matrix.indices, matrix.data.astype(np.float32)
+    state = *rows, form.diagonal, vectors, multipliers, scratch
+    mix = compiled(_mix, *state)
     for sweep in range(sweeps):
-        job.call(_mix, *rows, form.diagonal, vectors, multipliers, scratch)
+        mix(*state)
         progress((sweep + 1) / sweeps)
     return vectors, multipliers
 

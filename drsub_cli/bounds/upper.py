@@ -1,31 +1,44 @@
 """An upper bound on the best revenue."""
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
 
 from drsub_cli.bounds.relaxation import Quadratic, quadratic, relax
-from drsub_cli.engine.task import Job, Progress, unwatched
+from drsub_cli.engine.limits import Limits
+from drsub_cli.engine.task import Progress, unwatched
+from drsub_cli.errors import UsageError
 from drsub_cli.graphs.network import Matrix
+from drsub_cli.objectives.forms import QuadraticForm
 from drsub_cli.objectives.protocol import Reals, Units
-from drsub_cli.objectives.revenue import Revenue
 
+REVISION = 1
+"""Raised whenever the bounds change, so that sweeps can tell which are outdated."""
 _RELAXING_SWEEPS = 500
 _ROUNDING = 1e-9  # A relative allowance for floating point, far above its real error.
 _DENSE_SIZE = 200
 _LANCZOS_ERROR, _LANCZOS_RISK = 1e-4, 1e-12
 
 
+def require_bound(objective: object) -> None:
+    """Refuse an objective, or its class, that offers nothing to bound."""
+    if not hasattr(objective, "quadratic_form"):
+        raise UsageError(
+            "The bound needs revenue's quadratic form, which this objective lacks. Leave it out."
+        )
+
+
 def upper_bound(
-    revenue: Revenue, caps: Units, total: int | None = None, progress: Progress = unwatched
+    objective: Any, limits: Limits, *, effort: float = 1.0, progress: Progress = unwatched
 ) -> float:
-    """Return a number that no x within the caps and the total can beat."""
-    caps = caps if total is None else np.minimum(caps, total)
-    form = quadratic(revenue, caps)
-    job = Job(revenue, caps, np.random.default_rng(0))
-    _, multipliers = relax(job, form, _RELAXING_SWEEPS, lambda share: progress(0.6 * share))
-    dual = _dual(form, multipliers, job.rng, lambda share: progress(0.6 + 0.4 * share))
+    """Return a number that no x within the limits can beat."""
+    revenue, caps, rng = objective.quadratic_form(), limits.reach, np.random.default_rng(0)
+    form, sweeps = quadratic(revenue, caps), math.ceil(effort * _RELAXING_SWEEPS)
+    _, multipliers = relax(rng, form, sweeps, lambda share: progress(0.6 * share))
+    dual = _dual(form, multipliers, rng, lambda share: progress(0.6 + 0.4 * share))
+    total = limits.total if limits.costs is None else None
     return min(dual, water_filling(revenue, caps, total)) * (1 + _ROUNDING)
 
 
@@ -90,12 +103,12 @@ def _lanczos(matrix: Matrix, rng: np.random.Generator, progress: Progress) -> fl
     return float(ritz[0] - margin)
 
 
-def water_filling(revenue: Revenue, caps: Units, total: int | None) -> float:
+def water_filling(revenue: QuadraticForm, caps: Units, total: float | None) -> float:
     """Bound f by Σ (degree_i + d)(1 − q^x_i), and that by its Lagrangian dual.
 
     Any price gives a valid bound, so an inexact search can only loosen it.
     """
-    worth, rate = revenue.degrees + revenue.self_weight, -revenue._log_q
+    worth, rate = revenue.weights.sum(axis=1) + revenue.self_weight, -revenue.log_q
     worth, caps = worth[worth > 0], caps[worth > 0]
     unlimited = float((worth * -np.expm1(-rate * caps)).sum())
     if total is None or unlimited == 0:

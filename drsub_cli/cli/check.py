@@ -11,7 +11,7 @@ import click
 
 from drsub_cli import values
 from drsub_cli.cli import options, reading, screen
-from drsub_cli.cli.option import option
+from drsub_cli.cli.option import Sectioned, option, section
 
 if TYPE_CHECKING:
     from drsub_cli.objectives.check import Witness
@@ -24,9 +24,10 @@ _TITLES = {
 _MOST_SHOWN = 40
 
 
-@click.command(short_help="Look for violations of DR-submodularity.")
+@click.command(cls=Sectioned, short_help="Look for violations of DR-submodularity.")
 @reading.graph_argument
-@options.objective
+@section("Objective", options.objective)
+@section("Limits", options.caps)
 @option(
     "--samples",
     parse=partial(values.count, name="samples", least=1),
@@ -36,7 +37,7 @@ _MOST_SHOWN = 40
 )
 @options.seed
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@reading.options
+@section("Reading GRAPH", reading.options)
 def check(**given: Any) -> None:
     """Sample the objective on GRAPH for violations of diminishing returns, lattice submodularity
     and monotonicity, and print a witness for each that is found. Finding none proves nothing.
@@ -46,12 +47,16 @@ def check(**given: Any) -> None:
       drsub check karate -B 50000
     """
     from drsub_cli.objectives.check import check
+    from drsub_cli.objectives.user import with_costs
 
     with redirect_stdout(sys.stderr):  # What an objective prints is no result.
-        problem = options.read_problem(given, options.read_model(given))
+        model = options.read_model(given)
+        options.refuse_unknown(given, model.settings)
+        problem = options.read_problem(given, model)
+        caps = problem.caps(given["cap"])
         with screen.progress("Sampling") as progress:
             sampling = {"samples": given["samples"], "seed": given["seed"], "progress": progress}
-            findings = check(problem.objective, problem.caps(given["cap"]), **sampling)
+            findings = check(with_costs(problem.objective, problem.costs), caps, **sampling)
     witnesses = {name: _facts(each, problem.elements) for name, each in findings.witnesses.items()}
     if given["as_json"]:
         facts = {"graph": problem.network.name, "objective": problem.model.name, "B": given["cap"]}

@@ -13,6 +13,7 @@ from drsub_cli.cli import interrupt, screen
 from drsub_cli.cli.check import check
 from drsub_cli.cli.data import data
 from drsub_cli.cli.info import info
+from drsub_cli.cli.listing import list_
 from drsub_cli.cli.run import run
 from drsub_cli.cli.sweep import sweep
 from drsub_cli.errors import DrsubError, UsageError, one_line, suggest
@@ -29,7 +30,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run, sweep, info, check, data],
+    commands=[run, sweep, info, check, data, list_],
     context_settings={
         "help_option_names": ["-h", "--help"],
         "show_default": True,

@@ -36,3 +36,27 @@ def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 FILE = click.Path(allow_dash=True, readable=False)
+
+
+class Sectioned(click.Command):
+    """A command whose help lists its options under the titles that `section` gave them."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if line := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "section", "Other"), []).append(line)
+        for title in sorted(sections, key=lambda title: title == "Other"):
+            with formatter.section(title):
+                formatter.write_dl(sections[title])
+
+
+def section(title: str, *options: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(command: Any) -> Any:
+        before = len(getattr(command, "__click_params__", ()))
+        command = together(*options)(command)
+        for parameter in command.__click_params__[before:]:
+            parameter.section = title
+        return command
+
+    return decorate

@@ -1,23 +1,46 @@
 """The options that several commands share, and the problem that they describe."""
 
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from drsub_cli import values
+from drsub_cli.catalogue import OBJECTIVES
 from drsub_cli.cli import screen
 from drsub_cli.cli.option import FILE, option, together
 from drsub_cli.cli.reading import read_network
-from drsub_cli.errors import UsageError
+from drsub_cli.errors import UsageError, suggest
 from drsub_cli.graphs.options import ReadOptions
 
 if TYPE_CHECKING:
     from drsub_cli.experiments.problem import Problem
     from drsub_cli.objectives.model import Model
 
+_SHORT_FORMS = ("p", "weights", "self_weight", "cost")
+
+
+def pairs(texts: Sequence[str], form: str) -> dict[str, list[str]]:
+    """Read repeated NAME=VALUE into the distinct values of each name."""
+    found: dict[str, list[str]] = {}
+    for text in dict.fromkeys(texts):
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise UsageError(f"Write {form}, not '{text}'.")
+        found.setdefault(name, []).append(value)
+    return found
+
+
+def _settings(_: object, __: object, texts: Sequence[str]) -> dict[str, list[str]]:
+    """A parameter's name may be written with - for _, as options are."""
+    parts = (text.partition("=") for text in texts)
+    spelt = [name.replace("-", "_") + equals + value for name, equals, value in parts]
+    return pairs(spelt, "--set NAME=VALUE")
+
+
 seed = option("--seed", parse=values.seed, default="0", metavar="N", help="The random seed.")
-objective = together(
+caps = together(
     option(
         "-B",
         "--cap",
@@ -28,7 +51,18 @@ objective = together(
     ),
     option("--caps", type=FILE, metavar="FILE", help="A table of vertex and cap. Others get B."),
     option(
-        "--objective", default="revenue", metavar="NAME", help="revenue, profit or FILE.py:NAME."
+        "--vertices",
+        type=FILE,
+        metavar="FILE",
+        help="A table of vertex and any of cap, cost and group.",
+    ),
+)
+objective = together(
+    option(
+        "--objective",
+        default="revenue",
+        metavar="NAME",
+        help=f"{', '.join(OBJECTIVES)} or FILE.py:NAME.",
     ),
     option("-p", metavar="P", help="The chance that one unit converts a user.  [default: 1e-4]"),
     option(
@@ -41,36 +75,58 @@ objective = together(
         "--as-published", is_flag=True, help="Table 1's model: --weights rows --self-weight 1."
     ),
     option("--cost", metavar="C", help="The price of a unit, for profit.  [default: p]"),
+    click.option(
+        "--set",
+        multiple=True,
+        callback=_settings,
+        metavar="NAME=VALUE",
+        help="Any parameter of the objective or of an algorithm. Repeatable. See `drsub list`.",
+    ),
 )
 
 
 def read_model(given: dict[str, Any]) -> "Model":
-    from drsub_cli.objectives.model import PARAMETERS, Model
+    from drsub_cli.objectives.model import Model
 
-    parameters = {name: given[name] for name in PARAMETERS}
-    return Model.checked(given["objective"], as_published=given["as_published"], **parameters)
+    model = Model.named(given["objective"])
+    settings = {name: given[name] for name in _SHORT_FORMS if given[name] is not None}
+    for name in given["set"].keys() & model.settings.keys():
+        first, *others = given["set"][name]
+        if others or settings.setdefault(name, first) != first:
+            raise UsageError(f"{name} takes one value. To compare several, use drsub sweep.")
+    return model.with_settings(settings, as_published=given["as_published"])
+
+
+def refuse_unknown(given: dict[str, Any], parameters: Iterable[str]) -> None:
+    """Refuse a `--set` that nothing reads."""
+    known = list(dict.fromkeys(parameters))
+    for name in (name for name in given["set"] if name not in known):
+        hint = suggest(name, known) if known else ""
+        raise UsageError(f"Nothing in this run has a parameter '{name}'. {hint}".strip())
 
 
 def read_problem(given: dict[str, Any], model: "Model") -> "Problem":
     from drsub_cli.experiments.problem import Problem
 
-    if given["graph"] == given["caps"] == "-":
-        raise UsageError("GRAPH and --caps cannot both come from standard input.")
+    if [given["graph"], given["caps"], given["vertices"]].count("-") > 1:
+        raise UsageError("Only one of GRAPH, --caps and --vertices can be standard input.")
     problem = Problem(read_network(given), model)
-    problem.caps(0)  # Builds the objective.
-    if given["caps"] is not None:
-        problem.read_caps(given["caps"], ReadOptions.among(given))
+    problem.read_tables(given["caps"], given["vertices"], ReadOptions.among(given))
     screen.note(problem.notes)
     return problem
 
 
-def introduce(problem: "Problem", cap: int, total: int | None = None) -> None:
-    network, own = problem.network, len(problem.own_caps)
+def introduce(problem: "Problem", cap: int, total: float | None = None) -> None:
+    network, table = problem.network, problem.table
     screen.say(
         f"{network.name}: {len(network.labels):,} vertices, {network.edges:,} edges, "
         f"{network.loops:,} loops dropped"
     )
     limits = f"B = {values.power_of_ten(cap)}"
-    limits += f" (and {own:,} caps from {problem.caps_file})" if own else ""
+    if table.caps:
+        limits += (
+            f" (and {len(table.caps):,} caps from {problem.caps_file or problem.vertices_file})"
+        )
     limits += "" if total is None else f", total = {values.power_of_ten(total)}"
+    limits += f", costs from {problem.vertices_file}" if table.costs else ""
     screen.say(f"Model: {problem.describe()}; {limits}")

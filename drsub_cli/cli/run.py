@@ -3,46 +3,104 @@
 import json
 import os
 import sys
+import textwrap
+from collections.abc import Sequence
 from contextlib import redirect_stdout
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from drsub_cli import values
+from drsub_cli.catalogue import ALGORITHMS
 from drsub_cli.cli import interrupt, options, reading, screen
-from drsub_cli.cli.option import FILE, option
+from drsub_cli.cli.option import FILE, Sectioned, option, section
 from drsub_cli.errors import DrsubError, UsageError
-from drsub_cli.files import csv_text, write_whole
+from drsub_cli.files import csv_text, same_file, write_whole
+from drsub_cli.values import Amount
 
-_NAMES = ("sg", "dg", "lattice-dg", "fast-dg", "bisect-dg", "anneal", "priced")
+if TYPE_CHECKING:
+    from drsub_cli.experiments.problem import Run
+    from drsub_cli.objectives.model import Model
+
+# Wrapped here, as click would break a name at its hyphen.
+_NAMES = textwrap.fill(
+    f"{', '.join(ALGORITHMS)} or FILE.py:NAME. Repeatable.", 46, break_on_hyphens=False
+)
 
 
-@click.command(short_help="Run algorithms on one graph.")
+def _group_total(_: object, __: object, texts: Sequence[str]) -> Amount | dict[str, Amount] | None:
+    if len(set(texts)) == 1 and "=" not in texts[0]:
+        return values.total(texts[0], "--group-total")
+    budgets: dict[str, Amount] = {}
+    for text in texts:
+        name, equals, amount = (part.strip() for part in text.rpartition("="))
+        if not equals:
+            raise UsageError("Give --group-total one K for every group, or NAME=K for each.")
+        budget = values.total(amount, f"group {name}'s budget")
+        if budgets.setdefault(name, budget) != budget:
+            raise UsageError(f"Group {name} has two budgets. To compare several, use drsub sweep.")
+    return budgets or None
+
+
+@click.command(cls=Sectioned, short_help="Run algorithms on one graph.")
 @reading.graph_argument
-@click.option(
-    "-a",
-    "--algorithm",
-    "algorithms",
-    multiple=True,
-    metavar="NAME",
-    shell_complete=lambda _, __, start: [name for name in _NAMES if name.startswith(start)],
-    help=f"{', '.join(_NAMES)}. Repeatable.  [default: fast-dg; with --total, priced]",
+@section(
+    "Algorithms",
+    click.option(
+        "-a",
+        "--algorithm",
+        "algorithms",
+        multiple=True,
+        metavar="NAME",
+        shell_complete=lambda _, __, start: [name for name in ALGORITHMS if name.startswith(start)],
+        help=f"\b\n{_NAMES}\n[default: fast-dg; under a budget, priced]",
+    ),
+    click.option(
+        "-e",
+        "--epsilon",
+        multiple=True,
+        metavar="E",
+        help="The accuracy. Repeatable.  [default: 0.5 for fast-dg, else 0.1]",
+    ),
+    option(
+        "--sweeps",
+        parse=values.sweeps,
+        metavar="N",
+        help="The effort of anneal.  [default: by size]",
+    ),
+    options.seed,
 )
-@click.option(
-    "-e", "--epsilon", multiple=True, metavar="E", help="For fast-dg. Repeatable.  [default: 0.5]"
+@section("Objective", options.objective)
+@section(
+    "Limits",
+    options.caps,
+    option("--total", parse=values.total, metavar="K", help="Spend at most K in all."),
+    click.option(
+        "--group-total",
+        multiple=True,
+        callback=_group_total,
+        metavar="[NAME=]K",
+        help="Spend at most K in group NAME, or in every group. Repeatable.",
+    ),
 )
-@option(
-    "--sweeps", parse=values.sweeps, metavar="N", help="The effort of anneal.  [default: by size]"
+@section(
+    "Output",
+    click.option("--bound", is_flag=True, help="Also give an upper bound on the optimum."),
+    option(
+        "--bound-effort",
+        parse=values.effort,
+        metavar="X",
+        help="Let the bound try X times as long. Implies --bound.  [default: 1]",
+    ),
+    click.option(
+        "--json", "as_json", is_flag=True, help="Print a JSON object a run, and no table."
+    ),
+    option("--csv", type=FILE, metavar="FILE", help="Write the records as CSV."),
+    option("--solution", type=FILE, metavar="FILE", help="Write each vertex's units as CSV."),
 )
-@options.objective
-@option("--total", parse=values.total, metavar="K", help="Spend at most K units in all.")
-@click.option("--bound", is_flag=True, help="Also give an upper bound on the optimum.")
-@options.seed
-@click.option("--json", "as_json", is_flag=True, help="Print a JSON object a run, and no table.")
-@option("--csv", type=FILE, metavar="FILE", help="Write the records as CSV.")
-@option("--solution", type=FILE, metavar="FILE", help="Write each vertex's units as CSV.")
-@reading.options
+@section("Reading GRAPH", reading.options)
 def run(**given: Any) -> None:
     """Run algorithms on GRAPH: a file, a KONECT archive or folder, - for standard input, or a
     dataset's name (see `drsub data list`). A count may be written 1000000, 1e6 or 10^6.
@@ -53,36 +111,30 @@ def run(**given: Any) -> None:
       drsub run edges.csv --total 1e5 --bound --solution units.csv
     """
     from drsub_cli.cli.answers import Answer, show, solution_csv
-    from drsub_cli.experiments.problem import BOUND, Record, Run, idle_knobs, runs_of
+    from drsub_cli.experiments.problem import Bound, Record
+    from drsub_cli.experiments.records import fields, record
     from drsub_cli.jit import COMPILING, when_compiling
-    from drsub_cli.solving.methods import lookup, require_support
 
-    cap, total, bound = given["cap"], given["total"], given["bound"]
-    epsilons = [values.epsilon(text) for text in given["epsilon"]]
-    runs = runs_of(given["algorithms"], epsilons, given["sweeps"], cap, total)
-    runs = [each._replace(seed=given["seed"]) for each in runs]
-    model = options.read_model(given)
-    for each in runs:  # What can be refused before a large graph is read.
-        may_be_revenue = model.name == "revenue" or model.source is not None
-        require_support(
-            lookup(each.algorithm), revenue=may_be_revenue, total=total is not None, bound=bound
-        )
-    _check_outputs(given, [given["graph"], given["caps"], model.path])
-    screen.note(idle_knobs(runs, epsilon=epsilons, sweeps=given["sweeps"]))
-    with redirect_stdout(sys.stderr):  # What an objective prints is no result.
+    with redirect_stdout(sys.stderr):  # What users' code prints is no result.
+        model = options.read_model(given)
+        runs, effort = _runs(given, model), given["bound_effort"]
+        bounds = [runs[0]._replace(method=Bound(effort or 1.0))] if given["bound"] or effort else []
+        sources = [model.source, *(getattr(each.method, "source", None) for each in runs)]
+        inputs = [given[name] for name in ("graph", "caps", "vertices")]
+        _check_outputs(given, inputs + [source.path for source in sources if source])
         problem = options.read_problem(given, model)
-    for each in runs:
-        problem.require(each, bound=bound)
-        screen.warn_if_slow(each.caption, each.algorithm, problem.cost(each)[1])
+        for each in bounds + runs:
+            problem.require(each)
+            screen.warn_if_slow(each.method.label, each.method, problem.cost(each)[1])
 
     stdout, answers = sys.stdout, list[Answer]()
     for_people = not given["as_json"] and "-" not in (given["csv"], given["solution"])
 
-    def perform(each: Run) -> tuple[Record, Any]:
+    def perform(each: "Run") -> tuple[Record, Any]:
         with (
             redirect_stdout(sys.stderr),
             when_compiling(lambda: screen.tell(COMPILING)),
-            screen.progress(each.caption) as progress,
+            screen.progress(each.method.label) as progress,
         ):
             return problem.perform(each, progress)
 
@@ -92,13 +144,15 @@ def run(**given: Any) -> None:
                 show(problem, answers, whole=len(answers) == len(runs))
 
     if for_people:
-        options.introduce(problem, cap, total)
+        options.introduce(problem, given["cap"], given["total"])
     try:
         with interrupt.on_interrupt(show_finished):
-            bounded = perform(Run(BOUND, cap, total=total))[0] if bound else {}
+            bounded = perform(bounds[0])[0] if bounds else {}
+            blank = fields(record(problem, each, bounded) for each in runs)
             for each in runs:
                 measured, x = perform(each)
-                answers.append(Answer(each, problem.record(each, measured | bounded), x))
+                row = blank | record(problem, each, measured | bounded)
+                answers.append(Answer(each, row, x, measured["unproven"]))
                 if given["as_json"]:
                     print(json.dumps(answers[-1].record), flush=True)
         if given["csv"]:
@@ -108,6 +162,23 @@ def run(**given: Any) -> None:
             _write(given["solution"], solution_csv(problem, answers))
     finally:  # Last, as showing runs the objective again and so may fail.
         show_finished()
+
+
+def _runs(given: dict[str, Any], model: "Model") -> list["Run"]:
+    from drsub_cli.experiments.problem import Run
+    from drsub_cli.solving.methods import chosen, idle, labelled
+
+    short: dict[str, list[Any]] = {}
+    if given["epsilon"]:
+        short["epsilon"] = [values.epsilon(text) for text in given["epsilon"]]
+    if given["sweeps"]:
+        short["sweeps"] = [given["sweeps"]]
+    settings = given["set"] | {name: short[name] + given["set"].get(name, []) for name in short}
+    budgets = given["total"], given["group_total"]
+    methods = labelled(chosen(given["algorithms"], settings, budgeted=budgets != (None, None)))
+    options.refuse_unknown(given, chain(model.settings, *(each.settings for each in methods)))
+    screen.note(idle(methods, short))
+    return [Run(method, given["cap"], *budgets, given["seed"]) for method in methods]
 
 
 def _write(name: str, text: str) -> None:
@@ -122,17 +193,17 @@ def _check_outputs(given: dict[str, Any], inputs: list[Any]) -> None:
     names = [name for name in (given["csv"], given["solution"]) if name is not None]
     if names.count("-") + given["as_json"] > 1:
         raise UsageError("Only one of --json, --csv - and --solution - can go to standard output.")
-    taken = {Path(name).resolve() for name in inputs if name}
+    taken = [Path(name) for name in inputs if name]
     for path in (Path(name) for name in names if name != "-"):
         if path.is_dir():
             raise DrsubError(f"Cannot write {path}: it is a folder.")
         if path.exists() and not path.is_file():
             continue
-        if path.resolve() in taken:
+        if any(same_file(path, other) for other in taken):
             raise UsageError(f"{path} is also an input or another output. Choose another name.")
         folder = path.resolve().parent
         if not folder.is_dir():
             raise DrsubError(f"Cannot write {path}: there is no folder {path.parent}.")
         if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
             raise DrsubError(f"Cannot write {path}: permission denied.")
-        taken.add(path.resolve())
+        taken.append(path)

@@ -95,8 +95,7 @@ def duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.1f} s"
 
 
-def warn_if_slow(what: str, algorithm: str, seconds: float) -> None:
+def warn_if_slow(what: str, method: object, seconds: float) -> None:
     if seconds > 3600:
-        linear = algorithm in ("sg", "dg", "lattice-dg")
-        remedy = " Its time is linear in B, and that of fast-dg grows with log B." if linear else ""
-        tell(f"Warning: {what} may take about {duration(seconds)}.{remedy}")
+        remedy = method.algorithm().slow if hasattr(method, "algorithm") else ""
+        tell(f"Warning: {what} may take about {duration(seconds)}. {remedy}".strip())

@@ -100,7 +100,7 @@ def _announce(work: "Sweep") -> None:
     missing = work.missing
     screen.tell(f"{len(missing):,} runs to do, {len(work.results):,} already stored.")
     for task in missing[:1]:
-        screen.warn_if_slow(work.plan.describe(task), task.run.algorithm, task.seconds)
+        screen.warn_if_slow(work.plan.describe(task), task.run.method, task.seconds)
 
 
 def _list(work: "Sweep", jobs: int) -> None:

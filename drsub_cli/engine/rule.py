@@ -1,60 +1,131 @@
-"""Visit the elements in order, and let a rule fix each one."""
+"""Rules: methods that visit the elements in turn, and fix each one from its two lines."""
 
+import inspect
 import time
 from collections.abc import Callable
+from functools import partial, wraps
+from typing import Any, NamedTuple, TypeVar, overload
 
 import numpy as np
 from numpy.random import Generator
 
-from drsub_cli.engine.task import NO_LIMIT, Job
-from drsub_cli.objectives.protocol import Line, Point, Units
+from drsub_cli import values
+from drsub_cli.engine.counting import CountedLine, CountedPoint, OutsideError
+from drsub_cli.engine.ledger import Ledger
+from drsub_cli.engine.task import Task
+from drsub_cli.errors import UsageError
+from drsub_cli.jit import counter
+from drsub_cli.jit.frozen import positional
+from drsub_cli.objectives.protocol import Units
+from drsub_cli.parameters import Parameter
 
-Rule = Callable[[Line, Line, int, Generator, float], tuple[int, int]]
-"""(lower, upper, cap, rng, epsilon) → (the element's units, the oracle calls made)."""
+F = TypeVar("F", bound=Callable[..., Any])
 
+ORDER = Parameter(
+    "given",
+    partial(values.choice, name="order", choices=("given", "random", "degree")),
+    "The visiting order: given, random or degree.",
+)
 _BATCH_SECONDS = 0.05
 
 
-def by_element(rule: Rule, *, scans: bool = False) -> Callable[[Job], tuple[Units, int]]:
-    """Make an algorithm of a rule. One that `scans` asks for gains in order."""
+class Marks(NamedTuple):
+    compiled: bool
+    jumps: bool
 
+
+@overload
+def rule(function: F, /) -> F: ...
+@overload
+def rule(*, compiled: bool = False, jumps: bool = False) -> Callable[[F], F]: ...
+def rule(function: Any = None, /, *, compiled: bool = False, jumps: bool = False) -> Any:
+    """Mark `function(lower, upper, cap, rng, *, parameters…)` as a rule.
+
+    It returns the units, from 0 to `cap`, of one element. `lower` is that element's line through a
+    vector that starts at 0, and `upper` through one that starts at the caps. Both then take them.
+
+    Args:
+        compiled: Compile it with numba, whenever the objective is compiled too.
+        jumps: It asks for gains far apart, as a bisection does. This is a hint for speed.
+    """
+    if function is None:
+        return partial(rule, compiled=compiled, jumps=jumps)
+    function = getattr(function, "py_func", function)  # The source of one under numba.njit.
+    if inspect.isfunction(function):
+        marked = wraps(function)(positional(function))  # A copy, and not a wrapper, for numba.
+    else:
+        marked = wraps(function)(lambda *arguments, **keywords: function(*arguments, **keywords))
+    vars(marked)["rule"] = Marks(compiled and inspect.isfunction(function), jumps)
+    return marked
+
+
+def marks(function: object) -> Marks | None:
+    """Return how a function was marked, or None if it is no rule."""
+    found = getattr(function, "rule", None)
+    return found if isinstance(found, Marks) else None
+
+
+def by_element(
+    task: Task, function: Callable[..., int], how: Marks, given: dict[str, Any]
+) -> Units:
+    """Let a rule fix each element. Under a budget, its `cap` is the room that is left."""
+    keywords = dict(given)
+    order, zero = _order(task, keywords.pop("order")), np.zeros(task.size, np.int64)
+    lower, upper = (task.point(x, scans=not how.jumps) for x in (zero, task.caps))
+    ledger, done = task.limits.ledger(zero), np.zeros(1, np.int64)
+    if how.compiled:  # As arguments, the parameters' values need no machine code of their own.
+        call = inspect.signature(function).bind(*[None] * 4, **keywords)
+        call.apply_defaults()
+        visit = partial(task.call, _visitor(function))
+        settings = tuple(call.arguments.values())[4:]
+    else:
+        visit, settings = partial(_visitor(partial(function, **keywords))), ()
+    length = 1
+    # Compiled code is deaf to Ctrl-C, so come back to Python after each short batch.
+    while done[0] < task.size:
+        began = time.perf_counter()
+        visit(lower, upper, ledger, order[: done[0] + length], done, task.rng, settings)
+        length = 2 * length if time.perf_counter() - began < _BATCH_SECONDS else (length + 1) // 2
+        task.progress(int(done[0]) / task.size)
+    return ledger.x
+
+
+def _order(task: Task, order: str) -> Units:
+    if order == "given":
+        return np.arange(task.size)
+    if order == "random":
+        return task.rng.permutation(task.size)
+    if (degrees := task.degrees) is None:
+        raise UsageError("order = degree needs an objective on a graph. Use given or random.")
+    return np.argsort(-degrees, kind="stable")
+
+
+def _visitor(decide: Callable[..., int]) -> Callable[..., None]:
     def visit(
-        lower: Point,
-        upper: Point,
-        caps: Units,
-        x: Units,
-        batch: tuple[int, int],
-        left: int,
+        lower: CountedPoint,
+        upper: CountedPoint,
+        ledger: Ledger,
+        order: Units,
+        done: Units,
         rng: Generator,
-        epsilon: float,
-    ) -> tuple[int, int]:
-        calls = 0
-        for e in range(*batch):
-            cap = int(caps[e] if left == NO_LIMIT else min(caps[e], left))
-            x[e], used = rule(lower.line(e), upper.line(e), cap, rng, epsilon)
-            lower.move(e, x[e])
-            upper.move(e, x[e])
-            calls += used
-            if left != NO_LIMIT:
-                left -= x[e]
-        return calls, left
+        settings: tuple[Any, ...],
+    ) -> None:
+        calls = counter()
+        for e in order[done[0] :]:
+            below, above, cap = lower.line(e), upper.line(e), ledger.room(e)
+            below = CountedLine(below.inner, below.cap, calls)
+            above = CountedLine(above.inner, above.cap, calls)
+            units = _checked(decide(below, above, cap, rng, *settings), cap)
+            ledger.add(e, units)
+            lower.move(e, units)
+            upper.move(e, units)
+            done[0] += 1
+        lower.calls[0] += calls[0]
 
-    # The name keys the machine code, on disk and in the linker.
-    visit.__name__ = visit.__qualname__ = f"visit_{rule.__name__}"
+    return visit
 
-    def solve(job: Job) -> tuple[Units, int]:
-        x = np.zeros_like(job.caps)
-        state = job.point(x, scans=scans), job.point(job.caps, scans=scans), job.caps, x
-        left = NO_LIMIT if job.total is None else job.total
-        start, length, calls = 0, 1, 0
-        # Compiled code is deaf to Ctrl-C, so come back to Python after each short batch.
-        while start < len(x):
-            stop, began = min(start + length, len(x)), time.perf_counter()
-            used, left = job.call(visit, *state, (start, stop), left, job.rng, job.epsilon)
-            quick = time.perf_counter() - began < _BATCH_SECONDS
-            start, length = stop, 2 * length if quick else (length + 1) // 2
-            calls += used
-            job.progress(stop / len(x))
-        return x, calls
 
-    return solve
+def _checked(units: Any, cap: int) -> int:
+    if not 0 <= units <= cap or units != int(units):
+        raise OutsideError("The rule broke its cap: what it returns", units, cap)
+    return int(units)

@@ -1,52 +1,163 @@
-"""One run's inputs, and the choice between compiled code and plain Python."""
+"""All that a method is given: the limits, a counted oracle, and a way to run compiled."""
 
+import sys
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import numpy as np
 
-from drsub_cli.jit import compiled
-from drsub_cli.objectives.protocol import BuiltIn, Objective, Point, Units
+from drsub_cli.engine.counting import CountedPoint, element
+from drsub_cli.engine.limits import Limits
+from drsub_cli.errors import DrsubError
+from drsub_cli.jit import Kernel
+from drsub_cli.objectives.protocol import BuiltIn, Objective, Reals, Units
+from drsub_cli.values import Amount
 
 R = TypeVar("R")
 Progress = Callable[[float], None]
 """Told, now and then, what share of the work is done."""
 
-NO_LIMIT = -1
-"""The budget left, where there is no total."""
+_REPLAY_SECONDS = 3.0
 
 
 def unwatched(share: float) -> None:
     """The Progress of work that nobody follows."""
 
 
-@dataclass
-class Job:
-    objective: Objective
-    caps: Units
-    rng: np.random.Generator
-    progress: Progress = unwatched
-    total: int | None = None
-    epsilon: float = 0.0
-    sweeps: int = 0
-    compiling_seconds: float = 0.0
-    _kernels: dict[Callable[..., Any], Callable[..., Any]] = field(default_factory=dict)
+class Task:
+    """One run's problem. A method takes a task, and returns x.
 
-    def point(self, x: Units, *, scans: bool = False) -> Point:
-        """A table of every k is fastest for a rule that `scans`, and slow for one that jumps."""
-        if isinstance(self.objective, BuiltIn) and scans:
-            return self.objective.point(x, int(self.caps.max(initial=0)))
-        return self.objective.point(x.copy())
+    Attributes:
+        size: The number of elements.
+        caps: The most units of each element.
+        total, costs, groups, group_total: The other limits, or None.
+        limits: All of them as one value. `limits.ledger(x)` tracks them in O(1) a step.
+        degrees: The weighted degree of each element, or None if there is no graph.
+        rng: The run's numpy Generator.
+        progress: Call it with the share of the work that is done, to feed the bar.
+        objective: For what it offers beyond the oracle. Using it is not counted.
+        settled: Where a method notes the value that it chose for a parameter left at None.
+    """
 
-    def call(self, kernel: Callable[..., R], *arguments: object) -> R:
-        """Run `kernel`, compiled if the objective allows. Each call must pass the same types."""
-        if not isinstance(self.objective, BuiltIn):
+    def __init__(
+        self,
+        objective: Objective,
+        limits: Limits,
+        rng: np.random.Generator,
+        progress: Progress = unwatched,
+        degrees: Callable[[], Reals | None] = lambda: None,
+    ) -> None:
+        self.objective, self.limits, self.rng, self.progress = objective, limits, rng, progress
+        self.size: int = len(limits.caps)
+        self.caps: Units = limits.caps
+        self.total: Amount | None = limits.total
+        self.costs: Reals | None = limits.costs
+        self.groups: tuple[Hashable, ...] | None = limits.groups
+        self.group_total = limits.group_total and dict(limits.group_total)
+        self.settled: dict[str, Any] = {}
+        self._degrees, self._calls = degrees, np.zeros(1, np.int64)
+        self._kernels: dict[object, Kernel[..., Any]] = {}
+
+    @property
+    def degrees(self) -> Reals | None:
+        own = self.objective.degrees if isinstance(self.objective, BuiltIn) else None
+        return self._degrees() if own is None else own.copy()
+
+    @property
+    def calls(self) -> int:
+        """The oracle calls so far."""
+        return int(self._calls[0])
+
+    @property
+    def compiling_seconds(self) -> float:
+        return sum(kernel.loading_seconds for kernel in self._kernels.values())
+
+    def room(self, x: Units, e: int) -> int:
+        """Return how many more units e can take within every limit."""
+        return self.limits.room(self.whole(x), element(e, self.size))
+
+    def value(self, x: Units) -> float:
+        """Return f(x), in one oracle call."""
+        x = self._in_box(x)
+        self.count(1)
+        return self.objective.value(x)
+
+    def point(self, x: Units, *, scans: bool = False) -> CountedPoint:
+        """Return a point at a copy of x. Each `gain` of its lines is one oracle call.
+
+        A method that `scans` asks for gains in order, which a table of every k makes faster.
+        """
+        x = self._in_box(x)
+        if scans and isinstance(self.objective, BuiltIn):
+            point = self.objective.point(x, int(self.caps.max(initial=0)))
+        else:
+            point = self.objective.point(x)
+        return CountedPoint(point, self.limits.caps, self._calls)
+
+    def count(self, calls: int) -> None:
+        """Count work that was done on what the objective offers, and not through the oracle."""
+        if calls < 0:
+            raise DrsubError(f"Calls cannot be taken back, as count({calls}) would.")
+        self._calls[0] += calls
+
+    def call(self, kernel: Callable[..., R], *arguments: Any) -> R:
+        """Return `kernel(*arguments)`, compiled by numba if the objective is.
+
+        Compiled code cannot hear Ctrl-C, so do long work in several calls.
+        """
+        if not getattr(self.objective, "compiled", False):
             return kernel(*arguments)
-        if kernel not in self._kernels:
-            began = time.perf_counter()
-            self._kernels[kernel] = compiled(kernel, *arguments)
-            self.compiling_seconds += time.perf_counter() - began
-        answer: R = self._kernels[kernel](*arguments)
+        try:
+            answer: R = self._kernels.setdefault(kernel, Kernel(kernel))(*arguments)
+        except MemoryError:
+            raise
+        except Exception:
+            _replay(kernel, arguments)
+            raise
         return answer
+
+    def whole(self, given: Any) -> Units:
+        """Return a copy of x as int64, if it is a whole number for each element."""
+        try:
+            x = np.array(given)
+            x = x.astype(float) if x.dtype == object and x.ndim else x
+        except (TypeError, ValueError, OverflowError):
+            x = np.array(None)
+        if x.ndim != 1 or x.dtype.kind not in "biuf":
+            shown = " ".join(repr(given).split())
+            raise DrsubError(f"x must be {self.size:,} whole numbers, not {shown:.60}.")
+        if len(x) != self.size:
+            raise DrsubError(f"x has {len(x):,} entries, but there are {self.size:,} elements.")
+        if x.dtype.kind in "uf":
+            for e in np.flatnonzero((x != np.floor(x)) | (np.abs(x.astype(float)) > 2.0**62))[:1]:
+                raise DrsubError(f"x[{e}] = {x[e]} is not a whole number within its cap.")
+        return x.astype(np.int64, copy=False)
+
+    def _in_box(self, given: Any) -> Units:
+        x = self.whole(given)
+        if fault := Limits(self.limits.caps).fault(x):
+            raise DrsubError(f"{fault}.")
+        return x
+
+
+class _OutOfTime(BaseException):
+    pass
+
+
+def _replay(kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+    """Machine code has no traceback. So for a moment, let the kernel fail again as plain Python."""
+    deadline, theirs = time.monotonic() + _REPLAY_SECONDS, sys.gettrace()
+
+    def watch(*_: Any) -> Any:
+        if time.monotonic() > deadline:
+            raise _OutOfTime
+        return watch
+
+    try:
+        sys.settrace(watch)
+        kernel(*arguments)
+    except _OutOfTime:
+        pass
+    finally:
+        sys.settrace(theirs)

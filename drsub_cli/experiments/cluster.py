@@ -13,7 +13,7 @@ from typing import Any
 from drsub_cli import __version__
 from drsub_cli.errors import DrsubError, one_line
 from drsub_cli.experiments.plan import Task
-from drsub_cli.experiments.problem import Problem, Record, Run
+from drsub_cli.experiments.problem import Problem, Record
 from drsub_cli.experiments.runner import POLL_SECONDS, Event, Workers, attempt
 
 CONNECT_SECONDS = 5
@@ -59,7 +59,7 @@ def _run(
     try:
         for rank, task in enumerate(tasks):
             key = _key("run")
-            arguments = shared[task.problem], task.run._asdict(), key, __version__
+            arguments = shared[task.problem], pickle.dumps(task.run), key, __version__
             future = client.submit(_attempt, *arguments, key=key, priority=-rank)
             future.add_done_callback(finished.put)
             pending[future] = task
@@ -89,7 +89,7 @@ def _outcome(future: Any) -> Record | str:
     return outcome
 
 
-def _attempt(problem: Problem, run: dict[str, Any], key: str, version: str) -> Record | str:
+def _attempt(problem: Problem, run: bytes, key: str, version: str) -> Record | str:
     from distributed import get_worker
 
     if version != __version__:
@@ -101,4 +101,4 @@ def _attempt(problem: Problem, run: dict[str, Any], key: str, version: str) -> R
         if key in tasks and tasks[key].state == "cancelled":
             raise DrsubError("cancelled")
 
-    return attempt(problem, Run(**run), progress)
+    return attempt(problem, pickle.loads(run), progress)

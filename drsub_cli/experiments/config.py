@@ -13,8 +13,9 @@ from drsub_cli import values
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.graphs.options import READING_OPTIONS, ReadOptions
 from drsub_cli.graphs.tables.text import opened
-from drsub_cli.objectives.model import PARAMETERS, Model
-from drsub_cli.solving.methods import lookup
+from drsub_cli.objectives.model import Model
+
+_MODEL_KEYS = ("p", "weights", "self_weight", "cost")
 
 
 def _each(parse: Callable[[Any], Any]) -> BeforeValidator:
@@ -36,7 +37,7 @@ def _only(given: Any, keys: Any, where: str = "") -> dict[str, Any]:
         if key not in keys:
             misplaced = where and key in Config.model_fields
             hint = f"Move it above {where}." if misplaced else suggest(key, keys)
-            if not where and key in (*PARAMETERS, "as_published"):
+            if not where and key in (*_MODEL_KEYS, "as_published"):
                 hint = "Put it under [objective]."
             raise ValueError(f"unknown key '{key}'. {hint}")
     return given
@@ -57,7 +58,7 @@ def _graph(given: Any) -> dict[str, Any]:
 
 def _objective(given: Any) -> dict[str, Any]:
     objective = {"name": given} if isinstance(given, str) else given
-    _only(objective, ("name", "as_published", *PARAMETERS), "[objective]")
+    _only(objective, ("name", "as_published", *_MODEL_KEYS), "[objective]")
     if not isinstance(objective.get("name", ""), str):
         raise ValueError("name must be text in quotes.")
     if not isinstance(objective.get("as_published", False), bool):
@@ -74,9 +75,9 @@ def _reference(given: Any) -> str:
 class Config(BaseModel):
     graphs: Annotated[list[dict[str, Any]], _each(_graph)]
     B: Annotated[list[int], _each(partial(values.count, name="B"))] = [10**4]
-    algorithms: Annotated[list[str], _each(lambda name: lookup(name).name)] = []
+    algorithms: Annotated[list[str], _each(str)] = []
     epsilon: Annotated[list[float], _each(values.epsilon)] = []
-    total: Annotated[list[int], _each(values.total)] = []
+    total: Annotated[list[int | float], _each(values.total)] = []
     sweeps: Annotated[int | None, BeforeValidator(values.sweeps)] = None
     repeats: Annotated[
         int, BeforeValidator(partial(values.count, name="repeats", least=1, most=10**5))
@@ -110,7 +111,9 @@ class Config(BaseModel):
                 raise DrsubError(": ".join([*map(str, first["loc"][:1]), cause])) from error
 
     def model(self, base: Path) -> Model:
-        return Model.checked(base=base, **self.objective)
+        given = dict(self.objective)
+        name, as_published = given.pop("name", "revenue"), given.pop("as_published", False)
+        return Model.named(name, base).with_settings(given, as_published=as_published)
 
 
 def _toml_hint(source: str) -> str:

@@ -6,12 +6,12 @@ from importlib import metadata
 from pathlib import Path
 
 from drsub_cli import __version__
-from drsub_cli.experiments import reference, report, tables
+from drsub_cli.experiments import identity, reference, report, tables
 from drsub_cli.experiments.pool import cores
-from drsub_cli.experiments.problem import BOUND
 from drsub_cli.experiments.runner import Sweep
 from drsub_cli.experiments.store import FORMAT_VERSION, MANIFEST, OUTPUTS
 from drsub_cli.files import csv_text, write_whole
+from drsub_cli.solving.methods import Method
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "networkx", "matplotlib")
 
@@ -67,11 +67,12 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> tuple[list[tables.Grid], li
 
 def write_manifest(sweep: Sweep) -> None:
     plan, model = sweep.plan, sweep.plan.problems[0].model
-    runs = [task.run for task in plan.tasks if task.run.algorithm != BOUND]
+    methods = [task.run.method for task in plan.tasks if isinstance(task.run.method, Method)]
+    epsilons = (method.settings.get("epsilon") for method in methods)
     resolved = {
-        "algorithms": list(dict.fromkeys(run.algorithm for run in runs)),
-        "epsilon": list(dict.fromkeys(run.epsilon for run in runs if run.epsilon)),
-        "objective": model.identity | {"name": model.name},
+        "algorithms": list(dict.fromkeys(method.name for method in methods)),
+        "epsilon": list(dict.fromkeys(filter(None, epsilons))),
+        "objective": identity.of_model(model) | {"name": model.name},
     }
     manifest = {
         "format_version": FORMAT_VERSION,
@@ -81,8 +82,8 @@ def write_manifest(sweep: Sweep) -> None:
                 "name": problem.network.name,
                 "vertices": len(problem.network.labels),
                 "edges": problem.network.edges,
-                "digest": problem.identity["graph"],
-                "caps_digest": problem.identity["caps"],
+                "digest": identity.of_problem(problem)["graph"],
+                "caps_digest": identity.of_problem(problem)["caps"],
             }
             for problem in plan.problems
         ],

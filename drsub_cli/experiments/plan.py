@@ -1,7 +1,5 @@
 """Expand a config into its runs, with every graph read and checked."""
 
-import hashlib
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -10,14 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from drsub_cli.errors import DrsubError
+from drsub_cli.experiments import identity
 from drsub_cli.experiments.config import Config
-from drsub_cli.experiments.problem import BOUND, Problem, Record, Run, idle_knobs, runs_of
+from drsub_cli.experiments.problem import Bound, Problem, Record, Run
 from drsub_cli.graphs import datasets
 from drsub_cli.graphs.download import Downloading, UnavailableError
 from drsub_cli.graphs.generate import generate, stand_in
 from drsub_cli.graphs.load import load
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.solving.methods import chosen, idle, labelled
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,10 @@ class Task:
     calls: float
     seconds: float
 
+    @property
+    def is_bound(self) -> bool:
+        return isinstance(self.run.method, Bound)
+
 
 @dataclass
 class Plan:
@@ -44,43 +48,48 @@ class Plan:
     def describe(self, task: Task) -> str:
         run, name = task.run, self.problems[task.problem].network.name
         total = "" if run.total is None else f", total = {run.total:,}"
-        repeat = (
-            f", repeat {task.repeat}" if self.config.repeats > 1 and run.algorithm != BOUND else ""
-        )
-        return f"{run.caption} on {name} at B = {run.cap:,}{total}{repeat}"
+        repeat = f", repeat {task.repeat}" if self.config.repeats > 1 and not task.is_bound else ""
+        return f"{run.method.label} on {name} at B = {run.cap:,}{total}{repeat}"
 
 
 def make_plan(path: Path, *, stand_ins: bool = False, progress: Downloading | None = None) -> Plan:
     config = Config.read(path)
     plan = Plan(config)
-    totals: list[int | None] = [*sorted(config.total)] or [None]
+    totals: list[float | None] = [*sorted(config.total)] or [None]
     with _under(path, "objective"):
         model = config.model(path.parent)
-    runs = [
-        run
-        for total, cap in product(totals, sorted(config.B))
-        for run in runs_of(config.algorithms, config.epsilon, config.sweeps, cap, total)
-    ]
-    plan.notes += idle_knobs(runs, epsilon=config.epsilon, sweeps=config.sweeps)
+    knobs: dict[str, list[Any]] = {
+        "epsilon": config.epsilon,
+        "sweeps": [config.sweeps] * bool(config.sweeps),
+    }
+    given = {name: each for name, each in knobs.items() if each}
+    with _under(path, "algorithms"):
+        methods = chosen(config.algorithms, given, budgeted=bool(config.total), base=path.parent)
+    limits = [(cap, total) for total, cap in product(totals, sorted(config.B))]
+    runs = [Run(method, *each) for each in limits for method in labelled(methods)]
+    bounds = [Run(Bound(), *each) for each in limits if config.bound]
+    plan.notes += idle(methods, given)
     for graph in config.graphs:
         with _under(path, "graphs"):
             problem = Problem(_network(graph, plan, path.parent, stand_ins, progress), model)
             if "caps" in graph:
-                problem.read_caps(str(path.parent / graph["caps"]), ReadOptions.among(graph))
+                problem.read_tables(
+                    str(path.parent / graph["caps"]), None, ReadOptions.among(graph)
+                )
         with _under(path, "objective"):
             problem.caps(0)  # Builds the objective.
         with _under(path, "algorithms"):
-            for run in runs:
-                problem.require(run, bound=config.bound)
+            for run in runs + bounds:
+                problem.require(run)
         plan.problems.append(problem)
         plan.notes += problem.notes
     _name_apart(plan)
-    bounds = [Run(BOUND, cap, total=total) for total, cap in product(totals, sorted(config.B))]
-    for index in range(len(plan.problems)):
+    for index, problem in enumerate(plan.problems):
+        shared = identity.of_problem(problem)
         for run in runs:
-            plan.tasks += _tasks(plan, index, run, config.repeats, config.seed)
-        for run in bounds if config.bound else ():
-            plan.tasks += _tasks(plan, index, run, 1, 0)
+            plan.tasks += _tasks(plan, index, shared, run, config.repeats, config.seed)
+        for run in bounds:
+            plan.tasks += _tasks(plan, index, shared, run, 1, 0)
     return plan
 
 
@@ -125,11 +134,13 @@ def _name_apart(plan: Plan) -> None:
                 network.name = graph.get("name") or graph.get("path", network.name)
 
 
-def _tasks(plan: Plan, index: int, run: Run, repeats: int, seed: int) -> Iterator[Task]:
+def _tasks(
+    plan: Plan, index: int, shared: Record, run: Run, repeats: int, seed: int
+) -> Iterator[Task]:
     problem = plan.problems[index]
     cost = problem.cost(run)
     for repeat in range(repeats):
-        identity = problem.identity | run._asdict() | {"seed": seed, "repeat": repeat}
-        key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
+        whole = shared | identity.of_run(run, seed, repeat)
+        key = identity.key_of(whole)
         # 48 bits keep all their digits in a spreadsheet.
-        yield Task(index, run._replace(seed=int(key[:12], 16)), repeat, identity, key, *cost)
+        yield Task(index, run._replace(seed=int(key[:12], 16)), repeat, whole, key, *cost)

@@ -82,7 +82,7 @@ def _style(index: int, count: int) -> dict[str, Any]:
     }
 
 
-def _plot(axes: Axes, cells: dict[int, Cell], style: dict[str, Any]) -> Any:
+def _plot(axes: Axes, cells: dict[float, Cell], style: dict[str, Any]) -> Any:
     xs = sorted(cells)
     means, spreads = [cells[x].mean for x in xs], [cells[x].deviation or 0 for x in xs]
     if any(spreads):

@@ -8,7 +8,7 @@ from drsub_cli.experiments.plan import Plan
 from drsub_cli.experiments.tables import Grid, Line
 from drsub_cli.graphs.datasets import PAPER, rows_digest
 from drsub_cli.objectives.model import Model
-from drsub_cli.solving.methods import ALGORITHMS
+from drsub_cli.solving.methods import Method, labelled
 
 TOLERANCE = 2e-4
 _LATTICE = (
@@ -36,11 +36,14 @@ def compare(plan: Plan, values: Grid) -> list[Comparison]:
     comparisons = []
     for problem in plan.problems:
         name, graph = known.get(rows_digest(problem.network)), problem.network.name
-        if problem.own_caps or problem.model.name != "revenue":
+        if problem.table.caps or problem.model.name != "revenue":
             continue
         for row in (row for row in published if row["graph"] == name):
             epsilon = float(row["epsilon"]) if row["epsilon"] else None
-            line = Line(graph, None, ALGORITHMS[row["algorithm"]].caption(epsilon), False)
+            methods = Method.named(row["algorithm"]).variants(
+                {"epsilon": [epsilon]} if epsilon else {}
+            )
+            line = Line(graph, None, labelled(methods)[0].label, False)
             cap, theirs = int(row["B"]), float(row["published"])
             if cell := values.lines.get(line, {}).get(cap):
                 difference = cell.mean / theirs - 1
@@ -59,7 +62,7 @@ def verdict(plan: Plan, comparisons: list[Comparison]) -> list[str]:
         f"{len(comparisons) - len(differ)} of {len(comparisons)} cells agree with the published "
         f"Table 1 within {TOLERANCE:.2%}."
     ]
-    if plan.problems[0].model != Model.checked(as_published=True):
+    if plan.problems[0].model != Model.named().with_settings({}, as_published=True):
         return [*lines, 'Table 1 has another model: p = 1e-4, weights = "rows", self_weight = 1.']
     if lattice := differ.count("lattice-dg"):
         lines.append(f"{lattice} cells of Lattice-DG differ. {_LATTICE}")

@@ -11,7 +11,7 @@ import filelock
 from drsub_cli import __version__
 from drsub_cli.errors import DrsubError
 from drsub_cli.experiments.plan import Task
-from drsub_cli.experiments.problem import BOUND, MEASURES, Record
+from drsub_cli.experiments.problem import MEASURES, Record
 from drsub_cli.files import write_whole
 
 FORMAT_VERSION = 1
@@ -67,7 +67,7 @@ class Store:
         """Return what a finished run measured. One that failed or is damaged counts as missing."""
         stored = self._read(self._runs / f"{task.key}.json")
         result = stored.get("result")
-        needed = {"upper_bound"} if task.run.algorithm == BOUND else set(MEASURES)
+        needed = {"upper_bound"} if task.is_bound else set(MEASURES)
         whole = isinstance(result, dict) and needed <= result.keys()
         return result if whole and stored.get("run") == task.identity else None
 

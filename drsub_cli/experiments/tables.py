@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from drsub_cli.experiments import records
 from drsub_cli.experiments.plan import Task
-from drsub_cli.experiments.problem import BOUND, Record
+from drsub_cli.experiments.problem import Record
 from drsub_cli.experiments.runner import Sweep
 from drsub_cli.files import csv_text
 from drsub_cli.values import figure
@@ -17,7 +18,7 @@ TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls"}
 
 class Line(NamedTuple):
     graph: str
-    held: int | None
+    held: float | None
     """The total, if there is one, where the columns are B. Otherwise B."""
     algorithm: str
     is_bound: bool
@@ -34,8 +35,8 @@ class Grid:
     """One measure, with a line for each graph and algorithm, and a column for each B or total."""
 
     measure: str
-    columns: list[int]
-    lines: dict[Line, dict[int, Cell]]
+    columns: list[float]
+    lines: dict[Line, dict[float, Cell]]
     across: str = "B"
 
     @property
@@ -43,11 +44,11 @@ class Grid:
         return TITLES[self.measure]
 
     @property
-    def totals(self) -> list[int]:
+    def totals(self) -> list[float]:
         return sorted({line.held for line in self.lines if line.held is not None})
 
     def by_total(self) -> "Grid":
-        lines: dict[Line, dict[int, Cell]] = {}
+        lines: dict[Line, dict[float, Cell]] = {}
         for (line, cells), cap in product(self.lines.items(), self.columns):
             turned = lines.setdefault(line._replace(held=cap), {})
             if cap in cells and line.held is not None:
@@ -104,14 +105,14 @@ class Grid:
 
 
 def grid(sweep: Sweep, measure: str) -> Grid:
-    lines: dict[Line, dict[int, Cell]] = {}
+    lines: dict[Line, dict[float, Cell]] = {}
     rows = []
     for task in sweep.plan.tasks:
-        is_bound = task.run.algorithm == BOUND
+        is_bound = task.is_bound
         if is_bound and measure != "value":
             continue
         name = sweep.plan.problems[task.problem].network.name
-        line = Line(name, task.run.total, task.run.caption, is_bound)
+        line = Line(name, task.run.total, task.run.method.label, is_bound)
         lines.setdefault(line, {})
         if result := sweep.results.get(task.key):
             rows.append(
@@ -121,7 +122,7 @@ def grid(sweep: Sweep, measure: str) -> Grid:
     summary = frame.groupby("cell", sort=False)["number"].agg(["mean", "std", "count"])
     for (line, cap), mean, deviation, count in summary.itertuples():
         lines[line][cap] = Cell(mean, deviation if count > 1 else None)
-    return Grid(measure, sorted(sweep.plan.config.B), lines)
+    return Grid(measure, [*sorted(sweep.plan.config.B)], lines)
 
 
 def runs_csv(sweep: Sweep) -> str:
@@ -131,23 +132,29 @@ def runs_csv(sweep: Sweep) -> str:
             task.key, {"upper_bound": None}
         )
         for task in plan.tasks
-        if task.run.algorithm == BOUND
+        if task.is_bound
     }
 
     def record(task: Task) -> Record:
         bound = bounds.get((task.problem, task.run.cap, task.run.total), {})
         measured = sweep.results.get(task.key, {}) | bound
-        return plan.problems[task.problem].record(task.run, measured) | {"repeat": task.repeat}
+        return records.record(plan.problems[task.problem], task.run, measured, repeat=task.repeat)
 
-    done = [
-        task for task in plan.tasks if task.key in sweep.results and task.run.algorithm != BOUND
-    ]
-    return csv_text(list(record(plan.tasks[0])), (record(task).values() for task in done))
+    done = [task for task in plan.tasks if task.key in sweep.results and not task.is_bound]
+    blank = records.fields(record(task) for task in plan.tasks if not task.is_bound)
+    return csv_text(list(blank), ((blank | record(task)).values() for task in done))
 
 
 def failures_csv(sweep: Sweep) -> str:
     rows = [
-        [sweep.plan.problems[task.problem].network.name, *task.run, task.repeat, error]
+        [
+            sweep.plan.problems[task.problem].network.name,
+            getattr(task.run.method, "name", "bound"),
+            *(task.identity[name] for name in ("cap", "epsilon", "sweeps", "total")),
+            task.run.seed,
+            task.repeat,
+            error,
+        ]
         for task in sweep.plan.tasks
         if (error := sweep.failures.get(task.key))
     ]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drsub_cli.jit import jitable, unsigned
+from drsub_cli.jit import unsigned
 from drsub_cli.objectives.protocol import Reals
 
 _MOST_DIRECT_BITS = 21
@@ -22,12 +22,16 @@ class Powers(NamedTuple):
     """None in place of False is another type, so that the choice is made once, in compiling."""
 
 
+def log_failure(p: float) -> float:
+    """Return ln q. At p = 1 it is finite, so that q^0 is 1, yet so low that q^1 is exactly 0."""
+    return math.log1p(-p) if p < 1 else -1000.0
+
+
 def powers(p: float, largest: int) -> Powers:
     bits = largest.bit_length()
     return _powers(p, bits if bits <= _MOST_DIRECT_BITS else None)
 
 
-@jitable
 def power(table: Reals, by_digit: bool | None, k: int) -> float:
     if by_digit is None:
         return table[unsigned(k)]  # type: ignore[no-any-return]
@@ -41,5 +45,5 @@ def power(table: Reals, by_digit: bool | None, k: int) -> float:
 def _powers(p: float, bits: int | None) -> Powers:
     if bits is None:
         exponents = np.outer(float(_BASE) ** np.arange(4), np.arange(_BASE)).ravel()
-        return Powers(np.exp(exponents * math.log1p(-p)), True)
-    return Powers(np.exp(np.arange(2**bits) * math.log1p(-p)), None)
+        return Powers(np.exp(exponents * log_failure(p)), True)
+    return Powers(np.exp(np.arange(2**bits) * log_failure(p)), None)

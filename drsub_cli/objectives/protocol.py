@@ -3,20 +3,22 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any, Literal, Protocol, runtime_checkable
+from typing import Annotated, Any, Literal, Protocol, Self, TypeGuard, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drsub_cli.errors import UsageError
 from drsub_cli.graphs.network import Matrix
-from drsub_cli.values import MAX_CAP, count
+from drsub_cli.values import MAX_CAP, count, probability
 
 Units = NDArray[np.int64]
 Reals = NDArray[np.float64]
 Caps = int | float | Sequence[int] | NDArray[Any]
 Function = Callable[[Units], Any]
 Submodularity = Literal["dr", "lattice"]
+Chance = Annotated[float, probability, "The chance that one unit succeeds."]
+MEMBERS = ("size", "value", "point")
 
 
 class Line(Protocol):
@@ -40,8 +42,12 @@ class Point(Protocol):
 class Objective(Protocol):
     """A function of `size` integers that can give gains more cheaply than values.
 
-    It may also have a method `submodularity(caps)`, which returns "dr" or "lattice" where that
-    property is proven for all x within the caps, and otherwise None.
+    It may also declare:
+
+    - `submodularity(caps)`, which returns "dr" or "lattice" where that property is proven for all
+      x within the caps, and otherwise None.
+    - `non_negative = True` and `monotone = True`. The ratios under a budget need them.
+    - `compiled = True`, if its points and lines are NamedTuples that numba can compile.
     """
 
     @property
@@ -55,10 +61,18 @@ class Objective(Protocol):
         """Return a new point at x, which may keep and change that array."""
 
 
+def is_objective(thing: object) -> TypeGuard[Objective]:
+    """From Python 3.12, `isinstance` would overlook members that come from `__getattr__`."""
+    return all(hasattr(thing, name) for name in MEMBERS)
+
+
 class BuiltIn(ABC):
     """An objective on a graph. Its points and lines are NamedTuples, which numba can compile."""
 
+    compiled = True
     non_negative = False
+    revision = 1
+    """Raised whenever values or gains change, so that sweeps can tell which runs are outdated."""
     vertices: Sequence[Hashable]
     """The vertex of each coordinate."""
     _matrix: Matrix
@@ -81,6 +95,14 @@ class BuiltIn(ABC):
 
     @abstractmethod
     def submodularity(self, caps: Units) -> Submodularity: ...
+
+    def monotone_within(self, caps: Units) -> bool:
+        """Return whether it is proven that no gain within the caps is negative."""
+        return False
+
+    def with_costs(self, costs: Reals) -> Self:
+        """Return the objective for elements whose units have these costs."""
+        return self
 
 
 def as_units(given: Caps, size: int | None, name: str = "caps") -> Units:

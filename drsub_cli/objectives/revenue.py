@@ -1,7 +1,8 @@
 """Revenue by word of mouth: the objective of the paper's experiments."""
 
 import math
-from typing import NamedTuple
+from functools import partial
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,18 @@ from numpy.typing import NDArray
 from drsub_cli import values
 from drsub_cli.graphs.network import Graph, adjacency
 from drsub_cli.jit import unsigned
-from drsub_cli.objectives.powers import Powers, power, powers
-from drsub_cli.objectives.protocol import BuiltIn, Point, Reals, Submodularity, Units, as_units
+from drsub_cli.objectives.forms import QuadraticForm
+from drsub_cli.objectives.powers import Powers, log_failure, power, powers
+from drsub_cli.objectives.protocol import (
+    BuiltIn,
+    Chance,
+    Point,
+    Reals,
+    Submodularity,
+    Units,
+    as_units,
+)
+from drsub_cli.parameters import checked
 
 
 class Revenue(BuiltIn):
@@ -27,13 +38,20 @@ class Revenue(BuiltIn):
 
     non_negative = True
 
+    @checked
     def __init__(
-        self, graph: Graph, p: float = 1e-4, *, weights: str = "unit", self_weight: float = 0.0
+        self,
+        graph: Graph,
+        p: Chance = 1e-4,
+        *,
+        weights: Annotated[str, values.weights, "What an edge weighs."] = "unit",
+        self_weight: Annotated[
+            float, partial(values.amount, name="self_weight"), "A vertex's weight to itself."
+        ] = 0.0,
     ) -> None:
-        self.p = values.probability(p)
-        self.self_weight = values.amount(self_weight, "self_weight")
+        self.p, self.self_weight = p, self_weight
         self.vertices, self._matrix, _ = adjacency(graph, weights)
-        self._log_q = math.log1p(-self.p)
+        self._log_q = log_failure(p)
 
     def value(self, x: Units, /) -> float:
         exponent = as_units(x, self.size, "x") * self._log_q
@@ -50,8 +68,14 @@ class Revenue(BuiltIn):
 
     def submodularity(self, caps: Units) -> Submodularity:
         """Returns diminish while q^cap ≥ 1/2. With caps of 1 the two properties are the same."""
-        largest = int(caps.max(initial=0))
-        return "dr" if largest <= 1 or largest * self._log_q >= -math.log(2) else "lattice"
+        return "dr" if caps.max(initial=0) <= 1 or self.monotone_within(caps) else "lattice"
+
+    def monotone_within(self, caps: Units) -> bool:
+        """While q^cap ≥ 1/2, every neighbour is likelier to be audience than advocate."""
+        return int(caps.max(initial=0)) * self._log_q >= -math.log(2)
+
+    def quadratic_form(self) -> QuadraticForm:
+        return QuadraticForm(self._matrix, self.self_weight, self._log_q)
 
 
 class _RevenueLine(NamedTuple):

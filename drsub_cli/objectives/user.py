@@ -1,41 +1,60 @@
 """Users' code as an objective: kept away from the run's state, and checked at every answer."""
 
+import inspect
 import math
 import random
 from collections import OrderedDict
 from collections.abc import Callable
 from operator import mul
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from drsub_cli.errors import DrsubError, UsageError, one_line
+from drsub_cli.jit.frozen import is_named_tuple
 from drsub_cli.objectives.protocol import (
+    MEMBERS,
     BuiltIn,
     Caps,
     Function,
     Line,
     Objective,
     Point,
+    Reals,
     Units,
     as_units,
+    is_objective,
 )
+from drsub_cli.usercode import where
+
+T = TypeVar("T")
 
 REMEMBERED_VALUES = 2**14
 
 
 def as_objective(given: Objective | Function, caps: Caps) -> tuple[Objective, Units]:
     """Return an objective that is safe to run, and a cap for each of its elements."""
-    if isinstance(given, Objective):
-        return (given if isinstance(given, BuiltIn) else Guarded(given)), as_units(caps, given.size)
+    if isinstance(given, BuiltIn):
+        return given, as_units(caps, given.size)
+    if is_objective(given):
+        # Not through __getattr__, where a wrapper would pass on a claim that is not its own.
+        is_compiled = inspect.getattr_static(given, "compiled", False) is True
+        return (Compiled if is_compiled else Guarded)(given), as_units(caps, given.size)
     if callable(given):
         units = as_units(caps, None)
         return Remembered(given, len(units)), units
-    lacking = ", ".join(name for name in ("size", "value", "point") if not hasattr(given, name))
+    lacking = ", ".join(name for name in MEMBERS if not hasattr(given, name))
     raise UsageError(
         f"A {type(given).__name__} is neither a function nor an objective: it lacks {lacking}. "
         "For a graph, use Revenue(graph) or Profit(graph)."
     )
+
+
+def with_costs(objective: T, costs: Reals | None) -> T:
+    """A built-in objective may charge for units by their costs, as profit does."""
+    if costs is not None and isinstance(objective, BuiltIn):
+        return objective.with_costs(costs)
+    return objective
 
 
 class Remembered:
@@ -94,13 +113,62 @@ class Guarded:
     """A user's objective, whose failures name the point."""
 
     def __init__(self, objective: Objective) -> None:
-        self.size, self._objective = objective.size, objective
+        self.size, self.given = objective.size, objective
 
     def value(self, x: Units, /) -> float:
-        return _number(self._objective.value, x.copy(), _Place(x))
+        return _number(self.given.value, x.copy(), _Place(x))
 
     def point(self, x: Units, /) -> Point:
-        return _GuardedPoint(_call(_Place(x), self._objective.point, x.copy()), x)
+        return _GuardedPoint(_call(_Place(x), self.given.point, x.copy()), x)
+
+
+class Compiled(Guarded):
+    """A user's objective whose points numba can compile."""
+
+    compiled = True
+
+    def point(self, x: Units, /) -> Point:
+        point = _call(_Place(x), self.given.point, x.copy())
+        if not is_named_tuple(point):
+            raise DrsubError(
+                f"{where(self.given.point)}: with compiled = True, a point must be a NamedTuple "
+                f"of numbers and arrays, not a {type(point).__name__}."
+            )
+        for name, field in zip(point._fields, point, strict=True):
+            if not _is_plain(field):
+                raise DrsubError(
+                    f"{where(self.given.point)}: with compiled = True, a point holds only numbers "
+                    f"and arrays, and its `{name}` is a {type(field).__name__}."
+                )
+        return _FinitePoint(point)
+
+
+def _is_plain(field: object) -> bool:
+    if isinstance(field, tuple):
+        return all(map(_is_plain, field))
+    if isinstance(field, np.ndarray):
+        return not field.dtype.hasobject
+    return field is None or np.isscalar(field)
+
+
+class _FinitePoint(NamedTuple):
+    point: Point
+
+    def line(self, e: int) -> Line:
+        return _FiniteLine(self.point.line(e))
+
+    def move(self, e: int, k: int) -> None:
+        self.point.move(e, k)
+
+
+class _FiniteLine(NamedTuple):
+    line: Line
+
+    def gain(self, k: int) -> float:
+        gain = float(self.line.gain(k))
+        if not math.isfinite(gain):
+            raise DrsubError("The objective gave a gain that is not a finite number.")
+        return gain
 
 
 class _GuardedPoint(NamedTuple):

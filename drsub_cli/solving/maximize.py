@@ -1,24 +1,31 @@
 """The one entry point to the algorithms."""
 
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from drsub_cli import values
-from drsub_cli.algorithms.anneal import default_sweeps
-from drsub_cli.bounds.upper import upper_bound
-from drsub_cli.engine.task import Job, Progress, unwatched
-from drsub_cli.objectives.protocol import Caps, Function, Objective, Units, spent
-from drsub_cli.objectives.revenue import Revenue
-from drsub_cli.objectives.user import Remembered, as_objective
-from drsub_cli.solving.methods import Algorithm, lookup, require_support
+from drsub_cli.bounds.upper import require_bound, upper_bound
+from drsub_cli.engine.algorithm import Algorithm
+from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
+from drsub_cli.engine.task import Progress, Task, unwatched
+from drsub_cli.errors import DrsubError
+from drsub_cli.objectives.protocol import Caps, Function, Objective, Reals, Units, spent
+from drsub_cli.objectives.user import Compiled, Remembered, as_objective, with_costs
+from drsub_cli.parameters import Settings, settle
+from drsub_cli.solving.guarantees import prove
+from drsub_cli.solving.methods import Method, require
+from drsub_cli.usercode import blamed, where
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     x: Units
-    """The units of each element, in visiting order."""
+    """The units of each element, in the objective's order."""
     value: float
     """f(x), computed from x."""
     oracle_calls: int
@@ -34,6 +41,12 @@ class Result:
     guarantee_shift: float
     """−min(f(0), f(caps)) where that is positive and there is a guarantee, and otherwise 0."""
     upper_bound: float | None
+    spent_cost: float = 0.0
+    """Σ cost · x."""
+    parameters: dict[str, Any] = field(default_factory=dict)
+    """The value of each of the algorithm's parameters."""
+    unproven: str | None = None
+    """Why there is no guarantee."""
 
     @property
     def spent(self) -> int:
@@ -44,69 +57,119 @@ class Result:
 def maximize(
     objective: Objective | Function,
     caps: Caps,
-    algorithm: str | None = None,
+    algorithm: str | Callable[..., Any] | None = None,
     *,
-    epsilon: float = 0.5,
+    epsilon: float | None = None,
     seed: int = 0,
-    total: int | None = None,
+    total: float | None = None,
     bound: bool = False,
     sweeps: int | None = None,
     progress: Progress | None = None,
+    costs: Costs | None = None,
+    groups: Groups | None = None,
+    group_total: GroupTotal | None = None,
+    bound_effort: float = 1.0,
+    **parameters: Any,
 ) -> Result:
-    """Maximise `objective` over the integer vectors with 0 ≤ x ≤ caps.
+    """Maximise `objective` over the integer vectors with 0 ≤ x ≤ caps, within any budgets.
 
     Args:
-        objective: Revenue, Profit, any other Objective, or a function of an int64 array.
+        objective: A built-in one, any other Objective, or a function of an int64 array.
         caps: One cap for each element. If the objective has a size, one number will do.
-        algorithm: sg, dg, lattice-dg, fast-dg, bisect-dg, anneal or priced. The default is
-            bisect-dg, or priced when there is a total.
-        epsilon: The accuracy of fast-dg. No other algorithm reads it.
+        algorithm: A name from `drsub list`, a function marked with `rule`, or a function of a
+            Task. The default is bisect-dg, or priced under a budget.
+        epsilon: The accuracy, for an algorithm that has one: 0.5 for fast-dg unless given.
         seed: The same seed gives the same answer.
-        total: Also keep Σx ≤ total. For priced and sg.
-        bound: Also find an upper bound on the optimum. For Revenue.
-        sweeps: The effort of anneal. No other algorithm reads it.
+        total: Also keep Σ cost · x ≤ total.
+        bound: Also find an upper bound on the optimum.
+        sweeps: The effort of anneal.
         progress: Called now and then with the share of the algorithm's work that is done.
+        costs: What a unit costs on each element. By default 1.
+        groups: The group of each element, or None for one that has none.
+        group_total: A budget for each group by name, or one number for every group.
+        bound_effort: How long the bound may try, as a multiple of its default.
+        parameters: The algorithm's other parameters, such as order="degree".
 
     Raises:
-        DrsubError: An argument is wrong, or the objective failed.
+        DrsubError: An argument is wrong, or a user's objective or method failed.
     """
-    default = "bisect-dg" if total is None else "priced"
-    method = lookup(default if algorithm is None else algorithm)
     safe, caps = as_objective(objective, caps)
-    total = None if total is None else values.total(total)
-    require_support(method, revenue=isinstance(safe, Revenue), total=total is not None, bound=bound)
-    job = Job(safe, caps, np.random.default_rng(values.seed(seed)), progress or unwatched, total)
-    if method.knob == "epsilon":
-        job.epsilon = values.epsilon(epsilon)
-    if method.knob == "sweeps":
-        job.sweeps = default_sweeps(len(caps)) if sweeps is None else values.sweeps(sweeps)
+    limits = Limits.checked(caps, total, costs, groups, group_total)
+    if callable(algorithm):
+        chosen = Algorithm.of_user(algorithm)
+        name = chosen.label
+    else:
+        default = "priced" if limits.budgets else "bisect-dg"
+        method = Method.named(default if algorithm is None else algorithm)
+        name, chosen = method.name, method.algorithm()
+    for key, value in (("epsilon", epsilon), ("sweeps", sweeps)):
+        if value is not None and key in chosen.parameters:  # The others ignore these two.
+            parameters[key] = value
+    settings, effort = settle(chosen.parameters, parameters, name), values.effort(bound_effort)
+    if bound:
+        require_bound(safe)
+    result = solve(
+        objective, limits, name, chosen, settings, values.seed(seed), progress or unwatched
+    )
+    if not bound:
+        return result
+    ceiling = upper_bound(with_costs(safe, limits.costs), limits, effort=effort)
+    return replace(result, upper_bound=ceiling)
 
-    began = time.perf_counter()
-    x, calls = method.solve(job)
-    seconds = time.perf_counter() - began - job.compiling_seconds
-    job.progress(1.0)
 
-    guarantee, shift = _guarantee(method, objective, job)
+def solve(
+    objective: Objective | Function,
+    limits: Limits,
+    name: str,
+    algorithm: Algorithm,
+    settings: Settings,
+    seed: int,
+    progress: Progress,
+    degrees: Callable[[], Reals | None] = lambda: None,
+) -> Result:
+    """Run, time, check and score any method in the same way."""
+    safe = with_costs(as_objective(objective, limits.caps)[0], limits.costs)
+    require(name, algorithm, safe, limits)
+    task = Task(safe, limits, np.random.default_rng(seed), progress, degrees)
+    with _watched(algorithm, safe):
+        began = time.perf_counter()
+        answer = algorithm.solve(task, settings)
+        seconds = time.perf_counter() - began - task.compiling_seconds
+    x = _feasible(answer, task, algorithm)
+    progress(1.0)
+
+    proof, settings = prove(algorithm, settings, objective, safe, limits), settings | task.settled
     value = safe.value(x)
     return Result(
         x=x,
         value=value,
-        oracle_calls=int(calls),
+        oracle_calls=task.calls,
         evaluations=safe.evaluations if isinstance(safe, Remembered) else None,
         seconds=seconds,
-        algorithm=method.name,
-        epsilon=job.epsilon or None,
-        sweeps=job.sweeps or None,
-        guarantee=guarantee,
-        guarantee_shift=shift,
-        upper_bound=upper_bound(safe, caps, total) if bound and isinstance(safe, Revenue) else None,
+        algorithm=name,
+        epsilon=settings.get("epsilon"),
+        sweeps=settings.get("sweeps"),
+        guarantee=proof.ratio,
+        guarantee_shift=proof.shift,
+        upper_bound=None,
+        spent_cost=limits.cost(x),
+        parameters=settings,
+        unproven=proof.unproven,
     )
 
 
-def _guarantee(method: Algorithm, given: object, job: Job) -> tuple[float | None, float]:
-    """Return the ratio proven for this objective and these caps, and the shift of Remark 6."""
-    proven = given.submodularity(job.caps.copy()) if hasattr(given, "submodularity") else None
-    if method.ratio is None or proven not in ("dr", method.needs):
-        return None, 0.0
-    corners = () if getattr(given, "non_negative", False) else (np.zeros_like(job.caps), job.caps)
-    return method.ratio(job.epsilon), max([0.0, *(-job.objective.value(x) for x in corners)])
+def _watched(algorithm: Algorithm, objective: Objective) -> AbstractContextManager[None]:
+    """A failure in users' code is theirs to mend, so it gets their line and no traceback."""
+    if not getattr(algorithm.function, "__module__", "").startswith("drsub_cli.algorithms."):
+        return blamed(algorithm.function)
+    return blamed(objective.given.point) if isinstance(objective, Compiled) else nullcontext()
+
+
+def _feasible(answer: object, task: Task, algorithm: Algorithm) -> Units:
+    try:
+        x = task.whole(answer)
+        if fault := task.limits.fault(x):
+            raise DrsubError(f"{fault}.")
+    except DrsubError as error:
+        raise DrsubError(f"{where(algorithm.function)}: its answer is refused: {error}") from None
+    return x

@@ -1,123 +1,128 @@
-"""The algorithms by name, with what each promises and costs."""
+"""A method as commands and configs name it: an algorithm, and values for its parameters."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib import import_module
+from itertools import product
+from pathlib import Path
+from typing import Any
 
-from drsub_cli.algorithms.anneal import anneal, default_sweeps
-from drsub_cli.algorithms.bisect_dg import bisect_double_greedy
-from drsub_cli.algorithms.dg import double_greedy
-from drsub_cli.algorithms.fast_dg import fast_double_greedy
-from drsub_cli.algorithms.lattice_dg import lattice_double_greedy
-from drsub_cli.algorithms.priced import priced
-from drsub_cli.algorithms.sg import single_greedy
-from drsub_cli.engine.rule import by_element
-from drsub_cli.engine.task import Job
+from drsub_cli.catalogue import ALGORITHMS
+from drsub_cli.engine.algorithm import Algorithm
+from drsub_cli.engine.limits import Limits
 from drsub_cli.errors import UsageError, suggest
-from drsub_cli.objectives.protocol import Submodularity, Units
+from drsub_cli.parameters import Settings, settle, written
+from drsub_cli.usercode import Source
+
+_LIMITS = {"total": "a total budget", "groups": "groups' budgets", "costs": "unequal costs"}
+
+
+def built_in(name: str) -> Algorithm:
+    algorithm: Algorithm = import_module(f"drsub_cli.algorithms.{name.replace('-', '_')}").ALGORITHM
+    return algorithm
 
 
 @dataclass(frozen=True)
-class Algorithm:
+class Method:
+    """Plain data, so that it can be sent to a worker."""
+
+    name: str
     label: str
-    solve: Callable[[Job], tuple[Units, int]]
-    """Returns x and the oracle calls made."""
-    calls: Callable[[float, float], float]
-    """A guess at the calls for one element, from its cap and the ε or the sweeps."""
-    nanoseconds: float
-    """A guess at the time of a compiled call."""
-    ratio: Callable[[float], float] | None = None
-    """The proven share of the optimum, from ε."""
-    needs: Submodularity = "dr"
-    knob: str | None = None
-    """The argument that sets its effort: "epsilon" or "sweeps"."""
-    honours_total: bool = False
-    revenue_only: bool = False
+    settings: Settings
+    """A value for each of its parameters."""
+    defaults: Settings
+    source: Source | None = None
+
+    @classmethod
+    def named(cls, name: str, base: Path = Path()) -> "Method":
+        """Return a built-in method, or a user's FILE.py:NAME, with its defaults."""
+        source = Source.find(name := str(name).strip(), "algorithm", base)
+        if not source and (name := name.lower().replace("_", "-")) not in ALGORITHMS:
+            hint = suggest(name, ALGORITHMS, listed=False)
+            choices = f"Use {', '.join(ALGORITHMS)} or FILE.py:NAME."
+            raise UsageError(f"Unknown algorithm '{name}'. {hint or choices}")
+        algorithm = cls(name, name, {}, {}, source).algorithm()
+        defaults = {key: each.default for key, each in algorithm.parameters.items()}
+        return cls(name, source.function if source else algorithm.label, defaults, defaults, source)
+
+    def algorithm(self) -> Algorithm:
+        """A user's file is run afresh each time."""
+        return Algorithm.of_user(self.source.load()) if self.source else built_in(self.name)
+
+    def variants(self, given: Mapping[str, Sequence[Any]]) -> list["Method"]:
+        """Return a method for each distinct choice of one value from each list."""
+        parameters, variants = self.algorithm().parameters, []
+        for choice in product(*given.values()):
+            chosen = self.settings | dict(zip(given, choice, strict=True))
+            variant = replace(self, settings=settle(parameters, chosen, self.name))
+            variants += [variant] * (variant not in variants)
+        return variants
 
     @property
-    def name(self) -> str:
-        return self.label.lower()
-
-    def caption(self, epsilon: float | None) -> str:
-        return self.label if epsilon is None else f"{self.label}_{epsilon:.15g}"
+    def changed(self) -> Settings:
+        """The settings that are not the defaults."""
+        return {key: value for key, value in self.settings.items() if value != self.defaults[key]}
 
 
-def _bits(cap: float) -> float:
-    return math.log2(cap + 1)
+def chosen(
+    names: Sequence[str], given: Mapping[str, Sequence[Any]], *, budgeted: bool, base: Path = Path()
+) -> list[Method]:
+    """Return the methods that a command names. Each takes those of `given` that it has."""
+    named = (Method.named(name, base) for name in names or ["priced" if budgeted else "fast-dg"])
+    return [
+        variant
+        for method in named
+        for variant in method.variants({k: v for k, v in given.items() if k in method.settings})
+    ]
 
 
-ALGORITHMS = {
-    algorithm.name: algorithm
-    for algorithm in (
-        Algorithm(
-            "SG",
-            by_element(single_greedy, scans=True),
-            lambda cap, _: cap / 2,
-            0.8,
-            honours_total=True,
-        ),
-        Algorithm(
-            "DG",
-            by_element(double_greedy, scans=True),
-            lambda cap, _: 2 * cap,
-            1.0,
-            lambda _: 1 / 2,
-        ),
-        Algorithm(
-            "Lattice-DG",
-            by_element(lattice_double_greedy, scans=True),
-            lambda cap, _: 2 * cap,
-            0.9,
-            lambda _: 1 / 3,
-            needs="lattice",
-        ),
-        Algorithm(
-            "Fast-DG",
-            by_element(fast_double_greedy),
-            lambda cap, epsilon: _bits(cap) * (2 + min(cap * 3e-5, 200) / math.log1p(epsilon)),
-            4.0,
-            lambda epsilon: 1 / (2 + epsilon),
-            knob="epsilon",
-        ),
-        Algorithm(
-            "Bisect-DG",
-            by_element(bisect_double_greedy),
-            lambda cap, _: 2 * _bits(cap),
-            6.0,
-            lambda _: 1 / 2,
-        ),
-        Algorithm(
-            "Anneal", anneal, lambda _, sweeps: sweeps, 8.0, knob="sweeps", revenue_only=True
-        ),
-        Algorithm("Priced", priced, lambda cap, _: 200 * _bits(cap), 10.0, honours_total=True),
-    )
-}
+def idle(methods: Sequence[Method], given: Iterable[str]) -> list[str]:
+    """Say which of the parameters that were given no method reads."""
+    notes = []
+    for name in (name for name in given if not any(name in each.settings for each in methods)):
+        readers = [each for each in ALGORITHMS if name in built_in(each).parameters]
+        verb = "reads" if len(readers) == 1 else "read"
+        notes.append(f"{name} has no effect: only {_listed(readers, 'and')} {verb} it.")
+    return notes
 
 
-def lookup(name: str) -> Algorithm:
-    key = str(name).strip().lower().replace("_", "-")
-    if key not in ALGORITHMS:
-        raise UsageError(f"Unknown algorithm '{name}'. {suggest(key, ALGORITHMS)}")
-    return ALGORITHMS[key]
+def labelled(methods: Sequence[Method]) -> list[Method]:
+    """Drop repeats, and give each method a label that tells it from the others.
+
+    A built-in method always shows its ε, as in the paper. Other parameters show where they vary.
+    """
+    distinct = [method for index, method in enumerate(methods) if method not in methods[:index]]
+    owners = Counter(label for label, _ in {(each.label, each.name) for each in distinct})
+
+    def label(method: Method) -> str:
+        text = method.name if owners[method.label] > 1 and method.source else method.label
+        kin = [each for each in distinct if (each.label, each.name) == (method.label, method.name)]
+        shown = dict(method.settings)
+        if "epsilon" in shown and not method.source:
+            text += f"_{written(shown.pop('epsilon'))}"
+        varied = [
+            f"{name}={written(value)}"
+            for name, value in shown.items()
+            if any(each.settings[name] != value for each in kin)
+        ]
+        return f"{text} ({', '.join(varied)})" if varied else text
+
+    return [replace(method, label=label(method)) for method in distinct]
 
 
-def require_support(algorithm: Algorithm, *, revenue: bool, total: bool, bound: bool) -> None:
-    """Refuse an algorithm that cannot do what is asked."""
-    if total and not algorithm.honours_total:
-        able = " or ".join(name for name, other in ALGORITHMS.items() if other.honours_total)
-        raise UsageError(f"{algorithm.name} cannot honour a total budget. Use {able}.")
-    if not revenue and (bound or algorithm.revenue_only):
-        asked, remedy = (
-            ("The bound", "Leave it out") if bound else (algorithm.name, "Use bisect-dg")
-        )
+def require(name: str, algorithm: Algorithm, objective: object, limits: Limits) -> None:
+    """Refuse an algorithm that cannot do what is asked. `objective` may be a class."""
+    for kind in (kind for kind in _LIMITS if kind in limits.kinds - algorithm.honours):
+        able = [each for each in ALGORITHMS if limits.kinds <= built_in(each).honours]
+        raise UsageError(f"{name} cannot honour {_LIMITS[kind]}. Use {_listed(able, 'or')}.")
+    if algorithm.offer and not hasattr(objective, algorithm.offer):
         raise UsageError(
-            f"{asked} needs revenue's quadratic form, which this objective lacks. {remedy}."
+            f"{name} needs a {algorithm.offer.replace('_', ' ')}, which this objective lacks. "
+            f"Use {'priced' if limits.budgets else 'bisect-dg'}."
         )
+    algorithm.refuse(limits)
 
 
-def estimate(
-    algorithm: Algorithm, size: int, cap: float, epsilon: float | None, sweeps: int | None
-) -> tuple[float, float]:
-    """Guess the oracle calls and the seconds of a compiled run, from the mean cap."""
-    calls = size * algorithm.calls(cap, epsilon or sweeps or default_sweeps(size))
-    return calls, calls * algorithm.nanoseconds * 1e-9
+def _listed(names: Sequence[str], joint: str) -> str:
+    return f" {joint} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -9,7 +9,7 @@ import pytest
 
 from drsub_cli import DrsubError, Profit, Revenue, maximize
 from drsub_cli.algorithms.bisect_dg import bisect_double_greedy
-from drsub_cli.solving.methods import ALGORITHMS
+from drsub_cli.catalogue import ALGORITHMS
 from tests.helpers import (
     Interpreted,
     ListLine,
@@ -82,8 +82,9 @@ def expected_value(f, lower, upper, e=0):
     gains = [np.diff([f(moved(x, e, k)) for k in range(cap + 1)]) for x in (lower, upper)]
 
     def outcome(draw):
-        k, calls = bisect_double_greedy(*map(ListLine, gains), cap, Fixed(draw), 0)
-        assert calls <= 2 * math.ceil(math.log2(cap + 1)) + 2
+        lines = [ListLine(each) for each in gains]
+        k = bisect_double_greedy(*lines, cap, Fixed(draw))
+        assert sum(line.calls for line in lines) <= 2 * math.ceil(math.log2(cap + 1))
         return k
 
     low, high = 0.0, 1.0

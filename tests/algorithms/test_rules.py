@@ -1,33 +1,28 @@
 """Each rule on two lines, with no objective behind them."""
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from drsub_cli.algorithms.bisect_dg import bisect_double_greedy
 from drsub_cli.algorithms.dg import double_greedy
 from drsub_cli.algorithms.fast_dg import fast_double_greedy, walk
 from drsub_cli.algorithms.lattice_dg import lattice_double_greedy
 from drsub_cli.algorithms.parts.sketch import sketch
 from drsub_cli.algorithms.parts.stream import uniform
 from drsub_cli.algorithms.sg import single_greedy
+from drsub_cli.jit import Kernel
 from tests.helpers import ListLine
 
-RULES = [
-    single_greedy,
-    double_greedy,
-    lattice_double_greedy,
-    fast_double_greedy,
-    bisect_double_greedy,
-]
 pairs_of_gains = st.lists(st.tuples(st.integers(-5, 5), st.integers(-5, 5)), max_size=30)
 
 
-def apply(rule, lower, upper, seed=0):
-    return rule(ListLine(lower), ListLine(upper), len(lower), np.random.default_rng(seed), 0.5)
+def apply(rule, lower, upper, seed=0, **parameters):
+    """Return the units, and the calls."""
+    lines = ListLine(lower), ListLine(upper)
+    units = rule(*lines, len(lower), np.random.default_rng(seed), **parameters)
+    return units, sum(line.calls for line in lines)
 
 
 def level_at(steps, b):
@@ -58,15 +53,6 @@ def assert_drawn_from(draws, chances):
     assert stats.chisquare(observed, expected * observed.sum() / expected.sum()).pvalue > 1e-3
 
 
-@pytest.mark.parametrize("rule", RULES)
-@given(pairs_of_gains)
-def test_a_rule_counts_the_calls_that_its_lines_count(rule, gains):
-    lower, upper = ListLine(a for a, _ in gains), ListLine(b for _, b in gains)
-    k, calls = rule(lower, upper, len(gains), np.random.default_rng(0), 0.1)
-    assert 0 <= k <= len(gains)
-    assert calls == lower.calls + upper.calls
-
-
 @given(pairs_of_gains)
 def test_lattice_dg_takes_the_longest_best_move_of_the_better_side(gains):
     lower, upper = [a for a, _ in gains], [b for _, b in gains]
@@ -78,6 +64,12 @@ def test_lattice_dg_takes_the_longest_best_move_of_the_better_side(gains):
 
 def test_sg_stops_at_the_first_unit_that_gains_nothing():
     assert apply(single_greedy, [2, 1, 0, 9], [0] * 4) == (2, 3)
+
+
+@pytest.mark.parametrize("rule", [single_greedy, fast_double_greedy])
+def test_a_gain_at_the_floor_counts_as_zero(rule):
+    lower, upper = [8, 4, 2, 1, 0.5], [0] * 5
+    assert [apply(rule, lower, upper, floor=floor)[0] for floor in (0, 1, 1.9, 8)] == [5, 3, 3, 0]
 
 
 def test_on_flat_lines_dg_raises_and_fast_dg_lowers():
@@ -93,17 +85,16 @@ def test_on_flat_lines_dg_raises_and_fast_dg_lowers():
 )
 def test_the_sketch_obeys_lemma_2(gains, epsilon):
     gains.sort(reverse=True)
-    steps, _ = sketch(ListLine(gains), len(gains), epsilon)
+    steps = sketch(ListLine(gains), len(gains), epsilon, 0.0)
     for b, gain in enumerate(gains):
         level = level_at(steps, b)
         assert level <= gain <= level * (1 + epsilon) if gain > 0 else level == 0
 
 
 def test_the_sketch_of_a_rising_line_reads_zero():
-    assert sketch(ListLine([1, 2, 3]), 3, 0.5)[0] == [(3, 0.0)]
+    assert sketch(ListLine([1, 2, 3]), 3, 0.5, 0.0) == [(3, 0.0)]
 
 
-@numba.njit
 def _walks(ups, downs, cap, rng, count):
     ends = np.zeros(count, np.int64)
     for index in range(count):
@@ -112,7 +103,7 @@ def _walks(ups, downs, cap, rng, count):
 
 
 def walks(ups, downs, cap):
-    return _walks(tuple(ups), tuple(downs), cap, np.random.default_rng(1), 40_000)
+    return Kernel(_walks)(tuple(ups), tuple(downs), cap, np.random.default_rng(1), 40_000)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 from drsub_cli import __version__
-from drsub_cli.solving.methods import ALGORITHMS
+from drsub_cli.catalogue import ALGORITHMS
 from tests.helpers import COMMAND, naive_revenue, read_csv, started, write
 
 
@@ -114,13 +114,12 @@ def test_standard_input(drsub, monkeypatch):
         ("run karate -B 1e16", 2, "10^15"),
         ("run karate -B 1.5", 2, "whole number"),
         ("run karate -B 1 -B 2", 2, "drsub sweep"),
-        ("run karate -p 1", 2, "between 0 and 1"),
+        ("run karate -p 1.01", 2, "at most 1"),
         ("run karate -e nan", 2, "epsilon"),
         ("run karate --cost 1", 2, "cost does not apply"),
         ("run karate --as-published --weights file", 2, "as-published means"),
         ("run karate --total 5 -a dg", 2, "cannot honour"),
         ("run karate --objective profit -a anneal", 2, "quadratic form"),
-        ("run karate --objective profit --bound", 2, "quadratic form"),
         ("run karate --objective gone.py:f", 1, "gone.py"),
         ("run karate --csv nowhere/r.csv", 1, "no folder nowhere"),
         ("run karate --csv a --solution a", 2, "another output"),

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from drsub_cli.jit import jitable
+from drsub_cli.algorithms.parts.search import first_below, halved
 from drsub_cli.objectives.protocol import Line, Reals, Units
 
 Sketch = list[tuple[int, float]]
@@ -14,19 +14,17 @@ _TINIEST = math.ulp(0.0)
 _LANES = 32
 
 
-@jitable
-def sketch(line: Line, cap: int, epsilon: float) -> tuple[Sketch, int]:
-    """Return the sketch of `line.gain` on 0..cap−1, and the calls that it took.
+def sketch(line: Line, cap: int, epsilon: float, floor: float) -> Sketch:
+    """Return the sketch of `line.gain` on 0..cap−1. A gain up to `floor` reads 0.
 
     Where the line rises, its last positive gain (δ) can exceed its first (Δ), and the sketch
     then reads 0 throughout.
     """
     steps = [(cap, 0.0)]
-    positive, calls = first_below(line, 0, cap, _TINIEST)
+    positive = first_below(line, 0, cap, np.nextafter(floor, np.inf))
     if positive == 0:
-        return steps, calls
+        return steps
     highest, level = line.gain(0), line.gain(positive - 1)
-    calls += 2
     levels, ends = np.empty(_LANES), np.empty(_LANES, np.int64)
     while level <= highest:
         lanes = 0
@@ -34,44 +32,25 @@ def sketch(line: Line, cap: int, epsilon: float) -> tuple[Sketch, int]:
             levels[lanes], lanes = level, lanes + 1
             grown = level * (1 + epsilon)
             level = grown if grown > level else level + _TINIEST  # A subnormal can round back.
-        calls += _each_first_below(line, cap, levels, ends, lanes)
+        _each_first_below(line, cap, levels, ends, lanes)
         for lane in range(lanes):
             if ends[lane] == steps[-1][0]:
                 steps[-1] = int(ends[lane]), float(levels[lane])
             else:
                 steps.append((int(ends[lane]), float(levels[lane])))
-    return steps, calls
+    return steps
 
 
-@jitable
-def first_below(line: Line, low: int, high: int, level: float) -> tuple[int, int]:
-    """Bisect low..high−1 for the first gain below `level`. Return it, or `high`, and the calls."""
-    calls = 0
-    while low < high:
-        low, high = _halved(line, low, high, level)
-        calls += 1
-    return low, calls
-
-
-@jitable
-def _each_first_below(line: Line, cap: int, levels: Reals, ends: Units, lanes: int) -> int:
-    """Run `first_below` on 0..cap−1 for several levels in step, and return the calls.
+def _each_first_below(line: Line, cap: int, levels: Reals, ends: Units, lanes: int) -> None:
+    """Run `first_below` on 0..cap−1 for several levels in step.
 
     One bisection keeps the processor waiting on each answer. Several overlap.
     """
-    lows, calls, before = np.zeros(lanes, np.int64), 0, -1
+    lows, searching = np.zeros(lanes, np.int64), True
     ends[:] = cap
-    while calls > before:
-        before = calls
+    while searching:
+        searching = False
         for lane in range(lanes):
             if lows[lane] < ends[lane]:
-                lows[lane], ends[lane] = _halved(line, lows[lane], ends[lane], levels[lane])
-                calls += 1
-    return calls
-
-
-@jitable
-def _halved(line: Line, low: int, high: int, level: float) -> tuple[int, int]:
-    middle = (low + high) >> 1
-    below = line.gain(middle) < level
-    return (low if below else middle + 1), (middle if below else high)
+                lows[lane], ends[lane] = halved(line, lows[lane], ends[lane], levels[lane])
+                searching = True

@@ -5,17 +5,15 @@ Compiled code keeps a tuple in registers, where a numpy Generator costs a call f
 
 from numpy.random import Generator
 
-from drsub_cli.jit import jitable, unsigned
+from drsub_cli.jit import unsigned
 
 Stream = tuple[int, int, int, int]
 
 
-@jitable
 def new_stream(rng: Generator) -> Stream:
     return _word(rng), _word(rng), _word(rng), unsigned(1)
 
 
-@jitable
 def uniform(stream: Stream) -> tuple[float, Stream]:
     """Return a draw from [0, 1), and the stream that follows it."""
     a, b, c, counter = stream
@@ -30,6 +28,5 @@ def uniform(stream: Stream) -> tuple[float, Stream]:
     return (word >> 11) * 2.0**-53, following
 
 
-@jitable
 def _word(rng: Generator) -> int:
     return unsigned(int(rng.random() * 2.0**32)) << 32 | unsigned(int(rng.random() * 2.0**32))

@@ -1,0 +1,18 @@
+"""The names of the algorithms and objectives. `--help` reads them, so nothing is imported here."""
+
+ALGORITHMS = (
+    "sg",
+    "dg",
+    "lattice-dg",
+    "fast-dg",
+    "bisect-dg",
+    "anneal",
+    "priced",
+)
+"""Each is the ALGORITHM of the file of that name in `algorithms/`."""
+
+OBJECTIVES = (
+    "revenue",
+    "profit",
+)
+"""Each is the class of that name in the file of that name in `objectives/`."""

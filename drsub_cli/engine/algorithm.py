@@ -1,0 +1,95 @@
+"""A method, with what it honours, promises and costs."""
+
+import inspect
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from drsub_cli.engine.limits import Limits
+from drsub_cli.engine.rule import ORDER, by_element, marks
+from drsub_cli.engine.task import Task
+from drsub_cli.errors import UsageError
+from drsub_cli.objectives.protocol import Units
+from drsub_cli.parameters import Parameter, Settings, declared
+from drsub_cli.usercode import where
+
+EVERY_LIMIT = frozenset({"total", "costs", "groups"})
+LINEAR = "Its time is linear in B, and that of fast-dg grows with log B."
+
+
+class Needs(Enum):
+    """A condition of a guarantee."""
+
+    DR = "DR-submodular"
+    LATTICE = "lattice submodular"
+    NON_NEGATIVE = "non-negative"
+    MONOTONE = "monotone"
+    EQUAL_COSTS = "equal costs"
+    NO_GROUPS = "no groups"
+    NO_FLOOR = "floor = 0"
+
+
+class Guarantee(NamedTuple):
+    """A proven share of the optimum, in expectation."""
+
+    formula: str
+    ratio: Callable[[Settings], float]
+    needs: tuple[Needs, ...]
+
+
+def bits(cap: float) -> float:
+    return math.log2(cap + 1)
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    function: Callable[..., Any]
+    """A rule, or a function of a Task."""
+    label: str
+    guarantees: tuple[Guarantee, ...] = ()
+    """The best first."""
+    honours: frozenset[str] = frozenset()
+    """Of `Limits.kinds`. Every method honours the caps."""
+    offer: str | None = None
+    """A method that the objective must have."""
+    refuse: Callable[[Limits], None] = lambda limits: None
+    """Raises for limits that are too large."""
+    calls: Callable[[float, Settings], float] = lambda cap, settings: 2 * bits(cap)
+    """A guess at the calls for an element of this cap. It also gets `size`, and the model's."""
+    nanoseconds: float = 6.0
+    """A guess at the time of a compiled call."""
+    slow: str = ""
+    """What to say when a run will take hours."""
+    revision: int = 1
+    """Raised whenever the answers change, so that sweeps can tell which runs are outdated."""
+
+    @classmethod
+    def of_user(cls, function: Callable[..., Any]) -> "Algorithm":
+        is_rule = marks(function) is not None
+        try:
+            inspect.signature(function).bind(*[None] * (4 if is_rule else 1))
+        except (TypeError, ValueError) as error:
+            raise UsageError(
+                f"{where(function)}: {error}. A method takes (task), or under @rule "
+                "(lower, upper, cap, rng). Any other argument needs a default."
+            ) from None
+        if is_rule and "order" in inspect.signature(function).parameters:
+            raise UsageError(f"{where(function)}: every rule has `order` already. Rename yours.")
+        name = getattr(function, "__name__", type(function).__name__)
+        return cls(function, name, honours=EVERY_LIMIT)
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        if marks(self.function):
+            return declared(self.function, skip=4) | {"order": ORDER}
+        return declared(self.function, skip=1)
+
+    def solve(self, task: Task, settings: Settings) -> Units:
+        """Return what the method answers, unchecked."""
+        if how := marks(self.function):
+            return by_element(task, self.function, how, settings)
+        x: Units = self.function(task, **settings)
+        return x

@@ -1,0 +1,50 @@
+"""Points and lines that count their gains, and refuse what lies outside the caps."""
+
+from typing import NamedTuple
+
+from drsub_cli.errors import DrsubError
+from drsub_cli.objectives.protocol import Line, Point, Units
+
+
+class OutsideError(DrsubError):
+    """Compiled code cannot format text, so the message is put together when it is read."""
+
+    def __str__(self) -> str:
+        what, number, most = self.args
+        allowed = f"a whole number from 0 to {most:,}" if most >= 0 else "below the cap, which is 0"
+        return f"{what} must be {allowed}, not {number}."
+
+
+class CountedLine(NamedTuple):
+    inner: Line
+    cap: int
+    calls: Units
+    """One number, which all the lines of a run share."""
+
+    def gain(self, k: int) -> float:
+        if not 0 <= k < self.cap or k != int(k):
+            raise OutsideError("gain(k) is outside the caps: k", k, self.cap - 1)
+        self.calls[0] += 1
+        return self.inner.gain(int(k))
+
+
+class CountedPoint(NamedTuple):
+    inner: Point
+    caps: Units
+    calls: Units
+
+    def line(self, e: int) -> CountedLine:
+        e = element(e, len(self.caps))
+        return CountedLine(self.inner.line(e), int(self.caps[e]), self.calls)
+
+    def move(self, e: int, k: int) -> None:
+        e = element(e, len(self.caps))
+        if not 0 <= k <= self.caps[e] or k != int(k):
+            raise OutsideError("move(e, k) is outside the caps: k", k, self.caps[e])
+        self.inner.move(e, int(k))
+
+
+def element(e: int, size: int) -> int:
+    if not 0 <= e < size or e != int(e):
+        raise OutsideError("There is no such element: e", e, size - 1)
+    return int(e)

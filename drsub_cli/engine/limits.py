@@ -1,0 +1,240 @@
+"""Caps, costs, a total and groups' budgets: which x are feasible, in exact arithmetic."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drsub_cli import values
+from drsub_cli.engine.ledger import Ledger
+from drsub_cli.errors import UsageError, suggest
+from drsub_cli.objectives.protocol import Reals, Units, spent
+from drsub_cli.values import Amount
+
+Costs = float | Sequence[float] | NDArray[Any]
+Groups = Sequence[Hashable] | NDArray[Any]
+GroupTotal = Amount | Mapping[Any, Amount]
+
+_MOST_TICKS = 2**62
+
+
+class Budget(NamedTuple):
+    group: Hashable | None
+    """None for the total."""
+    amount: Amount
+    members: Units
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Make one with `checked`."""
+
+    caps: Units
+    total: Amount | None = None
+    costs: Reals | None = None
+    groups: tuple[Hashable, ...] | None = None
+    group_total: dict[Hashable, Amount] | None = None
+
+    @classmethod
+    def checked(
+        cls,
+        caps: Units,
+        total: Amount | None = None,
+        costs: Costs | None = None,
+        groups: Groups | None = None,
+        group_total: GroupTotal | None = None,
+    ) -> "Limits":
+        names = None if groups is None else tuple(map(_group, _each(groups, len(caps), "groups")))
+        return cls(
+            _read_only(np.array(caps, dtype=np.int64)),
+            None if total is None else values.total(total),
+            None if costs is None else _read_only(_costs(costs, len(caps))),
+            names,
+            None if group_total is None else _group_total(group_total, names or ()),
+        )
+
+    @cached_property
+    def unit_costs(self) -> Reals:
+        return _read_only(np.ones(len(self.caps))) if self.costs is None else self.costs
+
+    @cached_property
+    def members(self) -> dict[Hashable, Units]:
+        """The elements of each group."""
+        members: dict[Hashable, list[int]] = {}
+        for e, group in enumerate(self.groups or ()):
+            if group is not None:
+                members.setdefault(group, []).append(e)
+        return {group: np.array(elements) for group, elements in members.items()}
+
+    @cached_property
+    def budgets(self) -> list[Budget]:
+        """The total first, if there is one."""
+        groups = [Budget(g, k, self.members[g]) for g, k in (self.group_total or {}).items()]
+        if self.total is None:
+            return groups
+        return [Budget(None, self.total, np.arange(len(self.caps))), *groups]
+
+    @cached_property
+    def kinds(self) -> frozenset[str]:
+        """Which of "total", "groups" and "costs" limit x. Equal costs only rescale a budget."""
+        unequal = self.costs is not None and len(np.unique(self.costs)) > 1
+        found = {
+            "total": self.total is not None,
+            "groups": self.group_total,
+            "costs": unequal and self.budgets,
+        }
+        return frozenset(kind for kind, present in found.items() if present)
+
+    @cached_property
+    def reach(self) -> Units:
+        """The caps, each cut to what the budgets allow its element alone."""
+        reach = self.caps.copy()
+        for _, amount, members in self.budgets:
+            affordable = self._in_ticks(amount) // self._ticks[0][members]
+            reach[members] = np.minimum(affordable, reach[members])
+        return _read_only(reach)
+
+    def cost(self, x: Units, members: Units | slice = slice(None)) -> Amount:
+        """Return Σ cost · x over `members`."""
+        cost = self._cost(x, members)
+        return int(cost) if cost.denominator == 1 else float(cost)
+
+    def _cost(self, x: Units, members: Units | slice) -> Fraction:
+        units = x[members]
+        if self.costs is None:
+            return Fraction(spent(units))
+        ticks, tick = self._ticks
+        used = units != 0
+        return int(ticks[members][used] @ units[used].astype(object)) * tick
+
+    def fault(self, x: Units) -> str | None:
+        """Name a limit that x breaks, if there is one."""
+        for e in np.flatnonzero((x < 0) | (x > self.caps))[:1]:
+            limit = "below 0" if x[e] < 0 else f"over its cap of {self.caps[e]:,}"
+            return f"x[{e}] = {x[e]:,} is {limit}"
+        for group, amount, members in self.budgets:
+            if self._cost(x, members) > _exact(amount):
+                limit = "the total" if group is None else f"group {group}'s budget"
+                return f"x spends {self.cost(x, members):,}, which is over {limit} of {amount:,}"
+        return None
+
+    def room(self, x: Units, e: int) -> int:
+        """Return how many more units e can take within every limit."""
+        room = int(self.caps[e] - x[e])
+        for group, amount, members in self.budgets:
+            if group is None or group == (self.groups or ())[e]:
+                left = _exact(amount) - self._cost(x, members)
+                room = min(room, left // _exact(self.unit_costs[e]))
+        return max(room, 0)
+
+    def ledger(self, x: Units) -> Ledger:
+        """Return a ledger that starts at a copy of x, which must be feasible."""
+        accounts, prices, left = self._books
+        left = left.copy()
+        np.subtract.at(left, accounts, prices * x[:, None])
+        return Ledger(x.copy(), self.reach, accounts, prices, np.maximum(left, 0))
+
+    @cached_property
+    def rounding(self) -> float:
+        """The largest share by which a ledger overstates a cost. It is 0 for ordinary decimals."""
+        ticks = self._ticks[0]
+        shares = [
+            (-ticks[budget.members] % coarse / ticks[budget.members]).max(initial=0)
+            for budget in self.budgets
+            if (coarse := self._scaled(budget)[1]) > 1
+        ]
+        return float(max(shares, default=0))
+
+    @cached_property
+    def _ticks(self) -> tuple[NDArray[Any], Fraction]:
+        """Each cost as a whole number of ticks, and the tick: their greatest common divisor."""
+        distinct, which = np.unique(self.unit_costs, return_inverse=True)
+        exact = [_exact(cost) for cost in distinct.tolist()] or [Fraction(1)]
+        scale = math.lcm(*{cost.denominator for cost in exact})
+        whole = [cost.numerator * (scale // cost.denominator) for cost in exact]
+        divisor = math.gcd(*whole)
+        return (np.array(whole, dtype=object) // divisor)[which], Fraction(divisor, scale)
+
+    def _in_ticks(self, amount: Amount) -> int:
+        return _exact(amount) // self._ticks[1]
+
+    def _scaled(self, budget: Budget) -> tuple[int, int]:
+        """Return a budget in a ledger's ticks, and how many true ticks make one of those.
+
+        That is 1 unless the budget would overflow. Then costs round up and the budget down.
+        """
+        ticks, reach = self._ticks[0][budget.members], self.reach[budget.members].astype(object)
+        amount, coarse = self._in_ticks(budget.amount), 1
+        while amount // coarse > _MOST_TICKS:
+            if (everything := int(-(-ticks // coarse) @ reach)) <= _MOST_TICKS:
+                return everything, coarse
+            coarse *= 10
+        return amount // coarse, coarse
+
+    @cached_property
+    def _books(self) -> tuple[Units, Units, Units]:
+        shape = len(self.caps), 2
+        accounts, prices, left = np.zeros(shape, np.int64), np.zeros(shape, np.int64), []
+        for index, budget in enumerate(self.budgets):
+            amount, coarse = self._scaled(budget)
+            slots = budget.members, 0 if budget.group is None else 1
+            accounts[slots] = index
+            prices[slots] = np.minimum(-(-self._ticks[0][budget.members] // coarse), amount + 1)
+            left.append(amount)
+        return accounts, prices, np.array(left or [0], dtype=np.int64)
+
+
+def _exact(amount: Amount) -> Fraction:
+    return Fraction(Decimal(str(amount)))
+
+
+def _read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
+
+
+def _each(given: Any, size: int, name: str) -> list[Any]:
+    if isinstance(given, str | Mapping | set) or not isinstance(given, Iterable):
+        raise UsageError(f"{name} must be a list with one entry for each element.")
+    if len(items := list(given)) != size:
+        raise UsageError(f"{name} has {len(items)} entries, but there are {size} elements.")
+    return items
+
+
+def _costs(given: Costs, size: int) -> Reals:
+    if np.isscalar(given):
+        return np.full(size, values.cost(given, "costs"))
+    costs = _each(given, size, "costs")
+    return np.array([values.cost(cost, f"costs[{e}]") for e, cost in enumerate(costs)])
+
+
+def _group(name: Any) -> Hashable:
+    """pandas writes a missing name as NaN or NA."""
+    if not isinstance(name, Hashable):
+        raise UsageError(f"A group's name must be text or a number, not '{name}'.")
+    name = name.item() if isinstance(name, np.generic) else name
+    missing = not isinstance(name, str) and str(name) in ("nan", "<NA>")
+    return None if missing else name
+
+
+def _group_total(given: GroupTotal, groups: Sequence[Hashable]) -> dict[Hashable, Amount] | None:
+    known = dict.fromkeys(group for group in groups if group is not None)
+    if isinstance(given, Mapping) and not given:
+        return None
+    if not known:
+        raise UsageError(
+            "A group's budget needs groups, and no vertex is in one. Give them in the column "
+            "`group` of a vertices table, or as groups= in Python."
+        )
+    if not isinstance(given, Mapping):
+        return dict.fromkeys(known, values.total(given, "group_total"))
+    for name in given:
+        if name not in known:
+            raise UsageError(f"Unknown group {name!r}. {suggest(str(name), map(str, known))}")
+    return {g: values.total(given[g], f"group {g}'s budget") for g in known if g in given}

@@ -1,0 +1,59 @@
+"""All that decides a run's answer. Stored runs are found by it, so its form must not change.
+
+Whatever format 1 did not know is left out while it has its default, so that old keys stay valid.
+"""
+
+import hashlib
+import json
+from collections.abc import Mapping
+
+from drsub_cli.experiments.problem import Bound, Problem, Record, Run
+from drsub_cli.objectives.model import Model
+
+_ALWAYS_NAMED = {"revenue": ("p", "weights", "self_weight"), "profit": ("p", "cost")}
+
+
+def of_model(model: Model) -> Record:
+    if model.source:
+        return model.source.identity | _unless_empty(parameters=model.changed)
+    always = {name: model.settings[name] for name in _ALWAYS_NAMED.get(model.name, ())}
+    return {"name": model.name} | always | model.changed
+
+
+def of_problem(problem: Problem) -> Record:
+    table = problem.table
+    identity = {
+        "graph": problem.network.digest(),
+        "objective": of_model(problem.model),
+        "caps": _digest(table.caps),
+    }
+    return identity | _unless_empty(costs=_digest(table.costs), groups=_digest(table.groups))
+
+
+def of_run(run: Run, seed: int, repeat: int) -> Record:
+    """`seed` is the config's, as the run's own comes from the key."""
+    method = run.method
+    if isinstance(method, Bound):
+        name: object = "bound"
+        settings, changed = {}, {} if method.effort == 1 else {"effort": method.effort}
+    else:
+        name = method.source.identity if method.source else method.name
+        settings, changed = method.settings, method.changed
+    knobs = {knob: settings.get(knob) for knob in ("epsilon", "sweeps")}
+    others = {key: value for key, value in changed.items() if key not in knobs}
+    identity = {"algorithm": name, "cap": run.cap, **knobs, "total": run.total}
+    identity |= {"seed": seed, "repeat": repeat}
+    return identity | _unless_empty(parameters=others, group_total=run.group_total)
+
+
+def key_of(identity: Record) -> str:
+    return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _digest(column: Mapping[int, object]) -> str | None:
+    text = json.dumps(sorted(column.items()))
+    return hashlib.sha256(text.encode()).hexdigest() if column else None
+
+
+def _unless_empty(**parts: object) -> Record:
+    return {name: part for name, part in parts.items() if part not in (None, {})}

@@ -1,0 +1,29 @@
+"""The even split and the split by degree."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from drsub_cli import Revenue, baselines
+from drsub_cli.engine.limits import Limits
+from drsub_cli.solving.baselines import split
+from tests.helpers import naive_revenue
+
+
+@given(
+    st.lists(st.tuples(st.integers(1, 9), st.integers(0, 10**15)), min_size=1),
+    st.integers(0, 10**17),
+)
+def test_a_split_spends_all_that_the_caps_allow(elements, total):
+    shares, caps = np.array(elements).T
+    x = split(Limits(caps, total), shares.astype(float))
+    assert ((x >= 0) & (x <= caps)).all()
+    assert x.sum() == min(total, caps.sum())
+
+
+def test_baselines_on_a_star():
+    f = naive_revenue(nx.star_graph(3), 0.1)
+    expected = {"even": f([3, 3, 3, 3]), "degree": f([6, 2, 2, 2])}
+    assert baselines(Revenue(nx.star_graph(3), 0.1), 100, 12) == pytest.approx(expected)
