@@ -2,6 +2,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import tarfile
 import zipfile
 from pathlib import Path
@@ -11,6 +12,7 @@ import pandas as pd
 import pytest
 import scipy.io
 
+import drsub_cli.graphs
 from drsub_cli import DrsubError, Revenue, read_graph
 from drsub_cli.graphs.load import load
 from drsub_cli.graphs.options import ReadOptions
@@ -331,3 +333,9 @@ def test_an_option_is_never_ignored():
     for source, option in (("g", "separator"), ("karate", "decimal"), ("karate", "seperator")):
         with pytest.raises(DrsubError, match=option):
             read_graph(source, **{option: "comma"})
+
+
+def test_no_pattern_has_a_possessive_group():
+    """In Python 3.11.2, which Debian 12 ships, `(?:ab?c)*+` matches all of "aca"."""
+    for path in Path(drsub_cli.graphs.__file__).parent.rglob("*.py"):
+        assert not re.findall(r"(?<!\\)\)(?:[*+?]|\{[\d,]+\})\+", path.read_text("utf-8")), path

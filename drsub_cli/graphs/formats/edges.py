@@ -78,7 +78,7 @@ def read_edge_list(text: Text, options: ReadOptions) -> Network:
 
 
 def _declared(text: Text, options: ReadOptions) -> _Declared:
-    top = re.match(r"(?:[^\d\s%#].*\n){0,3}(?:[ \t]*(?:[%#].*)?\n)*+", text.head + "\n")
+    top = re.match(r"(?:[^\d\s%#].*\n){0,3}(?:[ \t]*(?:[%#].*)?\n)*", text.head + "\n")
     comments = top[0] if top else ""
     banner = re.search(r"(?im)^[ \t]*%+[ \t]*MatrixMarket\b(.*)", comments)
     konect = _KONECT.search(comments)

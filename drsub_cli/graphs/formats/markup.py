@@ -13,7 +13,7 @@ from drsub_cli.graphs.network import Network, NxGraph
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.tables.text import Text
 
-_GML_START = r'(?:\s++|#.*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\d.]++))*+graph\s*\['
+_GML_START = r'(?>(?:\s++|#.*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\d.]++))*)graph\s*\['
 
 
 def markup_format(text: Text) -> str | None:

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
-from drsub_cli.graphs.tables.dialect import COMMENT, Dialect
+from drsub_cli.graphs.tables.dialect import COMMENT, QUOTED, Dialect
 from drsub_cli.graphs.tables.text import LineError
 
 Column = NDArray[Any]
@@ -31,7 +31,7 @@ class Body:
         start = rb"(?<![^\n%s])" % marks + (
             b"" if self._separator == " " else b" *+"
         )  # Of a field.
-        self._quoted = start + rb'"(?:[^"]++|"")*+" *?(?![^\n%s])' % marks
+        self._quoted = start + QUOTED.encode() + rb" *?(?![^\n%s])" % marks
         data = data[dialect.start :]
         if comments and (b"#" in data or b"%" in data):
             data = re.sub(rb"(?m)^(?:%s)|(%s)" % (COMMENT, self._quoted), rb"\1", data)
@@ -51,7 +51,7 @@ class Body:
         """Return the line on which a row starts. It is slow, and needed only for a message."""
         quoted = self._quoted + b"|" if self._quotes else b""
         blank = b" " if self._separator == "\t" else b" \t"
-        records = re.finditer(rb"(?:%s[^\n])++" % quoted, self.data)
+        records = re.finditer(rb"(?>(?:%s[^\n])+)" % quoted, self.data)
         starts = (record.start() for record in records if record[0].strip(blank))
         return self._line_at(next(islice(starts, row, None), len(self.data)))
 

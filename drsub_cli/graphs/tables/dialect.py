@@ -8,6 +8,8 @@ from typing import NamedTuple
 TITLE_ROWS = 10
 COMMENT = rb"[#%].*|[ \t]+[#%]+(?: .*)?$"
 """A whole line. If it is indented, the mark must stand alone, and so start no label."""
+QUOTED = r'"(?>[^"]*(?:""[^"]*)*)"'
+"""A field in quotes. Its group is atomic, as possessive groups are faulty in Python 3.11.2."""
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,_^]*([eE][+-]?\d+)?")
 
 
@@ -69,10 +71,10 @@ class Dialect:
 def split(line: str, separator: str) -> list[str]:
     """Split a line of the sample. The table itself is left to pandas."""
     if separator == " ":
-        cells = re.findall(r'"(?:[^"]|"")*+"(?![^ \t])|[^ \t]+', line)
+        cells = re.findall(rf"{QUOTED}(?![^ \t])|[^ \t]+", line)
     else:
         mark = re.escape(separator)
-        cells = re.findall(rf'( *+"(?:[^"]|"")*+" *|[^{mark}]*){mark}', line + separator)
+        cells = re.findall(rf"( *+{QUOTED} *|[^{mark}]*){mark}", line + separator)
     cells = [re.sub(r'^"(.*)"$', r"\1", cell.strip()).strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()

@@ -5,7 +5,8 @@ import re
 from drsub_cli.graphs.options import SEPARATORS
 from drsub_cli.graphs.tables.dialect import TITLE_ROWS, Dialect, Row, split
 
-_DECIMAL_COMMAS = re.compile(r"\s*+([^\s,;]++\s++){2}([^,]|(?<=\d),(?=\d))*+")  # As in "1 2 0,5".
+_DECIMAL_COMMAS = re.compile(r"\s*+(?:[^\s,;]++\s++){2}(?>(?:[^,]+|(?<=\d),(?=\d))*)")
+"""A row such as "1 2 0,5"."""
 
 
 def guess_separator(lines: list[str], dialect: Dialect) -> str:
