@@ -6,14 +6,17 @@ import click
 
 from drsub_cli.cli import screen
 from drsub_cli.cli.option import FILE, option, together
-from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.graphs.options import FORMATS, ReadOptions
 
 if TYPE_CHECKING:
     from drsub_cli.graphs.network import Network
 
 graph_argument = click.argument("graph", type=FILE)
+max_size = option(
+    "--max-size", default="1GB", metavar="SIZE", help="The most that a file may unpack to."
+)
 options = together(
-    option("--format", metavar="NAME", help="konect, edges, mtx, gset, graphml, gml or gexf."),
+    option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}."),
     click.option("--header/--no-header", default=None, help="Whether the first row names columns."),
     option(
         "--columns", metavar="S,T[,W]", help="Source, target and weight: names, or numbers from 1."
@@ -22,7 +25,8 @@ options = together(
     option("--decimal", metavar="MARK", help="The decimal mark of weights: point or comma."),
     option("--encoding", metavar="NAME", help="Such as utf-8 or cp1250."),
     click.option("--comments/--no-comments", default=None, help="Whether # and % start comments."),
-    option("--max-size", default="1GB", metavar="SIZE", help="The most that GRAPH may unpack to."),
+    option("--sheet", metavar="NAME", help="The sheet of a workbook, or matrix of a .mat file."),
+    max_size,
 )
 
 

@@ -28,10 +28,10 @@ def read_caps(
     """
     options = ReadOptions(comments=graph_options.comments, max_size=graph_options.max_size)
     position = positions(elements, vertices)
-    with opened(path, options) as text:
-        dialect = _dialect(text.data, options, position)
+    with opened(path, options, _CAPS) as text:
+        dialect = _dialect(text.data, text.options, position)
         caps = VertexRows(Table(text.data, dialect, options), ["vertex", "cap"], position).caps()
-    return caps, [f"{text.name}: {note}" for note in dialect.notes]
+    return caps, [f"{text.name}: {note}" for note in text.notes + dialect.notes]
 
 
 def _dialect(data: bytes, options: ReadOptions, known: Container[str]) -> Dialect:

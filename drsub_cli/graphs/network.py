@@ -59,7 +59,7 @@ class Network:
         position = {label: index for index, label in enumerate(graph)}
         edges = list(graph.edges(data=attribute, default=1))
         source, target = (np.array([position[e[end]] for e in edges], np.int32) for end in (0, 1))
-        weight = np.array([_real(edge[2]) for edge in edges], dtype=float)
+        weight = np.array([real(edge[2]) for edge in edges], dtype=float)
         fault = graph.graph.get("weight_fault") if attribute == "weight" else None
         if not fault and len(bad := np.flatnonzero(unusable(weight) & (source != target))):
             u, v, given = edges[bad[0]]
@@ -77,16 +77,7 @@ class Network:
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind == "c":
             shape = " × ".join(map(str, matrix.shape))
             raise UsageError(f"The matrix must be square and real, not {shape} of {matrix.dtype}.")
-        entries = sparse.csr_array(matrix, dtype=float, copy=True)
-        entries.sum_duplicates()
-        entries.eliminate_zeros()
-        source, target = (ends.astype(np.int32) for ends in entries.tocoo().coords)
-        weight, fault = entries.data, None
-        for row in np.flatnonzero(unusable(weight) & (source != target))[:1]:
-            place = f"the entry ({source[row]}, {target[row]})"
-            fault = f"{place}: {weight_complaint(str(weight[row]))}"
-        own = None if (weight == 1).all() else weight
-        network = cls(range(matrix.shape[0]), source, target, own, fault, has_direction=True)
+        network = cls(range(matrix.shape[0]), *nonzero_entries(matrix), has_direction=True)
         return network.folded()
 
     def keeping(self, rows: Mask) -> "Network":
@@ -111,9 +102,12 @@ class Network:
         """Return the view in which a row is an arc, and a mutual row is two."""
         if not self.has_direction:
             kind = " ".join(filter(None, map(self.understood.get, ("format", "kind"))))
+            remedy = "give a graph whose edges have a direction"
+            if kind == "gset":
+                remedy = "if its rows are arcs, add --format counted"
             raise DrsubError(
                 f"{self.name} is undirected{f' ({kind})' if kind else ''}, so --directed does not "
-                "apply. Leave it out, or give a graph whose edges have a direction."
+                f"apply. Leave it out, or {remedy}."
             )
         if self.directed:
             return self
@@ -241,17 +235,29 @@ def adjacency(
     return network.labels, network.matrix(weights, weight_seed), network.left
 
 
+def nonzero_entries(matrix: Any) -> tuple[Indices, Indices, NDArray[np.float64] | None, str | None]:
+    """Return the rows and columns of a scipy matrix's entries, their weights, and any fault."""
+    entries = sparse.coo_array(matrix, dtype=float, copy=True).tocsr()  # This adds up repeats.
+    entries.eliminate_zeros()
+    row, column = (ends.astype(np.int32) for ends in entries.tocoo().coords)
+    weight, fault = entries.data, None
+    is_loop = (row == column) & (matrix.shape[0] == matrix.shape[1])
+    for i in np.flatnonzero(unusable(weight) & ~is_loop)[:1]:
+        fault = f"the entry ({row[i]}, {column[i]}): {weight_complaint(str(weight[i]))}"
+    return row, column, None if (weight == 1).all() else weight, fault
+
+
 def unusable(weight: NDArray[np.float64]) -> Mask:
     return ~((weight >= 0) & (weight <= MAX_WEIGHT))
 
 
 def weight_complaint(text: str) -> str:
-    number = _real(text.replace(",", "."))
+    number = real(text.replace(",", "."))
     cause = "negative" if number < 0 else "too large" if number < np.inf else "not a finite number"
     return f"the weight '{text:.40}' is {cause}. Use --weights unit to ignore the weights."
 
 
-def _real(value: Any) -> float:
+def real(value: Any) -> float:
     try:
         return float(value)
     except (TypeError, ValueError, OverflowError):

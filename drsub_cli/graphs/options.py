@@ -8,8 +8,10 @@ from typing import Any
 
 from drsub_cli.errors import UsageError, suggest
 
-TABLE_FORMATS = ("konect", "edges", "mtx", "gset")
-MARKUP_FORMATS = ("graphml", "gml", "gexf")
+FORMATS = (
+    *("edges", "konect", "mtx", "gset", "counted", "metis", "adjlist", "pajek", "dimacs"),
+    *("graphml", "gexf", "gml", "json"),
+)
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 MAX_SIZE = 2**30
 
@@ -26,6 +28,7 @@ class ReadOptions:
     encoding: str | None = None
     comments: bool | None = None
     max_size: int = MAX_SIZE
+    sheet: str | None = None
 
     @classmethod
     def checked(cls, **given: Any) -> "ReadOptions":
@@ -46,10 +49,10 @@ class ReadOptions:
 
 
 def _format(value: object) -> str:
-    name, formats = str(value).lower(), TABLE_FORMATS + MARKUP_FORMATS
+    name = str(value).lower()
     name = "edges" if name in ("csv", "tsv", "snap") else name
-    if name not in formats:
-        raise UsageError(f"Unknown format '{value}'. {suggest(name, formats)}")
+    if name not in FORMATS:
+        raise UsageError(f"Unknown format '{value}'. {suggest(name, FORMATS)}")
     return name
 
 
@@ -112,5 +115,6 @@ _CHECKS: dict[str, Any] = {
     "encoding": _encoding,
     "comments": _flag,
     "max_size": _size,
+    "sheet": str,
 }
 READING_OPTIONS = tuple(_CHECKS)

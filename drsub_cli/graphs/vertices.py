@@ -54,12 +54,12 @@ def read_vertices(
     and its group are ignored.
     """
     options = ReadOptions(comments=graph_options.comments, max_size=graph_options.max_size)
-    with opened(path, options) as text:
-        dialect = detect(text.data, _HEADER, options)
+    with opened(path, options, _HEADER) as text:
+        dialect = detect(text.data, _HEADER, text.options)
         roles = _pick_columns(dialect)
         rows = VertexRows(Table(text.data, dialect, options), roles, positions(elements, vertices))
         found = VertexTable(rows.caps(), rows.costs(), rows.groups())
-    notes = dialect.notes
+    notes = text.notes + dialect.notes
     if oddity := labels.oddity(dict.fromkeys(found.groups.values()), "groups"):
         notes.append(f"{oddity} If that is not meant, mend the file.")
     return found, [f"{text.name}: {note}" for note in notes]

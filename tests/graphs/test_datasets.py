@@ -10,7 +10,7 @@ from drsub_cli import DrsubError, read_graph
 from drsub_cli.graphs import download
 from drsub_cli.graphs.load import load
 from drsub_cli.graphs.options import ReadOptions
-from tests.graphs.test_formats import FOLDER, tarred
+from tests.graphs.helpers import FOLDER, tarred
 from tests.helpers import write
 
 ARCHIVE = bz2.compress(tarred(FOLDER))

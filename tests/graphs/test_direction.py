@@ -8,7 +8,7 @@ from scipy import sparse, stats
 
 from drsub_cli import DrsubError, read_graph
 from drsub_cli.graphs.network import adjacency
-from tests.graphs.test_formats import read
+from tests.graphs.helpers import read
 from tests.helpers import write
 
 

@@ -1,10 +1,7 @@
 import bz2
 import gzip
-import io
 import lzma
 import re
-import tarfile
-import zipfile
 from pathlib import Path
 
 import networkx as nx
@@ -17,31 +14,8 @@ from drsub_cli import DrsubError, Revenue, read_graph
 from drsub_cli.graphs.load import load
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.tables import body
+from tests.graphs.helpers import FOLDER, KONECT, edges, read, tarred, zipped
 from tests.helpers import read_csv, write
-
-
-def read(content, **options):
-    return load(write("g", content), ReadOptions.checked(**options))
-
-
-def edges(network):
-    return {f"{u}-{v}": w for u, v, w in network.to_networkx().edges(data="weight")}
-
-
-def tarred(members):
-    with tarfile.open(fileobj=(file := io.BytesIO()), mode="w") as archive:
-        for name, content in members.items():
-            entry = tarfile.TarInfo(name)
-            entry.size = len(content)
-            archive.addfile(entry, io.BytesIO(content))
-    return file.getvalue()
-
-
-def zipped(members):
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return file.getvalue()
 
 
 def test_the_real_files_in_every_weight_mode_by_both_routes(shared):
@@ -50,11 +24,9 @@ def test_the_real_files_in_every_weight_mode_by_both_routes(shared):
     for row in rows:
         network = load(str(shared / row["file"]), ReadOptions())
         graph = network.to_networkx()
-        assert (len(graph), len(graph.edges), network.notes) == (
-            int(row["vertices"]),
-            int(row["edges"]),
-            [],
-        )
+        assert (len(graph), len(graph.edges)) == (int(row["vertices"]), int(row["edges"]))
+        is_signed = row["weight_file"] == "refused"
+        assert ["signed graph" in note for note in network.notes] == [True] * is_signed
         for mode, total in (
             ("unit", row["edges"]),
             ("rows", row["weight_rows"]),
@@ -170,10 +142,6 @@ def test_markup_from_other_programs():
     assert (edges(read(gml)), edges(read(gexf))) == ({"0-1": 4}, {"a-b": 1})
 
 
-KONECT = b"% sym unweighted\n1 3\n"
-FOLDER = {"x/README.x": b"words", "x/meta.y": b"a: b", "x/out.y": KONECT}
-
-
 @pytest.mark.parametrize(
     "pack",
     [
@@ -276,7 +244,7 @@ def test_decimal_settles_a_weight():
 
 REFUSED = {
     "line 4: has one field": "1 2\n\n% note\n3\n",
-    "line 1: has one field": "5\n1 2\n2 3\n",
+    "line 1: has one field": "a\n1 2\n2 3\n",
     "line 5: has one field": 'source,target,note\na,b,"two\nlines"\n \n,b,\n',
     "line 3: has more than 2 fields": "source,target\na,b\nLee, Ann,b\n",
     "line 2: has more than 3 fields": "source,target,weight\n1,2,0,5\n1,3,1\n",

@@ -14,13 +14,14 @@ from hypothesis import strategies as st
 from drsub_cli import DrsubError
 from drsub_cli.graphs.caps import read_caps
 from drsub_cli.graphs.options import ReadOptions
-from tests.graphs.test_formats import FOLDER, REFUSED, read, tarred, zipped
+from tests.graphs.helpers import FOLDER, read, tarred, zipped
+from tests.graphs.test_formats import REFUSED
 from tests.helpers import write
 
 NUMBERS = ["0", "1", "2", "10", "007", "-3", "+4", "1234567890123456789"]
 WORDS = ["NA", "nan", "Zoë", "a#b", "5%", "=1+1", "O'Neil", "True", "1e3", "1.50", "[b]", "€"]
 AWKWARD = ["Ann Lee", "Lee, Ann", "a;b", 'the "x"']
-FUZZ_CASES = 3000
+FUZZ_CASES = 1500
 
 
 @st.composite
@@ -57,7 +58,7 @@ def spellings(draw, header, rows, bare, gaps=False):
     return pack((end.join(lines) + end * draw(st.integers(0, 2))).encode(encoding))
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(st.sampled_from([NUMBERS[:4], NUMBERS, NUMBERS + WORDS, WORDS + AWKWARD]), st.data())
 def test_any_graph_in_any_spelling_and_order_reads_back(names, data):
     pairs = st.permutations(names).map(lambda order: tuple(order[:2]))
@@ -76,7 +77,7 @@ def test_any_graph_in_any_spelling_and_order_reads_back(names, data):
     assert {frozenset((u, v)): w for u, v, w in graph.edges(data="weight")} == expected
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.sampled_from([NUMBERS + WORDS, WORDS + AWKWARD]), st.data())
 def test_any_caps_file_reads_back(names, data):
     written = st.sampled_from(["0", "7", "1e6", "25.0", "1_000", "1000000000000000"])

@@ -1,21 +1,22 @@
-"""Read the columns after the two ends: weights, or the events of a dynamic network."""
+"""Read the column of weights."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from drsub_cli.graphs.network import Network, unusable, weight_complaint
-from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.tables.body import Column
 from drsub_cli.graphs.tables.dialect import is_number
 from drsub_cli.graphs.tables.numbers import differ, readings
 from drsub_cli.graphs.tables.table import Table
-from drsub_cli.graphs.tables.text import LineError
+from drsub_cli.graphs.tables.text import Text
 
 
-def read_weights(network: Network, table: Table, name: str, options: ReadOptions) -> None:
+def read_weights(network: Network, table: Table, text: Text) -> None:
     """Set the network's weights, or the reason why `--weights file` must refuse them."""
-    dialect = table.dialect
+    dialect, name, options = table.dialect, text.name, text.options
+    if dialect.weight_fault:
+        network.weight_fault = f"{name}: {dialect.weight_fault}"
     if len(table.columns) < 3:
         for i, title in enumerate(() if options.columns else dialect.header):
             cells = [row[i] for row in dialect.sample if i < len(row)]
@@ -32,7 +33,7 @@ def read_weights(network: Network, table: Table, name: str, options: ReadOptions
     absent = column == "" if column.dtype == object else np.isnan(column)
     if absent.all() and not dialect.header:
         return
-    weight, *others = _numbers(column, options.decimal or ".,")
+    weight, *others = numbers(column, options.decimal or ".,")
     if others:
         row = int(np.argmax(differ(weight, others[0])))
         if "," in column[row] or dialect.separator == ";":
@@ -53,28 +54,7 @@ def read_weights(network: Network, table: Table, name: str, options: ReadOptions
             dialect.doubt(fact, "Put a label that holds a space in quotes.")
 
 
-def final_state(network: Network, table: Table) -> None:
-    """Keep the last event of each edge, if it is an addition. Ties in time go by row."""
-    count = len(table)
-    event, time = (
-        _numbers(table.columns[i], ".")[0] if i < len(table.columns) else np.ones(count)
-        for i in (2, 3)
-    )
-    for row in np.flatnonzero(np.abs(event) != 1)[:1]:
-        raise LineError(table.line(row), "the third field of a dynamic network must be +1 or -1.")
-    if np.isnan(time).any() and not np.isnan(time).all():
-        line = table.line(int(np.argmax(np.isnan(time))))
-        raise LineError(line, "has no timestamp, though other events do. Add one.")
-    ends = np.array([network.source, network.target])
-    if network.understood["kind"].startswith("sym"):
-        ends.sort(axis=0)
-    events = pd.DataFrame(ends.T).iloc[np.argsort(time, kind="stable")]
-    last = events.index[~events.duplicated(keep="last")].to_numpy()
-    kept = last[event[last] > 0]
-    network.source, network.target = network.source[kept], network.target[kept]
-
-
-def _numbers(column: Column, marks: str) -> list[NDArray[np.float64]]:
+def numbers(column: Column, marks: str) -> list[NDArray[np.float64]]:
     if column.dtype != object:
         return [column.astype(float)]
     codes, cells = pd.factorize(column)

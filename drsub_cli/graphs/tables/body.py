@@ -11,13 +11,13 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
+from drsub_cli.graphs.tables import attributes
+from drsub_cli.graphs.tables.comments import without_trailing
 from drsub_cli.graphs.tables.dialect import COMMENT, QUOTED, Dialect
 from drsub_cli.graphs.tables.text import LineError
 
 Column = NDArray[Any]
 PIECE = 2**21
-_ATTRIBUTES = re.compile(rb"(?m)^([^{\n]*+)(\{(?:'.*)?\})[ \t]*$")
-_WEIGHT_ATTRIBUTE = re.compile(rb"'weight': (?:np\.\w+\()?([^,})\s]+)")
 # Before 3.1, pandas may get the last digit of a float wrong unless it is asked not to.
 _OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
@@ -28,15 +28,15 @@ class Body:
         """Blank out comments, reduce networkx's attributes to a weight, and check the quotes."""
         self._separator, self._skipped = dialect.separator, data.count(b"\n", 0, dialect.start)
         marks = b" \\t" if self._separator == " " else re.escape(self._separator).encode()
-        start = rb"(?<![^\n%s])" % marks + (
-            b"" if self._separator == " " else b" *+"
-        )  # Of a field.
+        padding = b"" if self._separator == " " else b" *+"
+        start = rb"(?<![^\n%s])" % marks + padding  # Of a field.
         self._quoted = start + QUOTED.encode() + rb" *?(?![^\n%s])" % marks
         data = data[dialect.start :]
         if comments and (b"#" in data or b"%" in data):
             data = re.sub(rb"(?m)^(?:%s)|(%s)" % (COMMENT, self._quoted), rb"\1", data)
-        if b"}" in data and re.match(rb".*\}[ \t]*(\n|$)", data):
-            data = _ATTRIBUTES.sub(_weight_attribute, data)
+        data = attributes.as_weights(data, dialect)
+        if comments:
+            data = without_trailing(data, dialect, self._quoted)
         self.data, self._quotes = data, b'"' in data
         opening = rb'%s|%s(")' % (self._quoted, start)
         for match in re.finditer(opening, data) if self._quotes else ():
@@ -87,8 +87,3 @@ class Body:
 
     def _line_at(self, offset: int) -> int:
         return self._skipped + self.data.count(b"\n", 0, offset) + 1
-
-
-def _weight_attribute(match: re.Match[bytes]) -> bytes:
-    weight = _WEIGHT_ATTRIBUTE.search(match[2])
-    return match[1] + (weight[1] if weight else b"1")

@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from itertools import islice
 
-from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.tables.dialect import COMMENT, Dialect, Row, Schema, split
+from drsub_cli.graphs.options import SEPARATORS, ReadOptions
+from drsub_cli.graphs.tables import attributes
+from drsub_cli.graphs.tables.comments import doubt_comments, uncommented_sample
+from drsub_cli.graphs.tables.dialect import COMMENT, TITLE_ROWS, Dialect, Row, Schema, split
 from drsub_cli.graphs.tables.header import counts_up, pick_columns, skip_header
 from drsub_cli.graphs.tables.separator import guess_separator, spaces_separate
 
@@ -21,14 +23,16 @@ def detect(data: bytes, schema: Schema, options: ReadOptions, *, numbered: bool 
     rows = rows[1:] if hint else rows
     if not rows:
         return dialect
-    lines = [row.line for row in rows]
+    lines = [re.sub(attributes.ROW, r"\g<1>1", row.line) for row in rows]
+    if options.comments is not False and not options.columns:
+        lines = uncommented_sample(lines, dialect)
     dialect.separator = options.separator or (hint[1] if hint else guess_separator(lines, dialect))
     if dialect.separator == "\t" and not options.separator:
         dialect.separator = " " if numbered or spaces_separate(data, rows, dialect) else "\t"
-    cells = [split(line, dialect.separator) for line in lines]
+    cells = _split(lines, dialect)
     first = 0 if options.header is False else skip_header(cells, dialect, options)
     dialect.start = rows[first].offset if first < len(rows) else len(data)
-    dialect.sample = cells[first:]
+    dialect.sample, dialect.offsets = cells[first:], [row.offset for row in rows[first:]]
     widths = Counter(map(len, dialect.sample))
     if not dialect.header and options.header is not False and options.comments is not False:
         above = data[: rows[0].offset].rstrip().rpartition(b"\n")[2].decode().lstrip("#% ")
@@ -44,7 +48,7 @@ def detect(data: bytes, schema: Schema, options: ReadOptions, *, numbered: bool 
     dialect.width = max(2, len(dialect.header), min(widths, default=0) if dialect.header else usual)
     pick_columns(dialect, options)
     if options.comments is not False and not numbered:
-        _doubt_comments(data, dialect)
+        doubt_comments(data, dialect)
     return dialect
 
 
@@ -59,17 +63,13 @@ def _sample(data: bytes, *, comments: bool) -> list[Row]:
     return rows
 
 
-def _doubt_comments(data: bytes, dialect: Dialect) -> None:
-    """Point out a comment that may be a row whose first label is a hashtag."""
-    if b"#" not in data and b"%" not in data:
-        return
-    seen = {cell for row in dialect.sample for cell in row}
-    for match in re.finditer(rb"(?m)^[#%]+[^\s#%].*", data):
-        cells = split(match[0].decode(), dialect.separator)
-        if len(cells) != dialect.width or cells[1:] == dialect.header[1:]:
-            continue
-        if dialect.separator != " " or cells[1] in seen or match.start() > dialect.start:
-            line = data.count(b"\n", 0, match.start()) + 1
-            fact = f"skipped line {line} as a comment, though it looks like a row."
-            dialect.doubt(fact, f"If labels may start with {cells[0][:1]}, use --no-comments.")
-            return
+def _split(lines: list[str], dialect: Dialect) -> list[list[str]]:
+    """Split the lines. A header may have a separator of its own, as "from, to" above "1 2"."""
+    cells = [split(line, dialect.separator) for line in lines]
+    if not any(map(dialect.schema.find, cells[:TITLE_ROWS])):
+        for mark in SEPARATORS.values():
+            if dialect.schema.find(names := split(lines[0], mark)):
+                return [names, *cells[1:]]
+    elif dialect.separator == " ":
+        cells[0] = [name.rstrip(",;") for name in cells[0]]
+    return cells

@@ -1,7 +1,7 @@
 """How a table is written: its separator, its header and the columns that matter."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -62,7 +62,18 @@ class Dialect:
     columns: list[int] = field(default_factory=lambda: [0, 1])
     width: int = 2
     sample: list[list[str]] = field(default_factory=list)
+    offsets: list[int] = field(default_factory=list)
+    """Where each row of the sample starts."""
     notes: list[str] = field(default_factory=list)
+    weight_fault: str | None = None
+
+    def skipping(self, data: bytes, rows: int) -> "Dialect":
+        """Return the dialect of what follows the first rows, which are sizes and no data."""
+        sample, offsets = self.sample[rows:], self.offsets[rows:]
+        start = data.find(b"\n", self.offsets[rows - 1]) + 1 or len(data)
+        rest = replace(self, start=start, sample=sample, offsets=offsets, notes=list(self.notes))
+        rest.width = max([2, *map(len, sample)])
+        return rest
 
     def doubt(self, fact: str, advice: str) -> None:
         self.notes.append(f"{fact} {self.schema.advice or advice}")

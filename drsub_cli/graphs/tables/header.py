@@ -6,6 +6,7 @@ from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.tables.dialect import TITLE_ROWS, Dialect, is_number
 
+TIME = re.compile(r"(?i)t|ts|(unix|date)?[ _]?time[ _]?(stamp|step)?|date")
 _NUMBERED_NAME = re.compile(r"(node|vertex|id|user|name|person|actor)[ _]?(1|a),\1[ _]?(2|b)")
 
 
@@ -88,8 +89,11 @@ def pick_columns(dialect: Dialect, options: ReadOptions) -> None:
         skipped = min(filled, default=0)
         if header[skipped : skipped + 1] in ([""], ["Unnamed: 0"], ["index"]) and len(header) > 2:
             skipped += 1
+        has_choice = len(header) - skipped > 2
+        if has_choice and TIME.fullmatch(header[skipped]):
+            skipped += 1
         dialect.columns = list(range(skipped, skipped + len(schema.names)))
-        if header and len(header) - skipped > 2:
+        if has_choice:
             names = ", ".join(header[skipped : skipped + len(schema.names)])
             dialect.doubt(f"read the columns '{names:.60}'.", "For others, use --columns.")
         if header:

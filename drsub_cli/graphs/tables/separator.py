@@ -3,7 +3,7 @@
 import re
 
 from drsub_cli.graphs.options import SEPARATORS
-from drsub_cli.graphs.tables.dialect import TITLE_ROWS, Dialect, Row, split
+from drsub_cli.graphs.tables.dialect import TITLE_ROWS, Dialect, Row, is_number, split
 
 _DECIMAL_COMMAS = re.compile(r"\s*+(?:[^\s,;]++\s++){2}(?>(?:[^,]+|(?<=\d),(?=\d))*)")
 """A row such as "1 2 0,5"."""
@@ -11,7 +11,6 @@ _DECIMAL_COMMAS = re.compile(r"\s*+(?:[^\s,;]++\s++){2}(?>(?:[^,]+|(?<=\d),(?=\d
 
 def guess_separator(lines: list[str], dialect: Dialect) -> str:
     """Prefer the mark that shows a header, then the one that splits most rows, then spaces."""
-    lines = [re.sub(r"^([^{]*+)\{('.*)?\}\s*$", r"\g<1>1", line) for line in lines]
     tables = {mark: [split(line, mark) for line in lines] for mark in SEPARATORS.values()}
     bare = [re.sub(r'(?<!\w)"[^"]*+"', "q", line) for line in lines]  # A quoted mark parts nothing.
     splits = {mark: sum(len(split(line, mark)) > 1 for line in bare) for mark in tables}
@@ -20,7 +19,15 @@ def guess_separator(lines: list[str], dialect: Dialect) -> str:
     marks = [mark for mark in tables if mark != " " and splits[mark]]
     for mark in [*marks, " "]:
         if any(dialect.schema.find(row) for row in tables[mark][:TITLE_ROWS]):
-            return mark if splits[mark] > 1 or not marks else marks[0]
+            if splits[mark] > 1 or not marks:
+                return mark
+            is_alone = marks == [mark] and len(lines) > 1 and not dialect.schema.gaps
+            if is_alone and all(len(row) > 1 for row in tables[" "][1:]):
+                if not all(is_number(cell) for row in tables[" "][1:] for cell in row):
+                    fact = f"has {mark!r} only in its header, so its rows were split at spaces."
+                    dialect.doubt(fact, "See --separator.")
+                return " "
+            return next((other for other in marks if splits[other] > 1), marks[0])
     if any(splits[mark] >= splits["|"] for mark in splits if mark != "|"):
         splits["|"] = 0  # It is commoner inside ids, such as those of proteins.
     likely = sorted(

@@ -13,6 +13,8 @@ from drsub_cli.graphs.tables.body import Body, Column
 from drsub_cli.graphs.tables.dialect import Dialect, is_number
 from drsub_cli.graphs.tables.text import LineError
 
+Ids = Literal["labels", "numbers"]
+
 
 class Table:
     """A column holds numbers if that loses nothing of how they were written, and otherwise str."""
@@ -22,7 +24,7 @@ class Table:
         data: bytes,
         dialect: Dialect,
         options: ReadOptions,
-        ids: Literal["labels", "numbers"] | None = None,
+        ids: Ids | None = None,
     ) -> None:
         """`ids` says that the first two columns are vertices, and whether 007 differs from 7."""
         self.dialect, self._body = dialect, Body(data, dialect, options.comments is not False)

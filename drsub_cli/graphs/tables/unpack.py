@@ -13,10 +13,14 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from drsub_cli.errors import DrsubError, one_line
+from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.graphs.tables import sheets
+from drsub_cli.graphs.tables.dialect import Schema
 
 CHUNK = 2**20
 _MOST_LAYERS = 6
@@ -26,6 +30,12 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P|$)", bz2.open),
     "xz": (rb"\xfd7zXZ", lzma.open),
 }
+_CONTAINERS = {
+    "zip": rb"PK(\x03\x04|\x05\x06)",
+    "tar": rb"(?s).{257}ustar(\x0000|  \0)",
+    "parquet": rb"PAR1\x15",
+    "mat": rb"(?s).{124}(\0\x01IM|\x01\0MI)",
+}
 _DAMAGE = (
     *(EOFError, OSError, RuntimeError, ValueError, OverflowError, struct.error, zlib.error),
     *(lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile),
@@ -34,20 +44,40 @@ _BESIDE_THE_GRAPH = re.compile(
     r"(^|/)(\.[^./]|__MACOSX/)|(^|/)(readme|licen[cs]e|meta\.|ent\.|rel\.)[^/]*$|\.(html?|md|pdf)$",
     re.IGNORECASE,
 )
+_BESIDE_THE_EDGES = re.compile(r"(?i)(nodes|gprops)\.csv$")
+
+
+@dataclass
+class Unpacked:
+    """The innermost file, and what was learnt on the way to it."""
+
+    stream: IO[bytes]
+    name: str
+    layers: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    kind: str | None = None
+    """Set for "npz" and "mat", and for "xlsx" and "parquet", whose cells the stream has as CSV."""
+    nodes: bytes | None = None
+    """The nodes.csv that lay beside an edges.csv."""
+
+    @property
+    def suffix(self) -> str:
+        return PurePosixPath(re.sub(r"(\.(gz|bz2|xz))+$", "", self.name.lower())).suffix
 
 
 @contextmanager
-def unpacked(path: str, max_size: int) -> Iterator[tuple[IO[bytes], list[str]]]:
-    """Yield a seekable stream of the innermost file, and the layers that were around it."""
+def unpacked(path: str, options: ReadOptions, schema: Schema | None) -> Iterator[Unpacked]:
+    """Yield the innermost file, as a seekable stream. `schema` picks among a workbook's sheets."""
     layers: list[str] = []
     with ExitStack() as stack:
         try:
-            stream = stack.enter_context(_open(path, max_size))
-            while inner := _peel(stream, layers, stack, max_size):
-                stream = stack.enter_context(inner)
+            file = _open(path, stack, options.max_size)
+            layers = file.layers
+            while not file.kind and (inner := _peel(file, stack, options, schema)):
+                file.stream = stack.enter_context(inner)
                 if len(layers) > _MOST_LAYERS:
                     raise DrsubError(f"is packed more than {_MOST_LAYERS} deep. Unpack it first.")
-            yield stream, layers
+            yield file
         except DrsubError:
             raise
         except _DAMAGE as error:
@@ -82,24 +112,31 @@ def spool(chunks: Iterable[bytes], max_size: int, *, on_disk: bool = True) -> IO
     return file
 
 
-def _open(path: str, max_size: int) -> IO[bytes]:
+def _open(path: str, stack: ExitStack, max_size: int) -> Unpacked:
     if path == "-":
-        return _copy(sys.stdin.buffer, max_size)
-    file = Path(path)
-    if file.is_dir():
-        file /= _choose(each.name for each in file.iterdir() if each.is_file())
-    if file.is_file():
-        return file.open("rb")
-    with file.open("rb") as pipe:
-        return _copy(pipe, max_size)
+        return Unpacked(stack.enter_context(_copy(sys.stdin.buffer, max_size)), path)
+    place = Path(path)
+    if place.is_dir():
+        file = Unpacked(io.BytesIO(), path)
+        names = (each.name for each in place.iterdir() if each.is_file())
+        member = _member(file, names, lambda name: (place / name).open("rb"), max_size)
+        file.stream = stack.enter_context(member)
+        return file
+    stream = stack.enter_context(place.open("rb"))
+    return Unpacked(
+        stream if place.is_file() else stack.enter_context(_copy(stream, max_size)), path
+    )
 
 
 def _copy(stream: IO[bytes], max_size: int) -> IO[bytes]:
     return spool(iter(lambda: stream.read(CHUNK), b""), max_size)
 
 
-def _peel(stream: IO[bytes], layers: list[str], stack: ExitStack, limit: int) -> IO[bytes] | None:
+def _peel(
+    file: Unpacked, stack: ExitStack, options: ReadOptions, schema: Schema | None
+) -> IO[bytes] | None:
     """Open the next layer, if there is one. Members are streamed, and never written by name."""
+    stream, layers, limit = file.stream, file.layers, options.max_size
     head = stream.read(512)
     stream.seek(0)
     for name, (magic, opener) in _COMPRESSIONS.items():
@@ -107,33 +144,69 @@ def _peel(stream: IO[bytes], layers: list[str], stack: ExitStack, limit: int) ->
             layers.append(name)
             inner: IO[bytes] = opener(stream)
             return inner
-    is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-    if not is_zip and head[257:265] not in (b"ustar\x0000", b"ustar  \0"):
+    container = next((name for name, magic in _CONTAINERS.items() if re.match(magic, head)), None)
+    if not container:
         return None
-    if layers:  # An archive is read out of order.
-        stream = stack.enter_context(_copy(stream, limit))
-    layers.append("zip" if is_zip else "tar")
-    if is_zip:
+    if layers or container == "mat":  # It is read out of order, or whole.
+        stream = file.stream = stack.enter_context(_copy(stream, limit))
+    if container == "mat":
+        file.kind = "mat"
+        return None
+    layers.append(container)
+    if container == "parquet":
+        file.kind = "parquet"
+        return spool(sheets.parquet_as_csv(stream), limit)
+    if container == "tar":
+        tar = stack.enter_context(tarfile.open(fileobj=stream, mode="r:"))  # noqa: SIM115
+        names = (entry.name for entry in tar if entry.isfile())
+        member = _member(file, names, tar.extractfile, limit)
+    else:
         archive = stack.enter_context(zipfile.ZipFile(stream))
-        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-            raise DrsubError("is a spreadsheet or a document. Save the edges as CSV.")
-        member = _choose(name for name in archive.namelist() if not name.endswith("/"))
-        layers[-1] += f" ({member})"
-        return archive.open(member)
-    tar = stack.enter_context(tarfile.open(fileobj=stream, mode="r:"))  # noqa: SIM115
-    member = _choose(entry.name for entry in tar if entry.isfile())
-    layers[-1] += f" ({member})"
-    return tar.extractfile(member)
+        file.kind = _zip_kind(archive, limit)
+        if file.kind == "npz":
+            layers.pop()
+            return None
+        if file.kind == "xlsx":
+            sheet = sheets.Sheet(stream, options.sheet, schema)
+            layers[-1], file.notes = f"xlsx ({sheet.name})", sheet.notes
+            return spool(sheet.as_csv(), limit)
+        names = (name for name in archive.namelist() if not name.endswith("/"))
+        member = _member(file, names, archive.open, limit)
+    layers[-1] += f" ({file.name})"
+    return member
 
 
-def _choose(names: Iterable[str]) -> str:
-    found = []
-    for seen, name in enumerate(names):
-        if seen > _MOST_MEMBERS:
-            raise DrsubError(f"holds over {_MOST_MEMBERS:,} files. Name the graph file itself.")
-        if not _BESIDE_THE_GRAPH.search(name):
-            found.append(name)
-    found = [name for name in found if PurePosixPath(name).name.startswith("out.")] or found
+def _zip_kind(archive: zipfile.ZipFile, max_size: int) -> str | None:
+    """Say whether a zip is really one file, and hold such a file to the limits."""
+    names = archive.namelist()
+    if names and all(name.endswith(".npy") for name in names):
+        kind = "npz"
+    elif "xl/workbook.xml" in names:
+        kind = "xlsx"
+    elif {"[Content_Types].xml", "mimetype"} & set(names):
+        raise DrsubError("is a document, or a spreadsheet but no .xlsx. Save it as .xlsx or CSV.")
+    else:
+        return None
+    limit_size(sum(entry.file_size for entry in archive.infolist()), max_size)
+    for name in (name for name in names if name.endswith((".xml", ".rels"))):
+        with archive.open(name) as part:
+            if b"<!DOCTYPE" in part.read(CHUNK):
+                raise DrsubError("may define XML entities, which Excel never does. Save it again.")
+    return kind
+
+
+def _member(
+    file: Unpacked, names: Iterable[str], opener: Callable[[str], Any], max_size: int
+) -> IO[bytes]:
+    """Open the graph among these files, and keep the table of its nodes if there is one."""
+    found = _candidates(names)
+    tables = [name for name in found if not _BESIDE_THE_EDGES.search(name)]
+    if len(tables) == 1 and tables[0].lower().endswith("edges.csv"):
+        for name in found:
+            if name.lower() == tables[0].lower().removesuffix("edges.csv") + "nodes.csv":
+                with opener(name) as nodes, _copy(nodes, max_size) as copy:
+                    file.nodes = copy.read()
+        found = tables
     if not found:
         raise DrsubError("holds no graph file, such as out.NAME.")
     if len(found) > 1:
@@ -142,4 +215,16 @@ def _choose(names: Iterable[str]) -> str:
             f"holds {len(found)} files that may be the graph ({some:.200}). "
             "Unpack it if need be, and name one of them."
         )
-    return found[0]
+    file.name = found[0]
+    member: IO[bytes] = opener(file.name)
+    return member
+
+
+def _candidates(names: Iterable[str]) -> list[str]:
+    found = []
+    for seen, name in enumerate(names):
+        if seen > _MOST_MEMBERS:
+            raise DrsubError(f"holds over {_MOST_MEMBERS:,} files. Name the graph file itself.")
+        if not _BESIDE_THE_GRAPH.search(name):
+            found.append(name)
+    return [name for name in found if PurePosixPath(name).name.startswith("out.")] or found

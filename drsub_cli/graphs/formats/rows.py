@@ -1,0 +1,160 @@
+"""What the formats that are a table of edges have in common."""
+
+import re
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from drsub_cli.errors import DrsubError
+from drsub_cli.graphs import labels
+from drsub_cli.graphs.network import Indices, Network
+from drsub_cli.graphs.options import SEPARATORS
+from drsub_cli.graphs.tables.body import Column
+from drsub_cli.graphs.tables.detect import detect
+from drsub_cli.graphs.tables.dialect import Dialect, Schema
+from drsub_cli.graphs.tables.table import Ids, Table
+from drsub_cli.graphs.tables.text import LineError, Text
+
+MAX_VERTICES = 10**8
+_END = "(?:node|vertex)?(?:id|name|label)?"
+EDGES = Schema(
+    (
+        f"(source|src|from)|((?:source|src|from){_END})|(start|origin|sender){_END}",
+        f"(target|dst|to)|((?:target|tgt|trg|dst|dest|to){_END})|(end|destination|receiver|recipient){_END}",
+        "(weights?)|(edgeweight|wt|w)|(value|strength|count)",
+    )
+)
+
+
+def top_comments(text: Text) -> str:
+    """Return the comments that open a file, and any title above them."""
+    top = re.match(r"(?:[^\d\s%#].*\n){0,3}(?:[ \t]*(?:[%#].*)?\n)*", text.head + "\n")
+    return top[0] if top else ""
+
+
+def numbered_dialect(text: Text, kind: str) -> Dialect:
+    """Detect the dialect of a format whose ids are whole numbers."""
+    if text.options.comments is False:
+        raise DrsubError(f"--no-comments does not apply to the {kind} format. Leave it out.")
+    return detect(text.data, EDGES, text.options, numbered=True)
+
+
+def whole_numbers(cells: Sequence[str]) -> list[int]:
+    """Return the cells as numbers, or none unless all are whole."""
+    return [*map(int, cells)] if all(re.fullmatch(r"[0-9]{1,30}", c) for c in cells) else []
+
+
+def read_table(text: Text, dialect: Dialect, ids: Ids) -> Table:
+    table = Table(text.data, dialect, text.options, ids)
+    if not len(table):
+        raise DrsubError("has no edges. Each row should hold a source and a target.")
+    return table
+
+
+def count_rows(data: bytes, start: int) -> int:
+    """Count the lines that start with a number, without parsing them."""
+    return sum(1 for _ in re.compile(rb'(?m)^[ \t"]*\d').finditer(data, start))
+
+
+def doubt_count(declared: int | None, table: Table) -> None:
+    if declared is not None and declared != len(table):
+        advice = "It may be cut short." if declared > len(table) else "All were read."
+        table.dialect.doubt(f"declares {declared:,} rows but has {len(table):,}.", advice)
+
+
+def doubt_lengths(dialect: Dialect) -> None:
+    if not dialect.header and has_many_lengths(dialect.sample):
+        fact = "has rows of many lengths, and each was read as one edge."
+        dialect.doubt(fact, "If it is an adjacency list, save it as an edge list.")
+
+
+def has_many_lengths(rows: list[list[str]]) -> bool:
+    lengths = set(map(len, rows))
+    return len(lengths) > 2 and max(lengths) > 4
+
+
+def limit_vertices(size: int) -> None:
+    if size > MAX_VERTICES:
+        raise DrsubError(f"has {size:,} vertices, and the limit is 10^8.")
+
+
+def labelled(table: Table) -> Network:
+    """The vertices are the labels that appear."""
+    names, source, target = labels.index(*table.columns[:2])
+    dialect = table.dialect
+    if isinstance(names[0], str):
+        ends = np.bincount(np.concatenate([source, target]))
+        if not dialect.header and len(table) > 2 and ends[source[0]] == ends[target[0]] == 1:
+            first = f"{names[source[0]]}, {names[target[0]]}"
+            dialect.doubt(f"took '{first:.60}' as an edge.", "If it is a header, use --header.")
+        if oddity := labels.oddity(map(str, names)):
+            dialect.doubt(oddity, "If that is not meant, mend the file.")
+    return Network(names, source, target)
+
+
+def ids(table: Table) -> list[Column]:
+    """Return the two ends as numbers, with -1 for text."""
+    return [_ids(column) for column in table.columns[:2]]
+
+
+def _ids(column: Column) -> Column:
+    if column.dtype != object:
+        return column
+    codes, cells = pd.factorize(column)
+    whole = (re.fullmatch(r"\+?([0-9]+)(\.0*)?", cell) for cell in cells)
+    return np.array([float(match[1]) if match else -1 for match in whole])[codes]
+
+
+def positions(
+    table: Table,
+    ends: list[Column],
+    sizes: Sequence[int],
+    first: int = 1,
+    advice: str = "Mend the row, or the declared size.",
+) -> tuple[Indices, Indices]:
+    """Turn ids from `first` on into positions, each side within its size."""
+    for side, (column, size) in enumerate(zip(ends, sizes, strict=True)):
+        last = min(size, MAX_VERTICES) + first - 1
+        for row in np.flatnonzero((column < first) | (column > last))[:1]:
+            limit = f"{last:,}" if size < MAX_VERTICES else "10^8, the limit on vertices"
+            raise LineError(
+                table.line(row),
+                f"the id '{table.columns[side][row]!s:.40}' is not a whole number from {first} "
+                f"to {limit}. {advice}",
+            )
+    source, target = (column.astype(np.int32, copy=False) - first for column in ends)
+    return source, target
+
+
+def numbered(source: Indices, target: Indices, size: int, first: int = 1) -> Network:
+    limit_vertices(size)
+    return Network(range(first, first + size), source, target)
+
+
+def bipartite(source: Indices, target: Indices, left: int, right: int) -> Network:
+    """Each side counts its own vertices."""
+    limit_vertices(left + right)
+    names: Sequence[Hashable] = [
+        f"{side}{i + 1}" for side, count in (("L", left), ("R", right)) for i in range(count)
+    ]
+    return Network(names, source, target + np.int32(left), left=np.arange(left + right) < left)
+
+
+def describe(network: Network, table: Table, name: str, kind: str | None = None) -> None:
+    """Give the network what was understood of its table, and the notes on it."""
+    dialect = table.dialect
+    words = {mark: word for word, mark in SEPARATORS.items()}
+    used = [i for i in dialect.columns[:3] if i < max([dialect.width, *map(len, dialect.sample)])]
+    network.notes = dialect.notes
+    network.understood = {
+        "format": name,
+        "kind": kind,
+        "separator": words.get(dialect.separator, dialect.separator),
+        "header": bool(dialect.header),
+        "columns": {
+            role: dialect.header[i] if i < len(dialect.header) else i + 1
+            for role, i in zip(("source", "target", "weight"), used, strict=False)
+        },
+        "rows": len(table),
+    }

@@ -1,0 +1,54 @@
+"""Name the kind of a file that cannot be read, and say what to do."""
+
+import re
+
+from drsub_cli.errors import DrsubError
+
+_CONVERT = "Save it as an edge list or GraphML."
+_BINARY = {
+    rb"\xd0\xcf\x11\xe0": "is an old (.xls) or encrypted Excel workbook. Save it as .xlsx or CSV.",
+    rb"\x80[\x02-\x05][\x95c}\]\(]": f"is a Python pickle, which could run code. {_CONVERT}",
+    rb"\x93NUMPY": "is a dense NumPy array. Save it with scipy.sparse.save_npz.",
+    rb"MATLAB 7\.3": "is a MATLAB 7.3 file. Save it with -v7.",
+    rb"\x89HDF": f"is an HDF5 file. {_CONVERT}",
+    rb"ARROW1": "is an Arrow or Feather file. Save it as Parquet or CSV.",
+    rb"SQLite format 3": "is an SQLite database. Save the edges as CSV.",
+    rb"\xe2\x9b\xbe gt": f"is a graph-tool file. {_CONVERT}",
+    rb"RD[AX]\d\n|X\n\0\0\0": f"is an R data file. {_CONVERT}",
+    rb"\x28\xb5\x2f\xfd": "is compressed with Zstandard. Unpack it first.",
+    rb"7z\xbc\xaf|Rar!\x1a": "is a 7z or RAR archive. Unpack it first.",
+    rb"%PDF-\d": "is a PDF. Save the edges as CSV.",
+}
+_TEXT = {
+    r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|title|h1)\b": (
+        "is a web page, perhaps the error page of a failed download. Download the file itself."
+    ),
+    r"[45]\d\d:? (not found|forbidden|bad gateway)": "is left by a failed download. Try again.",
+    r"version https://git-lfs": "is a Git LFS pointer. Run `git lfs pull` to get the file.",
+    r"\s*((//.*\n|/\*[^/]*/)\s*)*(strict\s+)?(di)?graph\b[^\n{,;]*\s*\{(?!['}])": (
+        f"is DOT. {_CONVERT}"
+    ),
+    r"\s*dl[\s,]+n[rm]?\s*=": f"is UCINET's DL. {_CONVERT}",
+    r"(#.*\n)*LEDA\.GRAPH": f"is a LEDA graph. {_CONVERT}",
+    r"nodedef>": f"is GDF. {_CONVERT}",
+    r">>(di)?(graph|sparse)6<<": f"is graph6 or sparse6. {_CONVERT}",
+    r"(Weighted)?AdjacencyGraph\s": f"is a Ligra graph. {_CONVERT}",
+    r"33D32945 STP": f"is a SteinLib file. {_CONVERT}",
+    r"NAME ?:.*\n(COMMENT ?:.*\n)*TYPE ?:": f"is a TSPLIB file. {_CONVERT}",
+    r"(c.*\n|\n)*p w?cnf +\d+ +\d+": "is a DIMACS formula, and not a graph.",
+}
+_SUFFIXES = {".tgf": "TGF", ".lgl": "LGL", ".g6": "graph6", ".s6": "sparse6"}
+
+
+def refuse_binary(head: bytes) -> None:
+    for pattern, complaint in _BINARY.items():
+        if re.match(pattern, head):
+            raise DrsubError(complaint)
+
+
+def refuse_text(head: str, suffix: str) -> None:
+    for pattern, complaint in _TEXT.items():
+        if re.match(pattern, head, re.IGNORECASE):
+            raise DrsubError(complaint)
+    if suffix in _SUFFIXES:  # Their rows look like edges, but are not.
+        raise DrsubError(f"is {_SUFFIXES[suffix]}, going by its name. {_CONVERT}")
