@@ -95,7 +95,6 @@ def test_a_file_reads_with_no_doubt(content, vertices, weights):
         ("g", "1600000007,a,b\n1600000001,b,c\n1600000002,c,a\n", (3, 3), "looks like times"),
         ("g", "2020-01-01,a,b\n2020-01-02,b,c\n2020-01-02,c,a\n", (3, 3), "looks like times"),
         ("g", "1 7 8\n2 8 9\n3 9 7\n", (6, 3), "--columns 2,3"),
-        ("g", "time,i,j\n1,1,2\n2,2,3\n", (3, 2), "read the columns 'i, j'"),
         ("g", "a,b # first\nb,c # second\n", (3, 2), "as a comment"),
         ("g", "a,Flat # 5\nb,Flat # 6\n", (4, 2), "as one label"),
         ("g", "from,to\na b\nb c\n", (3, 2), "split at spaces"),
@@ -141,6 +140,11 @@ def test_what_is_no_weight_is_refused_as_one(content, words):
     assert network.matrix("rows").sum() == 4
     with pytest.raises(DrsubError, match=words):
         network.matrix("file")
+
+
+def test_a_first_column_named_time_is_no_source():
+    network = read("time,i,j\n1,1,2\n2,2,3\n")
+    assert edges(network) == PATH and "read the columns 'i, j'" in network.notes[-1]
 
 
 def test_large_weights_stay_weights():
