@@ -2,7 +2,7 @@
 
 import click
 
-from drsub_cli.cli import screen
+from drsub_cli.cli import reading, screen
 from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.graphs.options import ReadOptions
 
@@ -37,7 +37,8 @@ def list_() -> None:
 
 @data.command(short_help="Download and verify datasets.")
 @click.argument("names", nargs=-1, required=True, metavar="NAME...")
-def fetch(names: tuple[str, ...]) -> int:
+@reading.max_size
+def fetch(names: tuple[str, ...], max_size: str) -> int:
     """Download datasets into the cache, unless they are at hand, and verify them.
 
     DRSUB_OFFLINE=1 forbids downloads, and DRSUB_MIRROR replaces the base addresses.
@@ -53,15 +54,15 @@ def fetch(names: tuple[str, ...]) -> int:
         if not datasets.lookup(name) and datasets.canonical(name) not in datasets.BUNDLED:
             hint = suggest(name, datasets.NAMES, listed=False) or f"Try konect:{name}."
             raise UsageError(f"Unknown dataset '{name}'. {hint}")
-    status = 0
+    options, status = ReadOptions.checked(max_size=max_size), 0
     for name in names:
         if not (dataset := datasets.lookup(name)):
             screen.say(f"{name}: built in")
             continue
         try:
             with screen.downloads() as progress:
-                path = dataset.find() or download(dataset, ReadOptions(), progress)
-            network = dataset.read(path, ReadOptions())
+                path = dataset.find() or download(dataset, options, progress)
+            network = dataset.read(path, options)
         except DrsubError as error:
             screen.tell(f"Error: {error}")
             status = 1

@@ -1,12 +1,12 @@
 """Download a KONECT archive into the cache."""
 
-import logging
 import os
 import re
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from drsub_cli.errors import DrsubError, one_line
 from drsub_cli.files import write_whole
@@ -15,6 +15,10 @@ from drsub_cli.graphs.options import ReadOptions
 
 BASES = ("http://konect.cc/files", "https://downloads.skewed.de/mirror/konect.cc/files")
 TIMEOUT_SECONDS = 10
+RETRY_SECONDS = (0.5, 2.0, 5.0)
+"""The waits before asking a busy server again."""
+_TOO_LARGE = "it is larger than --max-size, so raise that"
+_BUSY = (429, 500, 502, 503, 504)
 Downloading = Callable[[str, int, int], None]
 """Told the name of a file, the bytes that have come, and the bytes in all (0 if unknown)."""
 
@@ -46,20 +50,46 @@ def offline() -> bool:
 
 
 def _fetch(url: str, dataset: Dataset, options: ReadOptions, progress: Downloading | None) -> None:
-    import pooch  # Slow to import, and seldom needed.
-
-    pooch.get_logger().setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as scratch:
-        meter = _Meter(dataset.archive, options.max_size, progress)
-        downloader = pooch.HTTPDownloader(meter, chunk_size=2**14, timeout=TIMEOUT_SECONDS)
-        path = Path(pooch.retrieve(url, None, dataset.archive, scratch, downloader=downloader))
+        path = Path(scratch, dataset.archive)
+        with _request(url) as response, path.open("wb") as file:
+            _save(response, file, dataset.archive, options.max_size, progress)
         try:
             dataset.read(path, options)
         except DrsubError as error:
             cause = str(error).removeprefix(str(path)).lstrip(":, ")
+            if "--max-size" in cause:
+                raise DrsubError(_TOO_LARGE) from error
             raise DrsubError(f"wrong content: {re.split(r'[.] [A-Z]', cause)[0]}") from error
         dataset.cached.parent.mkdir(parents=True, exist_ok=True)
         write_whole(dataset.cached, path.read_bytes())
+
+
+def _request(url: str) -> Any:
+    """Return a good response, whose body is still to come."""
+    import requests  # Slow to import, and seldom needed.
+
+    waits = list(RETRY_SECONDS)
+    while not (response := requests.get(url, stream=True, timeout=TIMEOUT_SECONDS)).ok:
+        response.close()
+        if response.status_code not in _BUSY or not waits:
+            response.raise_for_status()
+        wait, asked = waits.pop(0), response.headers.get("Retry-After", "")
+        time.sleep(min(float(asked), TIMEOUT_SECONDS) if asked.isdecimal() else wait)
+    return response
+
+
+def _save(
+    response: Any, file: IO[bytes], name: str, limit: int, progress: Downloading | None
+) -> None:
+    length = response.headers.get("Content-Length", "")
+    total = int(length) if length.isdecimal() else 0
+    for chunk in response.iter_content(2**14):
+        file.write(chunk)
+        if max(file.tell(), total) > limit:
+            raise DrsubError(_TOO_LARGE)
+        if progress:
+            progress(name, min(file.tell(), total or file.tell()), total)
 
 
 def _cause(error: Any) -> str:
@@ -69,24 +99,3 @@ def _cause(error: Any) -> str:
         return f"no answer for {TIMEOUT_SECONDS} s"
     known = {"ChunkedEncodingError": "the download was cut off", "ConnectionError": "no connection"}
     return known.get(type(error).__name__) or f"{one_line(error):.120}"
-
-
-class _Meter:
-    """What pooch expects of a progress bar."""
-
-    def __init__(self, name: str, limit: int, progress: Downloading | None) -> None:
-        self.name, self.limit, self.progress = name, limit, progress
-        self.total = self.done = 0
-
-    def update(self, count: int) -> None:
-        self.done += count
-        if self.done > self.limit + 2**14:  # pooch counts whole chunks.
-            raise DrsubError("it is larger than --max-size")
-        if self.progress:
-            self.progress(self.name, min(self.done, self.total or self.done), self.total)
-
-    def reset(self) -> None:
-        self.done = 0
-
-    def close(self) -> None:
-        """Nothing is held open."""

@@ -26,6 +26,13 @@ def mirror(monkeypatch):
             server.asked.append(self.path)
             how = self.path.split("/")[1]
             body = b"<html>Sorry</html>" if how == "page" else server.body
+            if how == "down" or (how == "busy" and len(server.asked) < 3):
+                self.send_error(503)
+                return
+            if how == "chunked":
+                self.wfile.write(b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n")
+                self.wfile.write(b"".join(b"1\r\n%c\r\n" % byte for byte in body) + b"0\r\n\r\n")
+                return
             self.send_response(404 if how == "missing" else 200)
             self.send_header("Content-Length", str(len(body)))
             self.end_headers()
@@ -38,6 +45,7 @@ def mirror(monkeypatch):
 
     def use(*hows, body=ARCHIVE):
         server.body = body
+        monkeypatch.setattr(download, "RETRY_SECONDS", (0, 0, 0))
         bases = (f"http://127.0.0.1:{server.server_port}/{how}" for how in hows)
         monkeypatch.setenv("DRSUB_MIRROR", " ".join(bases))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -64,6 +72,7 @@ def test_a_download_falls_back_to_the_next_address_and_is_kept(mirror):
     ("how", "cause"),
     [
         ("missing", "404"),
+        ("down", "503"),
         ("cut", "cut off"),
         ("stall", "no answer"),
         ("page", "web page"),
@@ -78,6 +87,29 @@ def test_a_failed_download_says_why_and_what_to_put_where(mirror, drsub, monkeyp
     assert status == 1 and cause in err
     assert "download.tsv.advogato.tar.bz2" in err and str(Path("cache", "datasets")) in err
     assert not list(Path().rglob("*.bz2"))
+
+
+def test_a_chunked_reply_is_counted_by_its_bytes(mirror):
+    mirror("chunked")
+    told = []
+    assert (
+        load("konect:x", ReadOptions(max_size=20_000), lambda *news: told.append(news)).edges == 1
+    )
+    assert told[-1] == ("download.tsv.x.tar.bz2", len(ARCHIVE), 0)
+
+
+def test_a_busy_server_is_asked_again(mirror):
+    asked = mirror("busy")
+    assert load("konect:x", ReadOptions()).edges == 1 and len(asked) == 3
+
+
+@pytest.mark.parametrize(("how", "size"), [("good", "99"), ("chunked", "99"), ("good", "1KB")])
+def test_fetch_takes_a_size_limit_for_the_archive_and_for_its_content(mirror, drsub, how, size):
+    mirror(how)
+    status, _, err = drsub(f"data fetch konect:x --max-size {size}")
+    assert status == 1 and "larger than --max-size" in " ".join(err.split())
+    assert not list(Path().rglob("*.bz2"))
+    assert drsub("data fetch konect:x --max-size 1MB").status == 0
 
 
 def test_offline_asks_no_server(mirror, drsub, monkeypatch):
