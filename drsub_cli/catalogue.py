@@ -6,6 +6,11 @@ ALGORITHMS = (
     "lattice-dg",
     "fast-dg",
     "bisect-dg",
+    "game-dg",
+    "greedy",
+    "twin-greedy",
+    "random-greedy",
+    "sample-greedy",
     "anneal",
     "priced",
 )

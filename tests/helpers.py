@@ -90,8 +90,11 @@ class Interpreted:
 
     def __init__(self, objective, largest):
         self.objective, self.size, self.calls = objective, objective.size, 0
-        self.value, self.submodularity = objective.value, objective.submodularity
-        self.largest = largest
+        self.submodularity, self.largest = objective.submodularity, largest
+
+    def value(self, x):
+        self.calls += 1
+        return self.objective.value(x)
 
     def point(self, x):
         outer, point = self, self.objective.point(x, self.largest)

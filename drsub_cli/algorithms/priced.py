@@ -1,54 +1,84 @@
-"""Spend a total budget by putting a price on a unit, and lowering it until the budget binds."""
-
-import math
+"""Start from a greedy answer, and trade its weakest units for better ones, by their prices."""
 
 import numpy as np
 
 from drsub_cli.algorithms.parts.ascent import ascend
-from drsub_cli.engine.algorithm import Algorithm, bits
-from drsub_cli.engine.limits import Limits
+from drsub_cli.algorithms.parts.thresholds import answer_at, best_single, descend, next_gains
+from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, bits
 from drsub_cli.engine.task import Task
-from drsub_cli.objectives.protocol import Units
+from drsub_cli.objectives.protocol import Reals, Units
 
-# Steps are in the logarithm of the price. Small first steps find better local optima, and their
-# growth reaches a price of 0 in under a hundred.
-_FIRST_STEP, _GROWTH, _FINEST_STEP = 0.05, 1.1, 1e-5
-_TOLERANCE = 1e-4
+# (how far above its price a unit must gain to be kept, the ε at which the rest is spent again)
+_STAGES = ((2.0, 0.1), (1.3, 0.1), (1.1, 0.03), (1.03, 0.01), (1.003, 0.003))
+_WORTHWHILE = 1e-5
+_MOST_TRADES = 30
+_FALLING_PRICES = 0.9 ** np.arange(1, 80)
 
 
 def priced(task: Task) -> Units:
-    """Lower the price of a unit until the budget binds."""
-    x, unlimited = np.zeros(task.size, np.int64), Limits(task.caps)
-    point = task.point(x)
-    price = max([0.0, *(point.line(e).gain(0) for e in np.flatnonzero(task.caps).tolist())])
-    step = _FIRST_STEP
-    while price > 0 and step > _FINEST_STEP:
-        trial, cheaper = unlimited.ledger(x), _lowered(price, step)
-        ascend(task, trial, cheaper, _TOLERANCE if cheaper else 0)
-        if task.limits.fault(trial.x):
-            step /= 2
-        else:
-            x, price, step = trial.x, cheaper, step * _GROWTH
-        task.progress(min(1, max(0, math.log(step / _FIRST_STEP, _FINEST_STEP / _FIRST_STEP))))
-
-    # The next price down overshoots, so hand out what is left.
+    """Price each budget, take back the units that do not pay that price, and spend again."""
+    value, x = max(((task.value(x), x) for x in _starts(task)), key=lambda pair: pair[0])
+    for stage, (markup, epsilon) in enumerate(_STAGES):
+        for trade in range(_MOST_TRADES):
+            task.progress((stage + trade / _MOST_TRADES) / len(_STAGES))
+            trial = _traded(task, x, markup, epsilon)
+            rise = task.value(trial) - value
+            if rise > 0:
+                x, value = trial, value + rise
+            if rise <= _WORTHWHILE * abs(value):
+                break
     ledger = task.limits.ledger(x)
-    while price > 0 and ledger.left.any():
-        step *= 4
-        price = _lowered(price, step)
-        ascend(task, ledger, price, _TOLERANCE)
+    ascend(task, ledger)
     return ledger.x
 
 
-def _lowered(price: float, step: float) -> float:
-    cheaper = price * math.exp(-step)
-    return cheaper if cheaper < price else 0.0
+def _starts(task: Task) -> list[Units]:
+    """Return greedy's answer, the best single unit, and what a falling price buys.
+
+    The last can take units back, which matters where elements compete.
+    """
+    greedy, bought = answer_at(task), answer_at(task).ledger
+    gains, costs = next_gains(task, greedy), task.limits.unit_costs
+    descend(task, greedy, gains, 0.1, quietly=True)
+    for price in (gains / costs).max(initial=0) * _FALLING_PRICES:
+        task.progress(0.0)
+        ascend(task, bought, price * costs, tolerance=0.02)
+        if task.limits.budgets and not bought.left.any():
+            break
+    return [greedy.ledger.x, best_single(gains), bought.x]
+
+
+def _traded(task: Task, x: Units, markup: float, epsilon: float) -> Units:
+    ledger = task.limits.ledger(x)
+    ascend(task, ledger, markup * _prices(task, x), tolerance=0.01)
+    answer = answer_at(task, ledger.x)
+    descend(task, answer, next_gains(task, answer), epsilon, quietly=True)
+    return answer.ledger.x
+
+
+def _prices(task: Task, x: Units) -> Reals:
+    """Return what the cost of each element's unit could gain elsewhere, if it were taken back.
+
+    That is anywhere in its group, or anywhere that only the total holds back.
+    """
+    answer, costs = answer_at(task, x), task.limits.unit_costs
+    densities, ledger = np.maximum(next_gains(task, answer) / costs, 0), answer.ledger
+    prices = np.zeros(task.size)
+    for group, _, members in task.limits.budgets:
+        if group is None:
+            group_allows = ledger.left[ledger.accounts[:, 1]] >= ledger.prices[:, 1]
+            best = densities[group_allows].max(initial=0)
+        else:
+            best = densities[members].max()
+        prices[members] = np.maximum(prices[members], best)
+    return prices * costs
 
 
 ALGORITHM = Algorithm(
     priced,
     "Priced",
-    honours=frozenset({"total"}),
-    calls=lambda cap, _: 200 * bits(cap),
-    nanoseconds=10.0,
+    honours=EVERY_LIMIT,
+    calls=lambda cap, _: 50 * bits(cap),
+    nanoseconds=30.0,
+    revision=2,
 )

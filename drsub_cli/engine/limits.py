@@ -100,6 +100,14 @@ class Limits:
             reach[members] = np.minimum(affordable, reach[members])
         return _read_only(reach)
 
+    @cached_property
+    def most_spent(self) -> float:
+        """The most that all the elements can spend together."""
+        most = self.unit_costs * self.reach
+        for _, amount, members in reversed(self.budgets):
+            most[members] *= min(1, amount / (most[members].sum() or 1))
+        return float(most.sum())
+
     def cost(self, x: Units, members: Units | slice = slice(None)) -> Amount:
         """Return Σ cost · x over `members`."""
         cost = self._cost(x, members)
@@ -138,7 +146,7 @@ class Limits:
         accounts, prices, left = self._books
         left = left.copy()
         np.subtract.at(left, accounts, prices * x[:, None])
-        return Ledger(x.copy(), self.reach, accounts, prices, np.maximum(left, 0))
+        return Ledger(x.copy(), self.reach.copy(), accounts, prices, np.maximum(left, 0))
 
     @cached_property
     def rounding(self) -> float:

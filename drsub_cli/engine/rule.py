@@ -1,7 +1,6 @@
 """Rules: methods that visit the elements in turn, and fix each one from its two lines."""
 
 import inspect
-import time
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any, NamedTuple, TypeVar, overload
@@ -26,7 +25,6 @@ ORDER = Parameter(
     partial(values.choice, name="order", choices=("given", "random", "degree")),
     "The visiting order: given, random or degree.",
 )
-_BATCH_SECONDS = 0.05
 
 
 class Marks(NamedTuple):
@@ -80,12 +78,10 @@ def by_element(
         settings = tuple(call.arguments.values())[4:]
     else:
         visit, settings = partial(_visitor(partial(function, **keywords))), ()
-    length = 1
-    # Compiled code is deaf to Ctrl-C, so come back to Python after each short batch.
-    while done[0] < task.size:
-        began = time.perf_counter()
+    for length in task.batches():
+        if done[0] == task.size:
+            break
         visit(lower, upper, ledger, order[: done[0] + length], done, task.rng, settings)
-        length = 2 * length if time.perf_counter() - began < _BATCH_SECONDS else (length + 1) // 2
         task.progress(int(done[0]) / task.size)
     return ledger.x
 

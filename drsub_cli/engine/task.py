@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,6 +18,7 @@ R = TypeVar("R")
 Progress = Callable[[float], None]
 """Told, now and then, what share of the work is done."""
 
+_BATCH_SECONDS = 0.05
 _REPLAY_SECONDS = 3.0
 
 
@@ -104,7 +105,7 @@ class Task:
     def call(self, kernel: Callable[..., R], *arguments: Any) -> R:
         """Return `kernel(*arguments)`, compiled by numba if the objective is.
 
-        Compiled code cannot hear Ctrl-C, so do long work in several calls.
+        Compiled code cannot hear Ctrl-C, so do long work in `batches`.
         """
         if not getattr(self.objective, "compiled", False):
             return kernel(*arguments)
@@ -116,6 +117,15 @@ class Task:
             _replay(kernel, arguments)
             raise
         return answer
+
+    def batches(self) -> Iterator[int]:
+        """Yield, without end, how many steps to take so that each turn of the loop stays short."""
+        length = 1
+        while True:
+            began = time.perf_counter() - self.compiling_seconds
+            yield length
+            seconds = time.perf_counter() - self.compiling_seconds - began
+            length = int(min(max(1, length * _BATCH_SECONDS / (seconds + 1e-6)), 8 * length, 2**40))
 
     def whole(self, given: Any) -> Units:
         """Return a copy of x as int64, if it is a whole number for each element."""

@@ -9,6 +9,7 @@ import pytest
 
 from drsub_cli import DrsubError, Profit, Revenue, maximize
 from drsub_cli.algorithms.bisect_dg import bisect_double_greedy
+from drsub_cli.algorithms.game_dg import game_double_greedy
 from drsub_cli.catalogue import ALGORITHMS
 from tests.helpers import (
     Interpreted,
@@ -20,7 +21,14 @@ from tests.helpers import (
     optimum,
 )
 
-RATIOS = {"dg": 1 / 2, "lattice-dg": 1 / 3, "fast-dg": 1 / 2.5, "bisect-dg": 1 / 2}
+RATIOS = {
+    "dg": 1 / 2,
+    "lattice-dg": 1 / 3,
+    "fast-dg": 1 / 2.5,
+    "bisect-dg": 1 / 2,
+    "game-dg": 1 / 2,
+}
+SCANNING = ("sg", "dg", "lattice-dg", "game-dg")
 CAPS = np.array([4, 2, 0, 3])
 GRAPH = nx.Graph([(0, 1), (1, 2), (2, 3), (3, 0), (1, 3)])
 SIDES = nx.bipartite.random_graph(4, 5, 0.6, seed=1)
@@ -51,7 +59,8 @@ def test_answers_are_feasible_truly_scored_and_within_their_guarantee(algorithm,
         for result in results:
             assert ((result.x >= 0) & (result.x <= CAPS)).all()
             assert result.value == pytest.approx(f(result.x))
-            assert result.guarantee == (None if name == "function" else RATIOS.get(algorithm))
+            if algorithm in RATIOS:
+                assert result.guarantee == (None if name == "function" else RATIOS[algorithm])
         shift, mean = max(0, -f(CAPS * 0), -f(CAPS)), np.mean([r.value for r in results])
         assert mean + shift >= RATIOS.get(algorithm, 0) * (optimum(f, CAPS) + shift)
         if algorithm in ("anneal", "priced"):
@@ -74,7 +83,7 @@ class Fixed:
         self.random = lambda: draw
 
 
-def expected_value(f, lower, upper, e=0):
+def expected_value(f, lower, upper, e=0, rule=bisect_double_greedy):
     """Follow both outcomes of each rounding. Its chance is the draw at which they change."""
     if e == len(lower):
         return f(lower)
@@ -83,8 +92,9 @@ def expected_value(f, lower, upper, e=0):
 
     def outcome(draw):
         lines = [ListLine(each) for each in gains]
-        k = bisect_double_greedy(*lines, cap, Fixed(draw))
-        assert sum(line.calls for line in lines) <= 2 * math.ceil(math.log2(cap + 1))
+        k = rule(*lines, cap, Fixed(draw))
+        most = cap if rule is game_double_greedy else math.ceil(math.log2(cap + 1))
+        assert sum(line.calls for line in lines) <= 2 * most
         return k
 
     low, high = 0.0, 1.0
@@ -92,7 +102,7 @@ def expected_value(f, lower, upper, e=0):
         middle = (low + high) / 2
         low, high = (middle, high) if outcome(middle) == outcome(0) else (low, middle)
     return sum(
-        chance * expected_value(f, moved(lower, e, k), moved(upper, e, k), e + 1)
+        chance * expected_value(f, moved(lower, e, k), moved(upper, e, k), e + 1, rule)
         for k, chance in ((outcome(0), low), (outcome(1), 1 - low))
         if chance
     )
@@ -105,7 +115,25 @@ def test_the_exact_expectation_of_bisect_dg_is_at_least_half():
         assert expected_value(f, caps * 0, caps) >= optimum(f, caps) / 2 - 1e-9
 
 
-def test_and_on_every_directed_cut_of_three_vertices():
+def test_that_of_game_dg_is_at_least_half_without_diminishing_returns():
+    worst = {game_double_greedy: 1, bisect_double_greedy: 1}
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        graph, caps = nx.complete_graph(3), rng.integers(1, 6, size=3)
+        for edge in graph.edges.values():
+            edge["weight"] = rng.exponential() * rng.integers(2)
+        f = naive_revenue(graph, rng.choice([0.3, 0.6, 0.9]), rng.choice([0, 0.3, 3]))
+        for rule in worst if (best := optimum(f, caps)) else ():
+            worst[rule] = min(worst[rule], expected_value(f, caps * 0, caps, 0, rule) / best)
+    assert worst[bisect_double_greedy] < 1 / 2 <= worst[game_double_greedy] + 1e-9
+
+
+def test_game_dg_refuses_lines_that_would_not_fit_in_memory():
+    with pytest.raises(DrsubError, match=r"24,000\.0 GB"):
+        maximize(sum, [1, 10**12], "game-dg")
+
+
+def test_bisect_dg_gets_half_of_every_directed_cut_of_three_vertices():
     arcs, caps = list(itertools.permutations(range(3), 2)), np.array([2, 1, 3])
     for weights in itertools.product([0, 1], repeat=len(arcs)):
 
@@ -127,14 +155,16 @@ def test_and_on_every_directed_cut_of_three_vertices():
 def test_compiled_and_interpreted_runs_are_the_same(algorithm, build, cap):
     objective = build(nx.gnm_random_graph(12, 25, seed=1), 0.01)
     caps = np.append(np.full(10, cap), [0, 1])
-    total = 400 if algorithm == "priced" else None
+    total = 400 if algorithm == "priced" or "greedy" in algorithm else None
     for seed in range(1 if cap > 150 else 3):
-        plain = Interpreted(objective, cap if algorithm in ("sg", "dg", "lattice-dg") else 10**15)
+        plain = Interpreted(objective, cap if algorithm in SCANNING else 10**15)
         fast, slow = (
             maximize(o, caps, algorithm, seed=seed, total=total) for o in (objective, plain)
         )
         assert fast.x.tolist() == slow.x.tolist()
-        assert fast.oracle_calls == slow.oracle_calls == plain.calls
+        assert fast.oracle_calls == slow.oracle_calls
+        scoring = 1 if slow.guarantee is None else 3  # The answer, and a guarantee's two corners.
+        assert slow.oracle_calls == plain.calls - scoring
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

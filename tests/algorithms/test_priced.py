@@ -1,10 +1,11 @@
-"""priced, against brute force."""
+"""priced, against brute force and a convex solver."""
 
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import optimize, sparse
 
-from drsub_cli import DrsubError, Revenue, maximize
+from drsub_cli import Profit, maximize, read_graph
 from tests.helpers import optimum
 
 
@@ -22,13 +23,34 @@ def test_priced_spends_on_equal_gains_and_leaves_what_would_lose():
     assert maximize(lambda x: -abs(x[0] - 3), [7], total=10).spent == 3
 
 
-def test_the_calls_of_priced_grow_with_the_logarithm_of_the_total():
-    graph = nx.karate_club_graph()
-    small, large = (maximize(Revenue(graph, 10 / k), 10**15, total=k) for k in (10**4, 10**14))
-    assert (small.spent, large.spent) == (10**4, 10**14)
-    assert large.oracle_calls < 10 * small.oracle_calls
+def test_it_is_the_default_under_any_budget():
+    assert maximize(sum, [7], groups=["a"], group_total=3).algorithm == "priced"
+    assert maximize(sum, [7], costs=[2]).algorithm == "bisect-dg"
 
 
-def test_an_algorithm_that_cannot_honour_a_total_refuses():
-    with pytest.raises(DrsubError, match="sg or priced"):
-        maximize(sum, [3], "dg", total=2)
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("count", "total", "each"), [(4, 5e5, 1.5e5), (4, None, 1e5), (200, 8e5, 6e3)]
+)
+def test_on_profit_it_is_within_a_thousandth_of_a_convex_solver(shared, count, total, each):
+    graph, rng = read_graph(shared / "graphs" / "out.moreno_crime_crime"), np.random.default_rng(0)
+    reach = nx.bipartite.biadjacency_matrix(graph, [v for v in graph if v[0] == "L"], weight=None)
+    size, cap, rate = reach.shape[0], 10**5, -np.log1p(-1e-4)
+    costs, groups = rng.integers(5, 30, size) / 10, rng.integers(count, size=size)
+    result = maximize(Profit(graph), cap, total=total, costs=costs, groups=groups, group_total=each)
+    rows = sparse.vstack([sparse.csr_array((costs, (groups, np.arange(size)))), costs[None]])
+    budgets = [each] * count + [total or cap * costs.sum()]
+
+    def f(x):
+        return (1 - np.exp(-rate * (reach.T @ x))).sum() - 1e-4 * costs @ x
+
+    # Frank–Wolfe. A concave f is under each of its tangents, so each step gives a bound.
+    x, bound = result.x.astype(float), np.inf
+    for _ in range(30):
+        slope = rate * (reach @ np.exp(-rate * (reach.T @ x))) - 1e-4 * costs
+        way = optimize.linprog(-1e4 * slope, rows, budgets, bounds=(0, cap)).x - x
+        bound = min(bound, f(x) + slope @ way)
+        search = {"bounds": (0, 1), "options": {"xatol": 1e-8}}
+        x = x + way * optimize.minimize_scalar(lambda s, x=x, way=way: -f(x + s * way), **search).x
+    assert (rows @ result.x <= np.array(budgets) + 1e-6).all()
+    assert 0.999 * bound <= result.value == pytest.approx(f(result.x))

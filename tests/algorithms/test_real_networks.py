@@ -66,3 +66,39 @@ def test_profit_beside_the_bound_of_a_convex_solver(shared):
         result = maximize(Profit(graph), 10**5, name)
         print(f"{name}: {result.value:.2f} of {bound:.2f}, in {result.oracle_calls:,} calls")
         assert bound / 2 <= result.value <= bound
+
+
+@pytest.mark.parametrize(
+    ("name", "cap", "total", "priced", "greedy", "fine", "twin"),
+    [
+        ("advogato", 5000, 1e6, (9032.16, 889_366), (9028.94, 25_162), 9032.09, 7351.39),
+        ("advogato", 1e6, 1e7, (22556.24, 4_385_707), (22486.85, 367_296), 22496.14, 22486.85),
+        ("twitter-lists", 5000, 1e6, (7248.97, 2_308_763), (7245.02, 39_163), 7248.93, 5838.88),
+    ],
+)
+def test_the_methods_for_a_total(name, cap, total, priced, greedy, fine, twin):
+    revenue = Revenue(read_graph(name))
+    for algorithm, epsilon, (value, calls) in (
+        ("priced", None, priced),
+        ("greedy", 0.1, greedy),
+        ("greedy", 0.01, (fine, np.inf)),
+        ("twin-greedy", 0.1, (twin, np.inf)),
+    ):
+        result = maximize(revenue, cap, algorithm, epsilon=epsilon, total=total)
+        assert result.value >= 0.998 * value and result.oracle_calls <= 2 * calls
+
+
+def test_greedy_cuts_as_much_as_kuhnles_in_a_fiftieth_of_the_calls(shared):
+    graph = read_graph(shared / "benchmarks" / "ba-968.txt")
+    result = maximize(Revenue(graph, p=1), 1, "greedy", total=200)
+    assert result.value == nx.cut_size(graph, np.array(graph)[result.x > 0].tolist()) >= 1986
+    assert result.oracle_calls <= 174_314 / 50
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("adolescent-health", 7119.25), ("advogato", 25202.75)]
+)
+def test_game_dg_scores_as_an_independent_prototype(name, value):
+    assert maximize(published_model(name), 10**5, "game-dg").value == pytest.approx(
+        value, rel=0.002
+    )

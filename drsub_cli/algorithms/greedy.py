@@ -1,0 +1,34 @@
+"""Threshold greedy, after Badanidiyuru and Vondrák (2014), on copies of each element."""
+
+import math
+
+from drsub_cli.algorithms.parts.search import Epsilon
+from drsub_cli.algorithms.parts.thresholds import answer_at, descend, likely_calls, next_gains
+from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, Guarantee, Needs
+from drsub_cli.engine.task import Task
+from drsub_cli.objectives.protocol import Units
+
+
+def greedy(task: Task, *, epsilon: Epsilon = 0.1) -> Units:
+    """Add the units that gain most for their cost, to within a factor of 1+ε."""
+    answer = answer_at(task)
+    descend(task, answer, next_gains(task, answer), epsilon)
+    return answer.ledger.x
+
+
+_NEEDS = Needs.EQUAL_COSTS, Needs.DR, Needs.NON_NEGATIVE, Needs.MONOTONE
+ALGORITHM = Algorithm(
+    greedy,
+    "Greedy",
+    (
+        Guarantee(
+            "1 − 1/e − ε",
+            lambda given: 1 - 1 / math.e - given["epsilon"],
+            (*_NEEDS, Needs.NO_GROUPS),
+        ),
+        Guarantee("1/2 − ε", lambda given: 1 / 2 - given["epsilon"], _NEEDS),
+    ),
+    honours=EVERY_LIMIT,
+    calls=likely_calls,
+    nanoseconds=20.0,
+)

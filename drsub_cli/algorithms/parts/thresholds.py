@@ -1,0 +1,156 @@
+"""Lower a threshold by factors of 1+ε, and at each one offer every element the units that reach it.
+
+An element's last gain per cost is an upper bound on its next, so it is asked again only at the
+first threshold which that reaches. A heap of (threshold's number, element) gives the visits in the
+order of a full pass at each threshold, and skips all that would be in vain.
+"""
+
+import math
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from drsub_cli.engine.algorithm import bits
+from drsub_cli.engine.ledger import Ledger
+from drsub_cli.engine.task import Task
+from drsub_cli.objectives.protocol import Point, Reals, Units
+from drsub_cli.parameters import Settings
+
+_NEVER = 2**63 - 1
+
+
+class Taker(Protocol):
+    def take(self, e: int, level: float) -> float:
+        """Give e the units whose gain per cost reaches `level`. Return that of the next, or 0."""
+
+
+class Answer(NamedTuple):
+    """An x that grows, with its point and its budgets."""
+
+    point: Point
+    ledger: Ledger
+    costs: Reals
+
+    def take(self, e: int, level: float) -> float:
+        units, following = self.run(e, self.ledger.room(e), level)
+        self.add(e, units)
+        return following
+
+    def run(self, e: int, room: int, level: float) -> tuple[int, float]:
+        """Count the next units that reach `level`. Also return the gain per cost after them."""
+        if room == 0:
+            return 0, 0.0
+        line, x = self.point.line(e), self.ledger.x[e]
+        low, high, following, asked = 0, room, 0.0, 0  # Most runs are empty, so start at 0.
+        while low < high:
+            density = line.gain(x + asked) / self.costs[e]
+            if density < level:
+                high, following = asked, density
+            else:
+                low = asked + 1
+            asked = (low + high) >> 1
+        return low, following
+
+    def add(self, e: int, units: int) -> None:
+        if units:
+            self.ledger.add(e, units)
+            self.point.move(e, self.ledger.x[e])
+
+
+def answer_at(task: Task, x: Units | None = None) -> Answer:
+    x = np.zeros(task.size, np.int64) if x is None else x
+    return Answer(task.point(x), task.limits.ledger(x), task.limits.unit_costs)
+
+
+def next_gains(task: Task, answer: Answer) -> Reals:
+    """Return the gain of one more unit on each element, or 0 at its cap."""
+    gains = np.zeros(task.size)
+    task.call(_ask, answer.point, answer.ledger, gains)
+    return gains
+
+
+def _ask(point: Point, ledger: Ledger, gains: Reals) -> None:
+    for e in range(len(gains)):
+        if ledger.x[e] < ledger.caps[e]:
+            gains[e] = point.line(e).gain(ledger.x[e])
+
+
+def best_single(gains: Reals) -> Units:
+    """Return the x of the one unit that gains most, or of none if none gains."""
+    x = np.zeros(len(gains), np.int64)
+    if gains.max(initial=0) > 0:
+        x[gains.argmax()] = 1
+    return x
+
+
+def likely_calls(cap: float, settings: Settings) -> float:
+    """Guess an element's calls: a bisection at each threshold where it takes a unit."""
+    return 1 + bits(cap) * min(cap, 1 / math.log1p(settings["epsilon"]))
+
+
+class _Ladder(NamedTuple):
+    top: float
+    step: float
+    bottom: float
+
+    def level(self, rung: int) -> float:
+        return max(self.top * math.exp(-rung * self.step), 5e-324)
+
+    def rung(self, density: float) -> int:
+        """Return the number of the first threshold that `density` reaches."""
+        rung = math.ceil((math.log(self.top) - math.log(density)) / self.step)
+        return rung - 1 if rung > 0 and self.level(rung - 1) <= density else rung
+
+
+def descend(
+    task: Task, taker: Taker, gains: Reals, epsilon: float, *, quietly: bool = False
+) -> None:
+    """Go from the best gain per cost down to ε · (the best gain) / K, where K can be spent at most.
+
+    All the units below that gain less, together, than ε times the best single one.
+    """
+    densities = gains / task.limits.unit_costs
+    if not densities.max(initial=0) > 0:
+        return
+    ladder = _Ladder(float(densities.max()), math.log1p(epsilon), 0.0)
+    last = ladder.rung(max(epsilon * gains.max() / task.limits.most_spent, 5e-324))
+    ladder = ladder._replace(bottom=ladder.level(max(last, 0)))
+    heap = np.empty(task.size, np.int64)
+    task.call(_queue, ladder, densities, heap)
+    heap.sort()
+    for visits in task.batches():
+        if heap[0] == _NEVER:
+            break
+        if not quietly:
+            task.progress(int(heap[0]) // task.size / (max(last, 0) + 1))
+        task.call(_visit, taker, ladder, heap, visits)
+
+
+def _queue(ladder: _Ladder, densities: Reals, heap: Units) -> None:
+    for e in range(len(heap)):
+        heap[e] = _key(ladder, densities[e], 0, e, len(heap))
+
+
+def _key(ladder: _Ladder, density: float, earliest: int, e: int, size: int) -> int:
+    return max(ladder.rung(density), earliest) * size + e if density >= ladder.bottom else _NEVER
+
+
+def _visit(taker: Taker, ladder: _Ladder, heap: Units, visits: int) -> None:
+    for _ in range(visits):
+        if heap[0] == _NEVER:
+            break
+        rung, e = divmod(int(heap[0]), len(heap))
+        following = taker.take(e, ladder.level(rung))
+        _replace_top(heap, _key(ladder, following, rung + 1, e, len(heap)))
+
+
+def _replace_top(heap: Units, key: int) -> None:
+    """heapq's heapreplace, on an array, which can outlive a call of compiled code."""
+    place, child = 0, 1
+    while child < len(heap):
+        if child + 1 < len(heap) and heap[child + 1] < heap[child]:
+            child += 1
+        if key <= heap[child]:
+            break
+        heap[place], place, child = heap[child], child, 2 * child + 1
+    heap[place] = key

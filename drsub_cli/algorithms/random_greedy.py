@@ -1,0 +1,80 @@
+"""Random greedy, after Buchbinder, Feldman, Naor and Schwartz (2014), on copies of each element."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from drsub_cli.algorithms.parts.thresholds import Answer, answer_at, next_gains
+from drsub_cli.engine.algorithm import Algorithm, Guarantee, Needs
+from drsub_cli.engine.task import Task
+from drsub_cli.objectives.protocol import Reals, Units, spent
+
+
+def random_greedy(task: Task) -> Units:
+    """K times, take one of the K best free units at random, if it gains anything."""
+    answer = answer_at(task)
+    gains, ledger = next_gains(task, answer), answer.ledger
+    budget = spent(ledger.caps)
+    if task.total is not None:
+        budget = min(budget, int(ledger.left[0]))  # With equal costs, a tick is a unit.
+    ranking = _Ranking(np.argsort(-gains, kind="stable"), gains, np.zeros(task.size, np.int64))
+    done = 0
+    for length in task.batches():
+        if done == budget or gains.max() <= 0:
+            break
+        task.progress(done / budget)
+        steps = done, min(done + length, budget)
+        task.call(_steps, answer, ranking, task.rng, float(budget), steps)
+        done = steps[1]
+    return ledger.x
+
+
+class _Ranking(NamedTuple):
+    """The elements by their last gains, which are upper bounds on their present ones."""
+
+    order: Units
+    gains: Reals
+    asked: Units
+    """The step at which each gain was asked for."""
+
+    def sink(self, place: int) -> None:
+        e = self.order[place]
+        while place + 1 < len(self.order) and self.gains[self.order[place + 1]] > self.gains[e]:
+            self.order[place] = self.order[place + 1]
+            place += 1
+        self.order[place] = e
+
+
+def _steps(
+    answer: Answer, ranking: _Ranking, rng: Generator, budget: float, steps: tuple[int, int]
+) -> None:
+    """Go down the ranking to the rank drawn. Each free unit of an element has its next gain."""
+    x, caps = answer.ledger.x, answer.ledger.caps
+    for step in range(*steps):
+        rank, place = int(rng.random() * budget), 0
+        while place < len(x) and ranking.gains[ranking.order[place]] > 0:
+            e = ranking.order[place]
+            free = caps[e] - x[e]
+            if ranking.asked[e] < step:
+                ranking.asked[e] = step
+                ranking.gains[e] = answer.point.line(e).gain(x[e]) if free else 0.0
+                ranking.sink(place)
+            elif rank >= free:
+                rank, place = rank - free, place + 1
+            else:
+                answer.add(e, 1)
+                break
+
+
+ALGORITHM = Algorithm(
+    random_greedy,
+    "Random-Greedy",
+    (Guarantee("1/e", lambda _: 1 / math.e, (Needs.DR, Needs.NON_NEGATIVE)),),
+    honours=frozenset({"total"}),
+    # The mean cap that it is given is about the budget over the size.
+    calls=lambda cap, settings: cap * min(settings["size"] / 4, 100),
+    nanoseconds=50.0,
+    slow="Its time is linear in the total, and that of twin-greedy grows with its logarithm.",
+)

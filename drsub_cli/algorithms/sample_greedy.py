@@ -1,0 +1,42 @@
+"""Sample greedy, after Amanatidis et al. (NeurIPS 2020), on copies of each element."""
+
+import math
+
+import numpy as np
+
+from drsub_cli.algorithms.parts.search import Epsilon
+from drsub_cli.algorithms.parts.thresholds import (
+    answer_at,
+    best_single,
+    descend,
+    likely_calls,
+    next_gains,
+)
+from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, Guarantee, Needs
+from drsub_cli.engine.task import Task
+from drsub_cli.objectives.protocol import Units
+
+
+def sample_greedy(task: Task, *, epsilon: Epsilon = 0.1) -> Units:
+    """Run greedy on a random 41% of the units. Return that, or the best single unit."""
+    answer = answer_at(task)
+    gains = next_gains(task, answer)
+    answer.ledger.caps[:] = task.rng.binomial(answer.ledger.caps, math.sqrt(2) - 1)
+    descend(task, answer, np.where(answer.ledger.caps > 0, gains, 0), epsilon)
+    return max(answer.ledger.x, best_single(gains), key=task.value)
+
+
+ALGORITHM = Algorithm(
+    sample_greedy,
+    "Sample-Greedy",
+    (
+        Guarantee(
+            "1/(3+2√2) − ε",
+            lambda given: 1 / (3 + 2 * math.sqrt(2)) - given["epsilon"],
+            (Needs.NO_GROUPS, Needs.DR, Needs.NON_NEGATIVE),
+        ),
+    ),
+    honours=EVERY_LIMIT,
+    calls=likely_calls,
+    nanoseconds=20.0,
+)
