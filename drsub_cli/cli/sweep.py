@@ -16,8 +16,8 @@ from drsub_cli.cli.option import option
 from drsub_cli.errors import UsageError
 
 if TYPE_CHECKING:
+    from drsub_cli.experiments.reports.tables import Grid
     from drsub_cli.experiments.runner import Sweep
-    from drsub_cli.experiments.tables import Grid
 
 
 @click.command(short_help="Run a config's experiment, and write tables and figures.")
@@ -56,15 +56,15 @@ def sweep(
     Example:
       drsub sweep configs/demo.toml --out results/demo
     """
-    from drsub_cli.experiments import cluster, pool
-    from drsub_cli.experiments.outputs import write_manifest
     from drsub_cli.experiments.plan import make_plan
+    from drsub_cli.experiments.reports.outputs import write_manifest
     from drsub_cli.experiments.runner import Sweep, Workers
     from drsub_cli.experiments.store import Store
+    from drsub_cli.experiments.workers import cluster, local
 
     if jobs and scheduler is not None:
         raise UsageError("--jobs does not apply with --scheduler, whose workers set the pace.")
-    jobs, store = jobs or pool.cores(), Store(out or Path("results", config.stem))
+    jobs, store = jobs or local.cores(), Store(out or Path("results", config.stem))
     with screen.downloads() as downloading, redirect_stdout(sys.stderr):
         work = Sweep(make_plan(config, stand_ins=stand_ins, progress=downloading), store)
     screen.note(work.plan.notes)
@@ -80,7 +80,7 @@ def sweep(
 
     with ExitStack() as stack:
         stack.callback(over.set)
-        workers: Workers = partial(pool.local, jobs)
+        workers: Workers = partial(local.local, jobs)
         if scheduler is not None:
             workers = stack.enter_context(cluster.connected(scheduler))
         stack.enter_context(store.locked())
@@ -122,7 +122,7 @@ def _list(work: "Sweep", jobs: int) -> None:
 
 
 def _finish(work: "Sweep", *, figures: bool) -> None:
-    from drsub_cli.experiments.outputs import write_outputs
+    from drsub_cli.experiments.reports.outputs import write_outputs
 
     grids, remarks = write_outputs(work, figures=figures)
     screen.say(f"Model: {work.plan.problems[0].describe()}")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from drsub_cli.experiments import cluster
+from drsub_cli.experiments.workers import cluster
 from tests.experiments.sweeps import answers, caught, config, obedient, stored
 from tests.helpers import started, wait_for, write
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from drsub_cli.experiments import plots, report
-from drsub_cli.experiments.tables import Cell, Grid, Line
+from drsub_cli.experiments.reports import markup, plots
+from drsub_cli.experiments.reports.tables import Cell, Grid, Line
 from tests.experiments.sweeps import answers, config, stored
 from tests.helpers import read_csv, write
 
@@ -39,13 +39,13 @@ def grid(measure):
 
 
 def test_the_best_as_written_is_bold_and_a_bound_never_is():
-    text = report.markdown([grid("value"), grid("oracle_calls")], [], [])
+    text = markup.markdown([grid("value"), grid("oracle_calls")], [], [])
     assert [line for line in text.splitlines() if "**" in line] == [
         "| B | **20.00** | – |",
         "| C | **20.00** | – |",
         "| A | **10** | – |",
     ]
-    assert r"B & \textbf{20.00} & -- \\" in report.latex([grid("value")])
+    assert r"B & \textbf{20.00} & -- \\" in markup.latex([grid("value")])
 
 
 def test_figure_1_is_log_log_with_a_panel_a_graph_and_distinct_lines():

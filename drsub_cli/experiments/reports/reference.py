@@ -5,7 +5,7 @@ from importlib import resources
 from typing import NamedTuple
 
 from drsub_cli.experiments.plan import Plan
-from drsub_cli.experiments.tables import Grid, Line
+from drsub_cli.experiments.reports.tables import Grid, Line
 from drsub_cli.graphs.datasets import PAPER, rows_digest
 from drsub_cli.objectives.model import Model
 from drsub_cli.solving.methods import Method, labelled
@@ -30,7 +30,7 @@ class Comparison(NamedTuple):
 
 def compare(plan: Plan, values: Grid) -> list[Comparison]:
     """A network is known by its rows, whatever it is called. A stand-in is none of them."""
-    text = resources.files("drsub_cli.experiments").joinpath("table1.csv").read_text("utf-8")
+    text = resources.files(__package__).joinpath("table1.csv").read_text("utf-8")
     published = list(csv.DictReader(text.splitlines()))
     known = {dataset.digest: name for name, dataset in PAPER.items()}
     comparisons = []

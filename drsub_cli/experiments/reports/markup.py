@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from drsub_cli.experiments.tables import Grid
+from drsub_cli.experiments.reports.tables import Grid
 from drsub_cli.values import power_of_ten
 
 _LATEX = {

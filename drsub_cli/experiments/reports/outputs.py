@@ -6,10 +6,11 @@ from importlib import metadata
 from pathlib import Path
 
 from drsub_cli import __version__
-from drsub_cli.experiments import identity, reference, report, tables
-from drsub_cli.experiments.pool import cores
+from drsub_cli.experiments import identity
+from drsub_cli.experiments.reports import markup, reference, tables
 from drsub_cli.experiments.runner import Sweep
 from drsub_cli.experiments.store import FORMAT_VERSION, MANIFEST, OUTPUTS
+from drsub_cli.experiments.workers.local import cores
 from drsub_cli.files import csv_text, write_whole
 from drsub_cli.solving.methods import Method
 
@@ -25,7 +26,7 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> tuple[list[tables.Grid], li
         "runs.csv": tables.runs_csv(sweep),
         "objective.csv": values.csv(),
         "oracle_calls.csv": calls.csv(),
-        "table.tex": report.latex(grids),
+        "table.tex": markup.latex(grids),
     }
     remarks = []
     if sweep.failures:
@@ -51,14 +52,14 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> tuple[list[tables.Grid], li
         )
     names = ["oracle_calls", "objective", *["budget"] * bool(plan.config.total)]
     figures = figures and bool(sweep.results)
-    files["report.md"] = report.markdown(grids, preface + remarks, names if figures else [])
+    files["report.md"] = markup.markdown(grids, preface + remarks, names if figures else [])
     write_manifest(sweep)
     for name in set(OUTPUTS) - {MANIFEST, *files}:
         (folder / name).unlink(missing_ok=True)
     for name, content in files.items():
         write_whole(folder / name, content)
     if figures:
-        from drsub_cli.experiments import plots  # matplotlib is slow to import.
+        from drsub_cli.experiments.reports import plots  # matplotlib is slow to import.
 
         for name, content in plots.figures(values, calls):
             write_whole(folder / name, content)

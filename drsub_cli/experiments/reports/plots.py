@@ -12,7 +12,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from drsub_cli.experiments.tables import Cell, Grid
+from drsub_cli.experiments.reports.tables import Cell, Grid
 
 _COLOURS = (
     "#E69F00",

@@ -1,0 +1,1 @@
+"""The tables, figures and manifest that are made from a store."""
