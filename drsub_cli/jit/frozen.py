@@ -11,16 +11,14 @@ import sys
 from collections import namedtuple
 from collections.abc import Callable, Iterator
 from enum import Enum
-from functools import cache
 from numbers import Number
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
-from numba import types
-from numba.extending import is_jitted, overload_method, register_jitable
+from numba.extending import is_jitted, register_jitable
 
-from drsub_cli.jit import primitives
+from drsub_cli.jit import methods, primitives
 from drsub_cli.jit.primitives import INLINE
 from drsub_cli.usercode import is_ours
 
@@ -41,7 +39,7 @@ def frozen(original: T) -> T:
     copier = _Copier()
     copy = copier.copy(original, set())
     digest = copier.digest.hexdigest()[:16]
-    name = f"drsub_compiled_{digest}"
+    name = methods.FROZEN + digest
     if name not in sys.modules:
         module = ModuleType(name)
         vars(module)["root"] = copy
@@ -52,8 +50,6 @@ def frozen(original: T) -> T:
             if isinstance(each, FunctionType):
                 each.__globals__["__name__"] = name
                 register_jitable(**INLINE, **_options(each))(each)
-        for method in copier.methods:
-            _allow_method(method)
         sys.modules[name] = module
     root: T = sys.modules[name].root
     return root
@@ -81,7 +77,6 @@ class _Copier:
     def __init__(self) -> None:
         self.digest = hashlib.sha256()
         self.made: list[Any] = []
-        self.methods: set[str] = set()
         self._copies: dict[int, Any] = {}
         self._files: set[str] = set()
 
@@ -157,7 +152,6 @@ class _Copier:
         for name, member in members.items():
             if isinstance(member, FunctionType) and not (hasattr(copy, name) or name[:2] == "__"):
                 self._note(name)
-                self.methods.add(name)
                 setattr(copy, name, self.copy(member, set()))
         return copy
 
@@ -172,15 +166,3 @@ def _parts(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _parts(constant)
-
-
-@cache
-def _allow_method(name: str) -> None:
-    """Unlike a jitclass or a function passed as an argument, a NamedTuple picks the code by its
-    type, and so can be cached."""
-
-    def choose(self: Any, *arguments: Any) -> Any:
-        method = getattr(self.instance_class, name, None)
-        return (lambda self, *arguments: method(self, *arguments)) if callable(method) else None
-
-    overload_method(types.BaseNamedTuple, name, jit_options=INLINE, strict=False)(choose)
