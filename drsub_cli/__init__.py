@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from drsub_cli.errors import DrsubError
     from drsub_cli.graphs.load import read_graph
     from drsub_cli.objectives.check import check
+    from drsub_cli.objectives.concave_revenue import ConcaveRevenue
     from drsub_cli.objectives.profit import Profit
     from drsub_cli.objectives.protocol import Line, Objective, Point
     from drsub_cli.objectives.revenue import Revenue
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "ConcaveRevenue",
     "DrsubError",
     "Line",
     "Objective",
@@ -34,6 +36,7 @@ __all__ = [
 
 # Each name is imported on first use, so that `drsub --help` does not wait for numba and pandas.
 _HOMES = {
+    "ConcaveRevenue": "objectives.concave_revenue",
     "DrsubError": "errors",
     "Line": "objectives.protocol",
     "Objective": "objectives.protocol",

@@ -19,5 +19,6 @@ ALGORITHMS = (
 OBJECTIVES = (
     "revenue",
     "profit",
+    "concave-revenue",
 )
 """Each is the class of that name in the file of that name in `objectives/`."""

@@ -41,7 +41,9 @@ def list_() -> None:
     screen.say()
     screen.say("Objectives (--objective NAME, or your own as FILE.py:NAME)")
     for name in OBJECTIVES:
-        _entry(name, model.built_in(name), [], model.Model.named(name).parameters())
+        objective = model.built_in(name)
+        facts = [("declares", objective.declares)]
+        _entry(name, objective, facts, model.Model.named(name).parameters())
 
 
 def _entry(

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from drsub_cli.experiments.problem import Problem
     from drsub_cli.objectives.model import Model
 
-_SHORT_FORMS = ("p", "weights", "self_weight", "cost")
+_SHORT_FORMS = ("p", "weights", "self_weight", "cost", "directed")
 
 
 def pairs(texts: Sequence[str], form: str) -> dict[str, list[str]]:
@@ -64,11 +64,17 @@ objective = together(
         metavar="NAME",
         help=f"{', '.join(OBJECTIVES)} or FILE.py:NAME.",
     ),
+    click.option(
+        "--directed",
+        is_flag=True,
+        help="Keep direction: a row `i j` lets i reach j, and not the reverse.",
+    ),
     option("-p", metavar="P", help="The chance that one unit converts a user.  [default: 1e-4]"),
     option(
         "--weights",
         metavar="MODE",
-        help="unit: 1 per joined pair. rows: 1 per row. file: the weight column.  [default: unit]",
+        help="unit: 1 per joined pair. rows: 1 per row. file: the weight column. random: from "
+        "U(0,1). For profit, an edge's chance is p times its weight.  [default: unit]",
     ),
     option("--self-weight", metavar="D", help="Each vertex's weight to itself.  [default: 0]"),
     click.option(
@@ -89,10 +95,10 @@ def read_model(given: dict[str, Any]) -> "Model":
     from drsub_cli.objectives.model import Model
 
     model = Model.named(given["objective"])
-    settings = {name: given[name] for name in _SHORT_FORMS if given[name] is not None}
+    settings = {name: given[name] for name in _SHORT_FORMS if given[name] not in (None, False)}
     for name in given["set"].keys() & model.settings.keys():
         first, *others = given["set"][name]
-        if others or settings.setdefault(name, first) != first:
+        if others or str(settings.setdefault(name, first)).lower() != first.lower():
             raise UsageError(f"{name} takes one value. To compare several, use drsub sweep.")
     return model.with_settings(settings, as_published=given["as_published"])
 
@@ -118,8 +124,9 @@ def read_problem(given: dict[str, Any], model: "Model") -> "Problem":
 
 def introduce(problem: "Problem", cap: int, total: float | None = None) -> None:
     network, table = problem.network, problem.table
+    edges = "directed edges" if network.directed else "edges"
     screen.say(
-        f"{network.name}: {len(network.labels):,} vertices, {network.edges:,} edges, "
+        f"{network.name}: {len(network.labels):,} vertices, {network.edges:,} {edges}, "
         f"{network.loops:,} loops dropped"
     )
     limits = f"B = {values.power_of_ten(cap)}"

@@ -30,6 +30,7 @@ MEASURES = (
 )
 """What every stored run has."""
 _PYTHON_CALL_SECONDS = 1e-5
+_TERM_SECONDS = 5e-9
 _WEIGHTS = {
     "unit": "1 per joined pair",
     "rows": "1 per row",
@@ -62,6 +63,9 @@ class Problem:
     caps_file: str | None = None
     vertices_file: str | None = None
 
+    def __post_init__(self) -> None:
+        self.network = self.model.view(self.network)
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}
 
@@ -86,8 +90,17 @@ class Problem:
     @property
     def notes(self) -> list[str]:
         notes = list(self.network.notes)
-        if self.model.settings.get("weights") == "file" and self.network.weight is None:
-            notes.append(f"{self.network.name} has no weights of its own, so each row weighs 1.")
+        name, weights = self.network.name, self.model.settings.get("weights")
+        if weights == "file" and self.network.weight is None:
+            notes.append(f"{name} has no weights of its own, so each row weighs 1.")
+        if self.model.is_directed and not self.network.directed:
+            notes.append(f"{name} is bipartite, so it runs from left to right, directed or not.")
+        if (
+            self.model.source is None
+            and "weight_seed" in self.model.changed
+            and weights != "random"
+        ):
+            notes.append("weight_seed has no effect, as the weights are not random.")
         return notes
 
     def read_tables(self, caps: str | None, vertices: str | None, options: ReadOptions) -> None:
@@ -139,6 +152,8 @@ class Problem:
         calls = size * algorithm.calls(cap, ours | run.method.settings | {"size": size})
         is_compiled = getattr(self.objective, "compiled", False)
         each = algorithm.nanoseconds * 1e-9 if is_compiled else _PYTHON_CALL_SECONDS
+        if isinstance(self.objective, BuiltIn):
+            each += self.objective.terms_per_gain * _TERM_SECONDS
         return calls, calls * each + 3e-8 * (size + edges)
 
     def perform(self, run: Run, progress: Progress) -> tuple[Record, Units | None]:
@@ -156,10 +171,17 @@ class Problem:
         return {name: getattr(result, name) for name in names}, result.x
 
     def describe(self) -> str:
-        """Say the model in words."""
+        """Say the model in words, without the parameters that play no part."""
+        settings, is_ours = dict(self.settings), self.model.source is None
         parts = [self.model.name]
-        for name, value in self.settings.items():
-            if name == "weights" and self.model.source is None:
+        if isinstance(settings["directed"], bool) and settings.pop("directed"):
+            parts.append("directed")
+        if is_ours and settings.get("weights") != "random":
+            settings.pop("weight_seed", None)
+        if self.model.name == "profit" and settings["weights"] == "unit":
+            del settings["weights"]  # Every chance is p.
+        for name, value in settings.items():
+            if name == "weights" and is_ours:
                 parts.append(f"weight {_WEIGHTS[value]}")
             elif value is not None:
                 parts.append(f"{name.replace('_', '-')} = {written(value)}")

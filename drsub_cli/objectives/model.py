@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from drsub_cli import values
 from drsub_cli.catalogue import OBJECTIVES
 from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.graphs.network import Network
@@ -14,6 +16,7 @@ from drsub_cli.parameters import Parameter, Settings, declared, settle
 from drsub_cli.usercode import Source
 
 AS_PUBLISHED = {"weights": "rows", "self_weight": 1.0}
+_DIRECTED = Parameter(False, partial(values.flag, name="directed"))
 
 
 def built_in(name: str) -> type[BuiltIn]:
@@ -43,7 +46,9 @@ class Model:
         return cls(name, defaults, defaults, source)
 
     def parameters(self) -> dict[str, Parameter]:
-        return declared(self._maker(), skip=1)
+        """Every objective has `directed`, as a user's can be given a DiGraph without asking."""
+        own = declared(self._maker(), skip=1)
+        return own | {"directed": own.get("directed", _DIRECTED)}
 
     def with_settings(self, given: Mapping[str, Any], *, as_published: bool = False) -> "Model":
         """A value of None leaves the default. One that does not apply is refused."""
@@ -61,21 +66,36 @@ class Model:
                 raise UsageError(f"as-published means {key} = {value}. Leave out one of the two.")
         return replace(self, settings=settings)
 
+    def view(self, network: Network) -> Network:
+        """Return the network with its direction, if this model keeps it."""
+        if not self.is_directed:
+            return network
+        has_only_sides = network.left is not None and not network.has_direction
+        if has_only_sides and self.source is None and built_in(self.name).left_to_right:
+            return network
+        return network.as_directed()
+
     def build(self, network: Network) -> Objective | Function:
         """A user's file is run afresh each time."""
-        make = self._maker()
+        make, network = self._maker(), self.view(network)
         if self.source is None:
-            objective: Objective = make(network.for_objective(), **self.settings)
+            settings = self.settings | {"directed": network.directed}
+            objective: Objective = make(network.for_objective(), **settings)
             return objective
-        graph = network.to_networkx()
+        graph, own = network.to_networkx(), declared(make, skip=1)
+        settings = {name: value for name, value in self.changed.items() if name in own}
         with self.source.blamed():
-            built: Objective | Function = make(graph, **self.changed)
+            built: Objective | Function = make(graph, **settings)
         if is_objective(built) or callable(built):
             return built
         raise DrsubError(
             f"{self.name} returned a {type(built).__name__}. It is given the graph, and must "
             "return a function of x, or an objective."
         )
+
+    @property
+    def is_directed(self) -> bool:
+        return self.settings.get("directed") is True
 
     @property
     def changed(self) -> Settings:

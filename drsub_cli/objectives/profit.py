@@ -1,46 +1,51 @@
 """Budget allocation with a price: DR-submodular everywhere, and not monotone."""
 
 import copy
-import math
+from collections.abc import Hashable, Sequence
 from functools import partial
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import sparse
 
 from drsub_cli import values
-from drsub_cli.graphs.network import Graph, adjacency
+from drsub_cli.errors import DrsubError
+from drsub_cli.graphs.network import Graph, Matrix, adjacency
+from drsub_cli.objectives.coverage import EqualChances, UnequalChances
 from drsub_cli.objectives.forms import CoverageForm
-from drsub_cli.objectives.powers import Powers, log_failure, power, powers
 from drsub_cli.objectives.protocol import (
     BuiltIn,
     Chance,
+    Directed,
     Point,
     Reals,
     Submodularity,
     Units,
+    WeightSeed,
     as_units,
 )
 from drsub_cli.parameters import checked
 
-# The units aimed at one target can pass 2^63, and a float would drift as sources move.
-# So each sum is kept exactly, as high · _LIMB + low.
-_LIMB = 2**25
+_ROUNDING = 1e-12  # Rows of 0.2, 0.4, 0.3 and 0.1 may add up to a little over 1.
 
 
 class Profit(BuiltIn):
     """The expected number of targets reached, less the cost of the units.
 
-    Each unit on a source reaches each of its targets with probability p:
+    Each unit on a source s reaches each of its targets t with the chance p_st = p · W_st:
 
-        f(x) = Σ_t (1 − Π_{s ~ t} (1−p)^x_s) − cost · Σ_s c_s x_s,
+        f(x) = Σ_t (1 − Π_s (1−p_st)^x_s) − cost · Σ_s c_s x_s,
 
-    where c_s is 1 unless `maximize` is given `costs`.
+    where c_s is 1 unless `maximize` is given `costs`. The graph, `weights`, `directed` and
+    `weight_seed` give W as they do for `Revenue`.
 
     If every node has the attribute `bipartite`, the sources are those where it is 0. Otherwise
     each vertex is a source, and its neighbours are its targets. `cost` defaults to p, at which a
     unit pays while its source has more than one unreached target in expectation.
     """
+
+    declares = "DR-submodular; monotone and non-negative at cost 0"
+    left_to_right = True
 
     @checked
     def __init__(
@@ -51,26 +56,31 @@ class Profit(BuiltIn):
         cost: Annotated[
             float | None, partial(values.amount, name="cost"), "The price of a unit. By default p."
         ] = None,
+        weights: Annotated[str, values.weights, "What multiplies p on an edge."] = "unit",
+        directed: Directed = False,
+        weight_seed: WeightSeed = 0,
     ) -> None:
         self.p, self.cost = p, p if cost is None else cost
         self.non_negative = self.cost == 0
-        self.vertices, self._matrix, left = adjacency(graph, "unit")
+        targets, self._matrix, left = adjacency(
+            graph, weights, directed=directed, weight_seed=weight_seed
+        )
+        self.vertices = targets
         if left is not None:
-            self.vertices = [self.vertices[index] for index in np.flatnonzero(left).tolist()]
+            self.vertices = [targets[index] for index in np.flatnonzero(left).tolist()]
             self._matrix = self._matrix[np.flatnonzero(left)]
-        self._log_q = log_failure(p)
+        self._refuse_chances_over_1(targets)
+        self._coverage = self._fastest_coverage()
+        self.terms_per_gain = self._coverage.terms_per_gain
         self._costs = np.ones(self.size)
 
     def value(self, x: Units, /) -> float:
-        units = as_units(x, self.size, "x").astype(float)
-        reached = -np.expm1((self._matrix.T @ units) * self._log_q)
-        return float(reached.sum() - self.cost * (self._costs * units).sum()) + 0.0
+        x = as_units(x, self.size, "x")
+        reached = -np.expm1(self._coverage.log_missed(x))
+        return float(reached.sum() - self.cost * (self._costs * x).sum()) + 0.0
 
     def point(self, x: Units, /, largest: int = values.MAX_CAP) -> Point:
-        x, matrix = as_units(x, self.size, "x"), self._matrix
-        high, low = (matrix.T @ limb.astype(float) for limb in divmod(x, _LIMB))
-        model = powers(self.p, largest), self.p, self._log_q, self.cost * self._costs
-        return _ProfitPoint(matrix.indptr, matrix.indices, x, high, low, *model)
+        return self._coverage.point(as_units(x, self.size, "x"), self.cost * self._costs, largest)
 
     def submodularity(self, caps: Units) -> Submodularity:
         return "dr"
@@ -84,39 +94,31 @@ class Profit(BuiltIn):
         return priced
 
     def coverage_form(self) -> CoverageForm:
-        return CoverageForm(self._matrix * self.p, self.cost * self._costs)
+        return CoverageForm(self._chances(), self.cost * self._costs)
 
+    def _chances(self) -> Matrix:
+        return self._on_edges(np.minimum(self._matrix.data * self.p, 1.0))
 
-class _ProfitLine(NamedTuple):
-    powers: Powers
-    first: float  # the targets that the first unit reaches
-    cost: float
+    def _fastest_coverage(self) -> EqualChances | UnequalChances:
+        weights = self._matrix.data
+        weight = float(weights[0]) if len(weights) else 1.0
+        if (weights != weight).any():
+            return UnequalChances(self._chances())
+        edges = self._matrix if weight == 1 else self._on_edges(np.ones_like(weights))
+        return EqualChances(edges, min(weight * self.p, 1.0))
 
-    def gain(self, k: int) -> float:
-        return self.first * power(self.powers.table, self.powers.by_digit, k) - self.cost
+    def _on_edges(self, entries: Reals) -> Matrix:
+        matrix = self._matrix
+        return sparse.csr_array((entries, matrix.indices, matrix.indptr), matrix.shape)
 
-
-class _ProfitPoint(NamedTuple):
-    starts: NDArray[np.int32]
-    targets: NDArray[np.int32]
-    x: Units
-    high: Reals
-    low: Reals
-    powers: Powers
-    p: float
-    log_q: float
-    prices: Reals
-
-    def line(self, e: int) -> _ProfitLine:
-        own_high, own_low = divmod(self.x[e], _LIMB)
-        unreached = 0.0
-        for target in self.targets[self.starts[e] : self.starts[e + 1]]:
-            others = (self.high[target] - own_high) * _LIMB + (self.low[target] - own_low)
-            unreached += math.exp(others * self.log_q)
-        return _ProfitLine(self.powers, self.p * unreached, self.prices[e])
-
-    def move(self, e: int, k: int) -> None:
-        for target in self.targets[self.starts[e] : self.starts[e + 1]]:
-            self.high[target] += k // _LIMB - self.x[e] // _LIMB
-            self.low[target] += k % _LIMB - self.x[e] % _LIMB
-        self.x[e] = k
+    def _refuse_chances_over_1(self, targets: Sequence[Hashable]) -> None:
+        matrix = self._matrix
+        if (weight := float(matrix.data.max(initial=0))) * self.p <= 1 + _ROUNDING:
+            return
+        edge = int(matrix.data.argmax())
+        source = self.vertices[int(np.searchsorted(matrix.indptr, edge, side="right")) - 1]
+        raise DrsubError(
+            f"The edge from {source} to {targets[matrix.indices[edge]]} has a chance over 1: "
+            f"p = {self.p:.13g} times its weight {weight:.13g}, which adds up all of its rows. "
+            f"Lower p to at most 1/{weight:.13g}, or use other weights."
+        )

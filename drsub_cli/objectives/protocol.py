@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any, Literal, Protocol, Self, TypeGuard, runtime_checkable
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from drsub_cli.errors import UsageError
 from drsub_cli.graphs.network import Matrix
-from drsub_cli.values import MAX_CAP, count, probability
+from drsub_cli.values import MAX_CAP, count, probability, weights
 
 Units = NDArray[np.int64]
 Reals = NDArray[np.float64]
@@ -18,6 +18,11 @@ Caps = int | float | Sequence[int] | NDArray[Any]
 Function = Callable[[Units], Any]
 Submodularity = Literal["dr", "lattice"]
 Chance = Annotated[float, probability, "The chance that one unit succeeds."]
+Weights = Annotated[str, weights, "What an edge weighs."]
+Directed = Annotated[bool, "Whether an edge runs only from its source to its target."]
+WeightSeed = Annotated[
+    int, partial(count, name="weight_seed", most=10**39), "The seed of random weights."
+]
 MEMBERS = ("size", "value", "point")
 
 
@@ -73,6 +78,12 @@ class BuiltIn(ABC):
     non_negative = False
     revision = 1
     """Raised whenever values or gains change, so that sweeps can tell which runs are outdated."""
+    declares = ""
+    """For `drsub list`: which properties it declares, and when."""
+    left_to_right = False
+    """Whether it reads a bipartite graph as arcs from the left side, with or without `directed`."""
+    terms_per_gain = 0.0
+    """How many terms a gain adds up on average, unless it is O(1). For guessing a run's time."""
     vertices: Sequence[Hashable]
     """The vertex of each coordinate."""
     _matrix: Matrix
@@ -80,6 +91,7 @@ class BuiltIn(ABC):
 
     @cached_property
     def degrees(self) -> Reals:
+        """The weight of the edges from each coordinate."""
         return self._matrix.sum(axis=1)
 
     @property
