@@ -2,10 +2,12 @@
 
 import csv
 import io
+import itertools
 import os
 import re
 import shutil
 import threading
+import time
 import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -17,6 +19,10 @@ from drsub_cli.errors import DrsubError
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 writing = threading.Lock()
 """Held while a partial file exists, so that a thread that ends the process can wait for it."""
+
+
+class HeldError(DrsubError):
+    """A file cannot be replaced, so its new content was kept under another name."""
 
 
 def cache_folder() -> Path:
@@ -41,11 +47,39 @@ def write_whole(path: Path, content: str | bytes) -> None:
                     os.fsync(file.fileno())
                 if target.exists():
                     shutil.copymode(target, partial)
-                partial.replace(target)
+                _replace(partial, target)
             finally:
                 partial.unlink(missing_ok=True)
     except OSError as error:
         raise DrsubError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def write_each(files: Iterable[tuple[Path, str | bytes]]) -> None:
+    """Write all the files, even if another program holds some of them open."""
+    held = []
+    for path, content in files:
+        try:
+            write_whole(path, content)
+        except HeldError as error:
+            held.append(str(error))
+    if held:
+        raise HeldError(" ".join(held))
+
+
+def _replace(partial: Path, target: Path) -> None:
+    """Windows refuses while the target is open: briefly in a virus scanner, or long in Excel."""
+    for pause in (0.02, 0.1, 0):
+        try:
+            partial.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    names = (target.with_stem(f"{target.stem} ({number})") for number in itertools.count(2))
+    beside = partial.replace(next(name for name in names if not name.exists()))
+    raise HeldError(
+        f"Cannot replace {target}, which may be open in another program, such as Excel. "
+        f"The new one is beside it, as '{beside.name}'."
+    )
 
 
 def same_file(one: Path, other: Path) -> bool:

@@ -9,6 +9,7 @@ import time
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -27,6 +28,22 @@ def write(name, content):
 def read_csv(path):
     with Path(path).open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+@contextmanager
+def held_open(*names):
+    """Refuse to replace or remove these files, as Windows does while Excel has them open."""
+
+    def guarded(operation):
+        def attempt(*paths, **options):
+            if Path(paths[-1]).name in names:
+                raise PermissionError(13, "Access is denied")
+            return operation(*paths, **options)
+
+        return attempt
+
+    with mock.patch.multiple(os, replace=guarded(os.replace), unlink=guarded(os.unlink)):
+        yield
 
 
 @cache

@@ -17,7 +17,7 @@ from drsub_cli.catalogue import ALGORITHMS
 from drsub_cli.cli import interrupt, options, reading, screen
 from drsub_cli.cli.option import FILE, Sectioned, option, section
 from drsub_cli.errors import DrsubError, UsageError
-from drsub_cli.files import csv_text, same_file, write_whole
+from drsub_cli.files import csv_text, same_file, write_each
 from drsub_cli.values import Amount
 
 if TYPE_CHECKING:
@@ -155,11 +155,13 @@ def run(**given: Any) -> None:
                 answers.append(Answer(each, row, x, measured["unproven"]))
                 if given["as_json"]:
                     print(json.dumps(answers[-1].record), flush=True)
+        texts = {}
         if given["csv"]:
             rows = (answer.record.values() for answer in answers)
-            _write(given["csv"], csv_text(list(answers[0].record), rows))
+            texts["csv"] = csv_text(list(answers[0].record), rows)
         if given["solution"]:
-            _write(given["solution"], solution_csv(problem, answers))
+            texts["solution"] = solution_csv(problem, answers)
+        _write([(given[kind], text) for kind, text in texts.items()])
     finally:  # Last, as showing runs the objective again and so may fail.
         show_finished()
 
@@ -181,11 +183,10 @@ def _runs(given: dict[str, Any], model: "Model") -> list["Run"]:
     return [Run(method, given["cap"], *budgets, given["seed"]) for method in methods]
 
 
-def _write(name: str, text: str) -> None:
-    if name == "-":
+def _write(files: list[tuple[str, str]]) -> None:
+    for text in (text for name, text in files if name == "-"):
         sys.stdout.buffer.write(text.encode(errors="backslashreplace"))  # UTF-8 in any locale.
-    else:
-        write_whole(Path(name), text)
+    write_each((Path(name), text) for name, text in files if name != "-")
 
 
 def _check_outputs(given: dict[str, Any], inputs: list[Any]) -> None:
