@@ -1,95 +1,122 @@
-"""Revenue as a quadratic on a cube, and its semidefinite relaxation by the mixing method."""
+"""The semidefinite relaxation of a cube, by the mixing method: a vector for each t_i."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
-from drsub_cli.engine.task import Progress
-from drsub_cli.graphs.network import Matrix
-from drsub_cli.jit import compiled, unsigned
-from drsub_cli.objectives.forms import QuadraticForm
+from drsub_cli.bounds.cube import Cube, Edges, Indices
+from drsub_cli.jit import Kernel, unsigned
 from drsub_cli.objectives.protocol import Reals, Units
 
 Vectors = NDArray[np.float32]
 
 _RANK = 32
-_MOMENTUM = 0.8
 
 
-class Quadratic(NamedTuple):
-    """f = constant − scale · tᵀQt for t in [−1, 1]ⁿ⁺¹ with t_n = 1, where Q = couplings + diagonal.
+class Relaxation:
+    """Vectors of norm at most 1, whose inner products X stand for the products t_i t_j.
 
-    t_i = −1 is no units and t_i = 1 is the cap: 1 − q^x_i = reach_i (1 + t_i) / 2. The last
-    variable turns the linear term into couplings. The largest entry of Q is 1.
+    Attributes:
+        stiffness: For each vector, the pull on it in the last sweep, or Q_ii if that is more.
     """
 
-    couplings: Matrix
-    diagonal: Reals
-    reach: Reals
-    constant: float
-    scale: float
+    def __init__(
+        self, edges: Edges, rng: np.random.Generator, call: Callable[..., None] | None = None
+    ) -> None:
+        """An algorithm passes `Task.call`, which keeps compiling out of its time."""
+        self.edges, self.stiffness = edges, np.zeros(edges.size)
+        self._mix = _MIX if call is None else partial(call, _mix)
+        self.vectors: Vectors = rng.standard_normal((edges.size, _RANK), dtype=np.float32)
+        self.vectors /= np.sqrt(self.squares(), dtype=np.float32)[:, None]
 
+    def sweep(self, cube: Cube, momentum: float = 0.8) -> None:
+        """Lower Σ Q_ij X_ij. Single precision is fast, and no bound rests on it."""
+        largest = float(max(np.abs(cube.couplings).max(initial=0), cube.diagonal.max())) or 1.0
+        couplings, diagonal = (cube.couplings / largest).astype(np.float32), cube.diagonal / largest
+        rows = self.edges.starts, self.edges.neighbours, self.edges.numbers
+        self._mix(*rows, couplings, diagonal, momentum, self.vectors, self.stiffness)
+        self.stiffness *= largest
 
-def quadratic(revenue: QuadraticForm, caps: Units) -> Quadratic:
-    reach = -np.expm1(caps * revenue.log_q)
-    matrix, d = revenue.weights, revenue.self_weight
-    linear = -reach * (matrix @ (1 - reach) + d * (1 - reach))
-    constant = float((reach * (matrix @ (2 - reach) + d * (2 - reach))).sum()) / 4
-    scaling, border = sparse.diags_array(reach), sparse.csr_array(linear[None, :])
-    blocks: Any = [[scaling @ matrix @ scaling, border.T], [border, None]]
-    couplings = sparse.csr_array(sparse.block_array(blocks, format="csr"))
-    diagonal = np.append(d * reach**2, 0.0)
-    largest = float(max(np.abs(couplings.data).max(initial=0), diagonal.max())) or 1.0
-    couplings.data /= largest
-    return Quadratic(couplings, diagonal / largest, reach, constant, largest / 4)
+    def products(self) -> Reals:
+        """Return X on the edges."""
+        products = np.empty(len(self.edges.tails))
+        _MULTIPLY(self.edges.tails, self.edges.heads, self.vectors, products)
+        return products
 
+    def squares(self) -> Reals:
+        """Return X on the diagonal."""
+        return np.einsum("ij,ij->i", self.vectors, self.vectors).astype(float)  # type: ignore[no-any-return]
 
-def relax(
-    rng: np.random.Generator, form: Quadratic, sweeps: int, progress: Progress
-) -> tuple[Vectors, Reals]:
-    """Minimise tᵀQt with a vector of norm ≤ 1 for each t_i. Return them and the multipliers λ."""
-    size, matrix = len(form.diagonal), form.couplings
-    vectors = rng.standard_normal((size, _RANK), dtype=np.float32) / np.float32(_RANK**0.5)
-    multipliers, scratch = np.zeros(size), np.zeros(_RANK, dtype=np.float32)
-    rows = matrix.indptr, matrix.indices, matrix.data.astype(np.float32)
-    state = *rows, form.diagonal, vectors, multipliers, scratch
-    mix = compiled(_mix, *state)
-    for sweep in range(sweeps):
-        mix(*state)
-        progress((sweep + 1) / sweeps)
-    return vectors, multipliers
+    def moments(self) -> tuple[Reals, Reals]:
+        """Return what stands for s and for s², where s = (1 + t) / 2."""
+        t = np.einsum("ij,j", self.vectors[:-1], self.vectors[-1]).astype(float)
+        return np.maximum(1 + t, 0) / 2, np.maximum(1 + 2 * t + self.squares()[:-1], 0) / 4
+
+    def value(self, cube: Cube) -> float:
+        """Return constant − Σ Q_ij X_ij. It is below the bound, and near it once sweeps settle."""
+        between = 2 * (cube.couplings * self.products()).sum()
+        return float(cube.constant - between - (cube.diagonal * self.squares()).sum())
+
+    def multipliers(self, cube: Cube) -> Reals:
+        """Return how hard each vector presses on its limit of norm 1."""
+        return np.maximum(self.stiffness - cube.diagonal, 0)
+
+    def rounded(self, rng: np.random.Generator) -> Reals:
+        """Send each t_i to the end that a random hyperplane gives it."""
+        side = np.einsum("ij,j", self.vectors, rng.standard_normal(_RANK, dtype=np.float32)) > 0
+        return np.where(side == side[-1], 1.0, -1.0)
 
 
 def _mix(
-    starts: NDArray[np.int32],
-    neighbours: NDArray[np.int32],
-    weights: Vectors,
+    starts: Units,
+    neighbours: Indices,
+    numbers: Indices,
+    couplings: Vectors,
     diagonal: Reals,
+    momentum: float,
     vectors: Vectors,
-    multipliers: Reals,
-    pull: Vectors,
+    stiffness: Reals,
 ) -> None:
     """Move each vector to its best place given the others, and a little beyond."""
+    rank = vectors.shape[1]
+    pull = np.zeros(rank, np.float32)  # Made here, it overlaps nothing, so the loops vectorise.
     for i in range(len(diagonal)):
         pull[:] = 0
         for slot in range(starts[i], starts[i + 1]):
-            j, weight = unsigned(neighbours[slot]), weights[slot]
-            for axis in range(len(pull)):
-                pull[axis] -= weight * vectors[j, axis]
-        squared = 0.0
-        for axis in range(len(pull)):
-            squared += np.float64(pull[axis]) ** 2
-        stiffness = max(math.sqrt(squared), diagonal[i])
-        multipliers[i] = stiffness - diagonal[i]
-        if stiffness < 1e-30:
+            j = unsigned(neighbours[unsigned(slot)])
+            coupling = couplings[unsigned(numbers[unsigned(slot)])]
+            for axis in range(rank):
+                pull[axis] -= coupling * vectors[j, axis]
+        stiffness[i] = max(_norm(pull), diagonal[i])
+        if stiffness[i] < 1e-30:
             continue
-        squared, ahead = 0.0, (1 + _MOMENTUM) / stiffness
-        for axis in range(len(pull)):
-            pull[axis] = ahead * pull[axis] - _MOMENTUM * vectors[i, axis]
-            squared += pull[axis] ** 2
-        shrink = 1 / max(1.0, math.sqrt(squared))
-        for axis in range(len(pull)):
+        ahead, behind = np.float32((1 + momentum) / stiffness[i]), np.float32(momentum)
+        for axis in range(rank):
+            pull[axis] = ahead * pull[axis] - behind * vectors[i, axis]
+        shrink = np.float32(1 / max(1.0, _norm(pull)))
+        for axis in range(rank):
             vectors[i, axis] = pull[axis] * shrink
+
+
+def _norm(vector: Vectors) -> float:
+    even = odd = 0.0
+    for axis in range(0, _RANK, 2):
+        even += np.float64(vector[axis]) ** 2
+        odd += np.float64(vector[axis + 1]) ** 2
+    return math.sqrt(even + odd)
+
+
+def _multiply(tails: Indices, heads: Indices, vectors: Vectors, products: Reals) -> None:
+    for edge in range(len(products)):
+        i, j = unsigned(tails[edge]), unsigned(heads[edge])
+        even = odd = np.float32(0)  # Two sums, so that neither waits for the other.
+        for axis in range(0, _RANK, 2):
+            even += vectors[i, axis] * vectors[j, axis]
+            odd += vectors[i, axis + 1] * vectors[j, axis + 1]
+        products[edge] = even + odd
+
+
+_MIX, _MULTIPLY = Kernel(_mix), Kernel(_multiply)

@@ -1,32 +1,64 @@
 """anneal, against brute force."""
 
+import math
+
 import networkx as nx
-from hypothesis import given
-from hypothesis import strategies as st
+import numpy as np
+import pytest
 
 from drsub_cli import Revenue, maximize
-from tests.helpers import moved, naive_revenue, weighted_graphs
+from drsub_cli.algorithms.priced import priced
+from tests.bounds.problems import revenue_problem
 
 
-@st.composite
-def problems(draw):
-    graph, p = draw(weighted_graphs()), draw(st.sampled_from([1e-9, 1e-4, 0.1, 0.4, 0.9, 0.999]))
-    d, caps = draw(st.sampled_from([0, 0.3, 1, 20])), [draw(st.integers(0, 4)) for _ in graph]
-    return Revenue(graph, p, weights="file", self_weight=d), caps, naive_revenue(graph, p, d)
+def solved(problem, algorithm, **parameters):
+    """Return the place of the answer among the problem's points."""
+    weights, self_weight, log_q = problem.offer.quadratic_form()
+    revenue = Revenue(weights, -math.expm1(log_q), weights="file", self_weight=self_weight)
+    result = maximize(revenue, problem.caps, algorithm, **problem.budgets, **parameters)
+    return problem.place(result.x)
 
 
-@given(problems(), st.integers(1, 50))
-def test_anneal_ends_where_no_change_of_one_coordinate_helps(problem, sweeps):
-    revenue, caps, f = problem
-    x = maximize(revenue, caps, "anneal", sweeps=sweeps).x
-    assert ((x >= 0) & (x <= caps)).all()
-    assert all(
-        f(moved(x, e, k)) <= f(x) + 1e-12 for e, cap in enumerate(caps) for k in range(cap + 1)
-    )
+def test_it_ends_within_the_limits_where_no_change_of_one_coordinate_helps():
+    for seed in range(80):
+        problem = revenue_problem(seed, directed=False)
+        place = solved(problem, "anneal", sweeps=1 + seed % 40, seed=seed)
+        near = problem.feasible & ((problem.points != problem.points[place]).sum(axis=1) <= 1)
+        assert problem.feasible[place], seed
+        assert problem.values[near].max() == pytest.approx(problem.values[place], rel=1e-9), seed
 
 
-def test_anneal_repeats_with_its_seed():
-    revenue = Revenue(nx.gnm_random_graph(200, 900, seed=0))
-    a, b, c = (maximize(revenue, 10**5, "anneal", sweeps=50, seed=s) for s in (1, 1, 2))
-    assert a.x.tolist() == b.x.tolist() != c.x.tolist()
-    assert a.oracle_calls > 50 * 200
+@pytest.mark.slow
+def test_under_budgets_it_never_loses_to_priced_and_mostly_finds_the_optimum():
+    problems = [revenue_problem(seed, directed=False) for seed in range(100, 220)]
+    problems = [problem for problem in problems if problem.limits.budgets]
+    optimal = 0
+    for problem in problems:
+        ours, theirs = solved(problem, "anneal"), solved(problem, priced)
+        assert problem.feasible[ours]
+        assert problem.values[ours] >= problem.values[theirs] * (1 - 1e-12)
+        optimal += problem.values[ours] >= problem.optimum * (1 - 1e-6)
+    assert optimal >= 0.95 * len(problems)
+
+
+def test_three_units_at_a_tenth_fit_in_three_tenths():
+    result = maximize(Revenue(nx.cycle_graph(12), 1), 1, "anneal", total=0.3, costs=0.1)
+    assert (result.spent, result.value) == (3, 6)
+
+
+def test_a_total_that_is_loose_costs_nothing():
+    revenue = Revenue(nx.barabasi_albert_graph(60, 3, seed=0), 1)
+    free, loose = (maximize(revenue, 1, "anneal", total=total) for total in (None, 50))
+    assert loose.value == free.value
+
+
+@pytest.mark.parametrize("total", [None, 10**6])
+def test_it_repeats_with_its_seed_counts_its_moves_and_shows_progress(total):
+    revenue, shares = Revenue(nx.gnm_random_graph(200, 900, seed=0)), []
+    options = {"sweeps": 400, "total": total}
+    a, b = (maximize(revenue, 10**5, "anneal", seed=seed, **options) for seed in (1, 2))
+    again = maximize(revenue, 10**5, "anneal", seed=1, progress=shares.append, **options)
+    assert again.x.tolist() == a.x.tolist() != b.x.tolist()
+    assert a.oracle_calls > 400 * 200
+    assert (np.diff(shares) >= 0).all()
+    assert 0 <= shares[0] < 0.1 < shares[-1] == 1

@@ -1,0 +1,84 @@
+"""Anneal roundings of the relaxation on its cube, and keep the best parts of each."""
+
+import math
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from drsub_cli.algorithms.parts.schedule import Batch, runs
+from drsub_cli.bounds.cube import Cube, Indices
+from drsub_cli.bounds.relaxation import Relaxation
+from drsub_cli.engine.task import Progress, Task
+from drsub_cli.graphs.network import Matrix
+from drsub_cli.jit import unsigned
+from drsub_cli.objectives.protocol import Reals, Units
+
+_SETTLED = 0.02  # A shorter move is not worth telling the neighbours of. The polish makes it.
+
+
+def cooled(
+    task: Task, cube: Cube, relaxation: Relaxation, sweeps: int, progress: Progress
+) -> Reals:
+    """Return the shares s of the best point found."""
+    matrix = cube.edges.matrix(cube.couplings).copy()
+    matrix.eliminate_zeros()  # Such as the edges of a vertex that the box has fixed.
+    rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data
+    best = relaxation.rounded(task.rng)
+    for batches in runs(sweeps, task.size, _typical_pull(cube), task.rng, progress):
+        t = relaxation.rounded(task.rng)
+        force = matrix @ t
+        for batch in batches:
+            task.call(_sweep, *rows, cube.diagonal, t, force, batch)
+        best = _crossover(matrix, cube.diagonal, best, t)
+    return (1 + best[:-1]) / 2
+
+
+def _typical_pull(cube: Cube) -> float:
+    """Return the mean size of the force on a vertex from neighbours at random ends."""
+    between = np.where(cube.edges.heads < cube.edges.size - 1, cube.couplings, 0)
+    largest = between.max(initial=0) or 1.0
+    pulls = np.sqrt(cube.edges.at_vertices((between / largest) ** 2))
+    return float(largest * pulls.sum() / max(1, np.count_nonzero(pulls)))
+
+
+def _sweep(
+    starts: Units,
+    neighbours: Indices,
+    weights: Reals,
+    diagonal: Reals,
+    t: Reals,
+    force: Reals,
+    batch: Batch,
+) -> None:
+    """Offer each t_i the far end by the Metropolis rule. Declining, it takes its best place."""
+    for sweep, temperature in enumerate(batch.temperatures):
+        heat = batch.noise[batch.offsets[sweep] :]
+        for i in range(len(t) - 1):
+            here, push, stiffness = t[i], force[i], diagonal[i]
+            new = -math.copysign(1.0, here)
+            if (new - here) * (2 * push + stiffness * (new + here)) >= temperature * heat[i]:
+                pressed = abs(here) == 1 and abs(push) >= stiffness and push * here < 0
+                if stiffness == 0 or pressed:
+                    continue
+                new = min(1.0, max(-1.0, -push / stiffness))
+                if abs(new - here) < _SETTLED and abs(new) < 1:
+                    continue
+            t[i] = new
+            for slot in range(starts[i], starts[i + 1]):
+                neighbour = unsigned(neighbours[unsigned(slot)])
+                force[neighbour] += (new - here) * weights[unsigned(slot)]
+
+
+def _crossover(matrix: Matrix, diagonal: Reals, best: Reals, other: Reals) -> Reals:
+    """Split the places where two answers differ into connected parts, and take the better of each.
+
+    No edge joins two parts, so their changes in tᵀQt simply add up.
+    """
+    change = other - best
+    differ = np.flatnonzero(change)
+    parts = connected_components(matrix[differ][:, differ], directed=False)[1]
+    rise = change * (matrix @ (best + other) + diagonal * (best + other))
+    better = differ[np.bincount(parts, rise[differ])[parts] < 0]
+    merged = best.copy()
+    merged[better] = other[better]
+    return merged

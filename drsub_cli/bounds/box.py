@@ -1,0 +1,99 @@
+"""Revenue less a price for each unit, and a box of units that holds its maximum."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from drsub_cli.graphs.network import Matrix
+from drsub_cli.objectives.forms import QuadraticForm
+from drsub_cli.objectives.protocol import Reals, Units
+
+_CERTAIN_RATE = 50.0  # Only p = 1 has a rate so high. In floating point, 1 − e^−50 is 1.
+_NARROWINGS = 8
+_DOUBT = 1e-12  # Of a vertex's pull, as a share of its terms. It keeps the box wide enough.
+
+
+class Box(NamedTuple):
+    low: Reals
+    high: Reals
+
+
+class Terms(NamedTuple):
+    """f = scale · (worth·a − aᵀ mutual a − self_weight · a·a), where a_i = 1 − exp(−rate · x_i).
+
+    a_i is the chance that i is an advocate. The largest weight is 1.
+    """
+
+    worth: Reals
+    mutual: Matrix
+    self_weight: float
+    rate: float
+    caps: Reals
+    scale: float
+
+    @classmethod
+    def of(cls, form: QuadraticForm, caps: Units) -> "Terms":
+        rate, self_weight = -form.log_q, form.self_weight
+        if rate >= _CERTAIN_RATE:  # A second unit changes nothing, and (1−u)u is 0.
+            rate, self_weight, caps = _CERTAIN_RATE, 0.0, np.minimum(caps, 1)
+        scale = float(max(form.weights.data.max(initial=0), self_weight)) or 1.0
+        weights = form.weights.astype(np.float64)
+        weights.data /= scale
+        self_weight /= scale
+        worth = weights.sum(axis=1) + self_weight
+        mutual = sparse.csr_array(weights + weights.T).astype(np.float64)
+        mutual.data /= 2
+        return cls(worth, mutual, self_weight, rate, caps.astype(float), scale)
+
+    @property
+    def p(self) -> float:
+        return -math.expm1(-self.rate)
+
+    def chance(self, units: Reals) -> Reals:
+        return -np.expm1(-self.rate * units)
+
+    def units(self, chance: Reals) -> Reals:
+        """Invert `chance`. The units are not whole, and may be infinite."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return -np.log1p(-chance) / self.rate
+
+    def pull(self, units: Reals) -> Reals:
+        """Return the slope of f / scale in each a_i, at a_i = 0 and with the others at `units`."""
+        return self.worth - 2 * (self.mutual @ self.chance(units))  # type: ignore[no-any-return]
+
+    def last_gains(self, units: Reals) -> Reals:
+        """Return what each vertex's last unit adds to f / scale."""
+        after, before = self.chance(units), self.chance(np.maximum(units - 1, 0))
+        rise = self.p * np.exp(-self.rate * (units - 1)) * (units > 0)
+        return rise * (self.pull(units) - self.self_weight * (after + before))
+
+    def best_units(self, pull: Reals, prices: Reals) -> Reals:
+        """Count each vertex's units that gain more than their price. Those are its first ones.
+
+        With v = q^k and d the self-weight, unit k + 1 gains p·v·(pull − 2d + d(2 − p)·v).
+        """
+        square, linear = self.self_weight * (2 - self.p), pull - 2 * self.self_weight
+        with np.errstate(all="ignore"):
+            needed = np.minimum(prices / self.p, 1e300)
+            root = np.hypot(linear, 2 * np.sqrt(square * needed))
+            otherwise = (root - linear) / (2 * square) if square else 1.0
+            least_v = np.where(linear > 0, 2 * needed / (linear + root), otherwise)
+            return np.clip(np.ceil(-np.log(least_v) / self.rate), 0, self.caps)
+
+
+def narrowed(terms: Terms, prices: Reals) -> Box:
+    """Return a box that holds a maximum of f / scale − prices·x.
+
+    Of the maxima, take one with the fewest units. There each vertex has its `best_units`, which
+    only fall as its neighbours rise. So lower limits for all give upper ones, and the reverse.
+    """
+    doubt = _DOUBT * (terms.worth + terms.mutual.sum(axis=1))
+    low = np.zeros(len(prices))
+    for _ in range(_NARROWINGS):
+        high = terms.best_units(terms.pull(low) + doubt, prices)
+        before, low = low, terms.best_units(terms.pull(high) - doubt, prices)
+        if np.array_equal(before, low):
+            break
+    return Box(low, high)

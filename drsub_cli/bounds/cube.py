@@ -1,0 +1,101 @@
+"""Revenue on a box of units, less their price, as a quadratic on a cube."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from drsub_cli.bounds.box import Box, Terms
+from drsub_cli.bounds.budgets import ROUNDING
+from drsub_cli.graphs.network import Matrix
+from drsub_cli.objectives.protocol import Reals, Units
+
+Indices = NDArray[np.int32]
+
+
+class Edges(NamedTuple):
+    """The joined pairs, each once, and then an edge from every vertex to one more, the anchor."""
+
+    tails: Indices
+    heads: Indices
+    weights: Reals
+    """Of `Terms.mutual`, so the anchor's edges have none."""
+    starts: Units
+    """Where each vertex's slots begin in `neighbours` and `numbers`."""
+    neighbours: Indices
+    numbers: Indices
+    """The edge that each slot stands for."""
+
+    @classmethod
+    def of(cls, terms: Terms) -> "Edges":
+        size, pairs = len(terms.caps), sparse.triu(terms.mutual, 1, format="coo")
+        tails = np.append(pairs.row, np.arange(size)).astype(np.int32)
+        heads = np.append(pairs.col, np.full(size, size)).astype(np.int32)
+        numbers = np.tile(np.arange(len(tails), dtype=np.int32), 2)
+        places = np.append(tails, heads), np.append(heads, tails)
+        rows = sparse.csr_array((numbers, places), shape=(size + 1, size + 1))
+        slots = rows.indptr.astype(np.int64), rows.indices.astype(np.int32), rows.data
+        return cls(tails, heads, pairs.data, *slots)
+
+    @property
+    def size(self) -> int:
+        """The number of vertices, with the anchor."""
+        return len(self.starts) - 1
+
+    def matrix(self, entries: Reals) -> Matrix:
+        """Return the symmetric matrix that has these entries on the edges."""
+        shape = self.size, self.size
+        return sparse.csr_array((entries[self.numbers], self.neighbours, self.starts), shape=shape)
+
+    def at_vertices(self, entries: Reals) -> Reals:
+        """Sum the entries on each vertex's edges."""
+        at_tails = np.bincount(self.tails, entries, self.size)
+        return np.asarray(at_tails + np.bincount(self.heads, entries, self.size), dtype=float)
+
+
+class Cube(NamedTuple):
+    """constant − tᵀQt for t in [−1, 1]ⁿ⁺¹, where Q has `couplings` on the edges, and `diagonal`.
+
+    The anchor's t is 1, which turns the linear terms into couplings. Vertex i is a share
+    s_i = (1 + t_i) / 2 of the way from its chance at the box's low end to that at its high end.
+    """
+
+    edges: Edges
+    couplings: Reals
+    diagonal: Reals
+    constant: float
+
+
+class Parabolas(NamedTuple):
+    """linear·s + square·s², for each vertex."""
+
+    linear: Reals
+    square: Reals
+
+
+def cube(terms: Terms, edges: Edges, box: Box, prices: Reals, units: Parabolas) -> Cube:
+    """Return a quadratic that is at least f / scale − prices·x at each whole x in the box.
+
+    `units` may not be above x − box.low. With no prices, the two are equal but for `ROUNDING`.
+    """
+    d, span = terms.self_weight, box.high - box.low
+    base = terms.chance(box.low)
+    width = np.exp(-terms.rate * box.low) * terms.chance(span)
+    near_base, near_width = terms.mutual @ base, terms.mutual @ width
+
+    # In the shares, it is at_low + linear·s − square·s² less the products along the edges.
+    at_low = (base * (terms.worth - near_base - d * base) - prices * box.low).sum()
+    linear = width * (terms.worth - 2 * near_base - 2 * d * base) - prices * units.linear
+    square = d * width**2 + prices * units.square
+    two_valued = span <= 1  # Then s² = s.
+    linear, square = linear - square * two_valued, square * ~two_valued
+
+    pairs = slice(len(edges.weights))
+    between = edges.weights * width[edges.tails[pairs]] * width[edges.heads[pairs]]
+    around = width * near_width + square
+    earned = (base + width) * (terms.worth + 2 * (near_base + near_width))
+    paid = prices * (box.high + np.abs(units.linear) + units.square)
+    constant = at_low + (2 * linear - around).sum() / 4 + ROUNDING * (earned + paid).sum()
+    couplings, diagonal = np.append(between, around - linear), np.append(square, 0.0)
+    return Cube(edges, couplings / 4, diagonal / 4, float(constant))
