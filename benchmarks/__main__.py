@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import commands, kernels
+from benchmarks import bounds, commands, kernels
 from drsub_cli import DrsubError
 from drsub_cli.experiments.reports.outputs import hardware
 
@@ -15,6 +15,8 @@ BENCHMARKS = {
     "plain": kernels.plain,
     "peer": kernels.peer,
     "beyond": kernels.beyond,
+    "proven": bounds.proven,
+    "large-bound": bounds.large,
     "start": commands.start,
     "large": commands.large,
     "scaling": commands.scaling,

@@ -1,0 +1,99 @@
+"""anneal and the upper bounds: how much of the optimum is proven, and how soon."""
+
+import math
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+from benchmarks.measure import Row, at_most, python
+from drsub_cli import Profit, Revenue, maximize, read_graph
+from drsub_cli.bounds.upper import upper_bound
+from drsub_cli.engine.limits import Limits
+from drsub_cli.values import power_of_ten
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+# The graph, B and the total, then the best answer and the bound of an independent prototype.
+# Rows with no total use the model as published.
+NETWORKS = [
+    ("adolescent-health", 10**4, None, 7695.51, 7828.8),
+    ("adolescent-health", 10**6, None, 9483.50, 9888.2),
+    ("advogato", 10**4, None, 26729.68, 27079.9),
+    ("advogato", 10**6, None, 31491.75, 32377.7),
+    ("twitter-lists", 10**4, None, 25488.57, 25506.2),
+    ("twitter-lists", 10**6, None, 31772.50, 31806.4),
+    ("adolescent-health", 10**6, 10**6, 1326.59, 1331.0),
+    ("adolescent-health", 10**6, 10**7, 5448.14, 5558.4),
+    ("advogato", 10**6, 10**6, 10662.23, 10718.3),
+    ("advogato", 10**6, 10**7, 22556.24, 22660.3),
+]
+CUTS = [(100, 1738, math.inf), (200, 2016, 2068.5), (400, 2198, math.inf)]
+
+
+def proven(scratch: Path) -> Iterator[Row]:
+    _compile()
+    for name, cap, total, value, bound in NETWORKS:
+        model = {"weights": "rows", "self_weight": 1} if total is None else {}
+        what = f"{name}, B = {power_of_ten(cap)}, "
+        what += "as published" if total is None else f"K = {power_of_ten(total)}"
+        yield _proven(what, Revenue(read_graph(name), **model), cap, total, value, bound)
+    cut, crime = SHARED / "benchmarks" / "ba-968.txt", SHARED / "graphs" / "out.moreno_crime_crime"
+    if not (cut.exists() and crime.exists()):
+        yield Row("Cuts and profit", f"skipped: no {cut.name} or {crime.name} in ../shared")
+        return
+    for total, value, bound in CUTS:
+        what = f"Cut of {cut.name}, K = {total}"
+        yield _proven(what, Revenue(read_graph(cut), 1), 1, total, value, bound)
+    for total in (None, 10**6):
+        result = maximize(Profit(read_graph(crime)), 10**5, "priced", total=total, bound=True)
+        what = "Profit of moreno_crime, B = 10^5" + ("" if total is None else ", K = 10^6")
+        met = result.value <= result.upper_bound <= 1.001 * result.value
+        yield Row(what, _shown(result.value, result.upper_bound), "within 0.1% of priced", met)
+
+
+def large(scratch: Path) -> Iterator[Row]:
+    cost = python("-m", "benchmarks.bounds")
+    annealing, bounding = map(float, cost.said.split()[-2:])
+    what = "The bound on 10^6 random edges"
+    yield at_most(f"{what}, against anneal", bounding / annealing, 5, f"{bounding:.0f} s")
+    yield at_most(f"{what}, whole process, peak GB", cost.gigabytes, 2)
+
+
+def _proven(
+    what: str, revenue: Revenue, cap: int, total: int | None, value: float, bound: float
+) -> Row:
+    began = time.process_time()
+    result = maximize(revenue, cap, "anneal", total=total, bound=True)
+    seconds = time.process_time() - began
+    least, most = 0.998 * value, 1.003 * bound
+    met = least <= result.value <= result.upper_bound <= most and seconds <= 20
+    target = f"≥ {least:.1f}" + (f" of ≤ {most:.1f}" if most < math.inf else "") + ", ≤ 20 s"
+    return Row(what, f"{_shown(result.value, result.upper_bound)}, {seconds:.1f} s", target, met)
+
+
+def _shown(value: float, bound: float) -> str:
+    return f"{value:.2f} of {bound:.2f} ({math.floor(1e4 * value / bound) / 100:.2f}%)"
+
+
+def _compile() -> None:
+    for total in (None, 10**5):
+        maximize(Revenue(read_graph("karate")), 10**6, "anneal", total=total, bound=True)
+
+
+def _time_large(size: int = 10**5, edges: int = 10**6, cap: int = 10**6) -> None:
+    _compile()
+    ends = np.random.default_rng(0).integers(size, size=(2, edges))
+    arcs = sparse.csr_array((np.ones(edges), tuple(ends)), shape=(size, size))
+    revenue = Revenue(arcs + arcs.T)
+    began = time.process_time()
+    maximize(revenue, cap, "anneal")
+    annealed = time.process_time()
+    upper_bound(revenue, Limits(np.full(size, cap)))
+    print(annealed - began, time.process_time() - annealed)
+
+
+if __name__ == "__main__":
+    _time_large()
