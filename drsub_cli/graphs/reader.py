@@ -24,8 +24,8 @@ from drsub_cli.graphs.formats import (
     netzschleuder,
     node_link,
     pajek,
+    rows,
 )
-from drsub_cli.graphs.formats.rows import EDGES
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.tables.detect import detect
@@ -68,7 +68,7 @@ _DECORATION = re.compile(
 
 
 def read_file(path: str, options: ReadOptions) -> Network:
-    with opened(path, options, EDGES, matrices=True) as text:
+    with opened(path, options, rows.EDGES, matrices=True) as text:
         declared = (name for name, each in FORMATS.items() if each.matches(text))
         kind = text.matrix or options.format or next(declared, None)
         network = FORMATS[kind].read(text) if kind else _read_undeclared(text)
@@ -85,11 +85,11 @@ def read_file(path: str, options: ReadOptions) -> Network:
 
 def _read_undeclared(text: Text) -> Network:
     """Bare rows are edges, unless their shape shows them to be something else."""
-    dialect = detect(text.data, EDGES, text.options)
+    dialect = detect(text.data, rows.EDGES, text.options)
     may_be_other = dialect.sample and not dialect.header and text.options.header is None
     if may_be_other and (network := metis.guess(text, dialect)):
         return network
-    edges.refuse_matrix(dialect)
+    rows.refuse_matrix(dialect)
     for guess in (adjlist.guess, mtx.guess, counted.guess) if may_be_other else ():
         if network := guess(text, dialect):
             return network

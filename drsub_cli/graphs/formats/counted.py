@@ -7,7 +7,6 @@ import numpy as np
 from drsub_cli.errors import DrsubError
 from drsub_cli.graphs import pairs
 from drsub_cli.graphs.formats import rows, times
-from drsub_cli.graphs.formats.edges import refuse_matrix
 from drsub_cli.graphs.formats.weights import read_weights
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.tables.dialect import Dialect
@@ -41,7 +40,7 @@ def read(text: Text) -> Network:
 
 
 def guess(text: Text, dialect: Dialect) -> Network | None:
-    """Decide whether a first row of whole numbers gives the sizes, or is an edge."""
+    """Read the file if its first row gives the sizes. If it is an edge, `dialect` gets any note."""
     sizes = _sizes(text, dialect)
     if not sizes or not sizes.below.sample or (dialect.named and not sizes.stands_out):
         return None
@@ -49,32 +48,20 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
     sampled = rows.whole_numbers([c for row in below.sample for c in _ends(row, below)])
     may_fit = bool(sampled) and max(sampled) <= n
     may_agree = m is not None and any(0 < text.lines - k * m < _SPARE_LINES for k in (1, 2))
-    if not (stands_out or may_fit or may_agree):
+    if not (stands_out or may_fit or may_agree):  # So most edge lists are not read twice.
         return None
     if below.width == n and (m is None or n > 3):
-        refuse_matrix(below)
+        rows.refuse_matrix(below)
     table = rows.read_table(text, below, "numbers" if may_fit else "labels")
     ends = rows.ids(table)
     least, most = min(end.min() for end in ends), max(end.max() for end in ends)
     if least >= 0 and most <= n - (least == 0):
-        if not _gives_sizes(table, sizes, dialect, from_zero=least == 0, most=int(most)):
-            return None
-        return _finish(_numbered(table, sizes), table, sizes, text)
-
-    # The ids are not 1 to n, but there may be n of them.
-    network = rows.labelled(table)
-    size, count = len(network.labels), len(table)
-    if m is None:
-        is_sizes = n in (size, count)
+        network = _numbered(table, sizes)
+        is_sizes = _counts_ids(network, sizes, dialect)
     else:
-        unlike_an_edge = stands_out or count >= _NO_COINCIDENCE or not sampled
-        is_near = size == n or (stands_out and count > 3 and size <= n + 1)
-        is_sizes = count in (m, 2 * m) and unlike_an_edge and is_near
-    if not is_sizes:
-        return None
-    fact = f"took '{sizes}' as sizes, though its ids are not 1 to {n}."
-    below.doubt(fact, "The vertices are the ids that appear.")
-    return _finish(network, table, sizes, text)
+        network = rows.labelled(table)
+        is_sizes = _counts_labels(network, sizes)
+    return _finish(network, table, sizes, text) if is_sizes else None
 
 
 def _sizes(text: Text, dialect: Dialect) -> _Sizes | None:
@@ -95,37 +82,65 @@ def _ends(row: list[str], dialect: Dialect) -> list[str]:
     return [row[column] for column in dialect.columns[:2] if column < len(row)]
 
 
-def _gives_sizes(
-    table: Table, sizes: _Sizes, dialect: Dialect, *, from_zero: bool, most: int
-) -> bool:
-    """Judge a first line that no id passes. A doubt is noted in the dialect that is then used."""
+def _counts_ids(network: Network, sizes: _Sizes, with_first_row: Dialect) -> bool:
+    """Judge a first row whose n no id passes, and note any doubt."""
     n, m, stands_out, below = sizes
-    count = len(table)
+    count, from_zero = len(network.source), network.labels[0] == 0
+    largest = network.labels[max(network.source.max(), network.target.max())]
+    reaches_n = largest in (n - 1, n)
     if m is None:
-        if count == n and most < n - 1:
+        if count == n and not reaches_n:
             below.doubt(f"took '{n}' as the number of vertices.", "If it counts edges, remove it.")
         return True
-    source, target = (end.astype(np.int32) for end in rows.ids(table))
-    both_ways = count == 2 * m and (stands_out or m > n or pairs.mirrored(source, target, None))
-    if count == m or both_ways:
-        if stands_out:
+
+    if stands_out:
+        if _has_m_edges(network, sizes) or count > m > n:
             return True
-        counts_down = (source[0], target[0]) == (m, m - 1) and n == m + 1  # As a path may.
-        is_likely = from_zero or count >= _NO_COINCIDENCE
-        if m > n or both_ways or (is_likely and not counts_down):
+        is_doubtful = count > 2
+        if is_doubtful and (m > n or not from_zero):
+            raise DrsubError(
+                f"starts like a Gset file of {m:,} edges, but has {count:,} rows. It may be cut "
+                f"short. To read it anyway, {_AS_SIZES} If '{sizes}' is an edge, give it a weight "
+                "too."
+            )
+    elif _has_m_edges(network, sizes):
+        first_edge = network.labels[network.source[0]], network.labels[network.target[0]]
+        counts_down = n == m + 1 and first_edge == (m, m - 1)  # As a path may.
+        if m > n or count > m or ((from_zero or count >= _NO_COINCIDENCE) and not counts_down):
             below.doubt(f"took '{sizes}' as `n m`.", "If it is an edge, use --format edges.")
             return True
-    elif stands_out and count > m > n:
-        return True
-    elif stands_out and count > 2 and (m > n or not from_zero):
-        raise DrsubError(
-            f"starts like a Gset file of {m:,} edges, but has {count:,} rows. It may be cut "
-            f"short. To read it anyway, {_AS_SIZES} If '{sizes}' is an edge, give it a weight too."
-        )
-    elif count < 3 or not (stands_out or (m > n and most >= n - 1)):
-        return False
-    dialect.doubt(f"took '{sizes}' as an edge.", f"If it is `n m`, {_AS_SIZES}")
+        is_doubtful = True
+    else:
+        is_doubtful = count > 2 and m > n and reaches_n
+    if is_doubtful:
+        with_first_row.doubt(f"took '{sizes}' as an edge.", f"If it is `n m`, {_AS_SIZES}")
     return False
+
+
+def _counts_labels(network: Network, sizes: _Sizes) -> bool:
+    """Judge a first row above ids that are not 1 to n. There may still be n of them."""
+    n, m, stands_out, below = sizes
+    size, count, last = len(network.labels), len(network.source), network.labels[-1]
+    if m is None:
+        is_sizes = n in (size, count)
+    else:
+        is_long = count >= _NO_COINCIDENCE
+        passes_all_ids = isinstance(last, int) and m > last
+        is_exact = size == n and (stands_out or is_long or isinstance(last, str))
+        is_near = size <= n + 1 and ((stands_out and count > 3) or (is_long and passes_all_ids))
+        is_sizes = (is_exact or is_near) and _has_m_edges(network, sizes)
+    if is_sizes:
+        fact = f"took '{sizes}' as sizes, though its ids are not 1 to {n}."
+        below.doubt(fact, "The vertices are the ids that appear.")
+    return is_sizes
+
+
+def _has_m_edges(network: Network, sizes: _Sizes) -> bool:
+    """There are m rows, or 2m. If `n m` may be an edge, 2m rows must mirror each other."""
+    n, m, stands_out, _ = sizes
+    if m is None or len(network.source) != 2 * m:
+        return len(network.source) == m
+    return stands_out or m > n or pairs.mirrored(network.source, network.target, None)
 
 
 def _numbered(table: Table, sizes: _Sizes) -> Network:

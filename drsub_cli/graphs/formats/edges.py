@@ -1,11 +1,10 @@
 """Plain edge lists: SNAP, Network Repository, CSV, TSV and what networkx writes."""
 
-from drsub_cli.errors import DrsubError
 from drsub_cli.graphs.formats import rows, times
 from drsub_cli.graphs.formats.weights import read_weights
 from drsub_cli.graphs.network import Network
-from drsub_cli.graphs.tables.detect import SAMPLE_ROWS, detect
-from drsub_cli.graphs.tables.dialect import Dialect, is_number
+from drsub_cli.graphs.tables.detect import detect
+from drsub_cli.graphs.tables.dialect import Dialect
 from drsub_cli.graphs.tables.text import Text
 
 
@@ -20,21 +19,3 @@ def read(text: Text, dialect: Dialect | None = None) -> Network:
     read_weights(network, table, text)
     times.refuse_as_weights(network, table, text.name)
     return network
-
-
-def refuse_matrix(dialect: Dialect) -> None:
-    """Refuse a square of numbers with a zero diagonal."""
-    sample = dialect.sample
-    if dialect.named or len(sample) < 3 or any(len(row) != dialect.width for row in sample):
-        return
-    unlabelled = [row[1:] for row in sample]
-    for numbers in (sample, unlabelled, unlabelled[1:]):
-        size = len(numbers[0])
-        square = size == len(numbers) > 2 or size >= max(SAMPLE_ROWS, len(sample))
-        if square and all(
-            is_number(row[i]) and not row[i].strip("0.e+") for i, row in enumerate(numbers)
-        ):
-            raise DrsubError(
-                "looks like an adjacency matrix. Save it as an edge list, or if it is one, use "
-                "--format edges."
-            )

@@ -68,7 +68,7 @@ def _looks_like_it(below: list[list[str]], sizes: _Sizes, spare: int) -> bool:
 
 def read(text: Text) -> Network:
     text.options.refuse_all_but("format", "encoding", what="a METIS file")
-    lines = text.numbered_lines(comments="%#")
+    lines = ((i, line.partition("%")[0].strip()) for i, line in text.numbered_lines("%#"))
     number, first = next((each for each in lines if each[1]), (1, ""))
     if not (sizes := _sizes(first)):
         raise LineError(number, "should be the sizes of a METIS file, such as '34 78'.")

@@ -11,8 +11,8 @@ from drsub_cli.graphs import labels
 from drsub_cli.graphs.network import Indices, Network
 from drsub_cli.graphs.options import SEPARATORS
 from drsub_cli.graphs.tables.body import Column
-from drsub_cli.graphs.tables.detect import detect
-from drsub_cli.graphs.tables.dialect import Dialect, Schema
+from drsub_cli.graphs.tables.detect import SAMPLE_ROWS, detect
+from drsub_cli.graphs.tables.dialect import Dialect, Schema, is_number
 from drsub_cli.graphs.tables.table import Ids, Table
 from drsub_cli.graphs.tables.text import LineError, Text
 
@@ -66,12 +66,29 @@ def doubt_count(declared: int | None, table: Table) -> None:
 def doubt_lengths(dialect: Dialect) -> None:
     if not dialect.header and has_many_lengths(dialect.sample):
         fact = "has rows of many lengths, and each was read as one edge."
-        dialect.doubt(fact, "If it is an adjacency list, save it as an edge list.")
+        dialect.doubt(fact, "If it is an adjacency list, use --format adjlist.")
 
 
 def has_many_lengths(rows: list[list[str]]) -> bool:
     lengths = set(map(len, rows))
     return len(lengths) > 2 and max(lengths) > 4
+
+
+def refuse_matrix(dialect: Dialect) -> None:
+    """Refuse a square of numbers with a zero diagonal, with or without labels along its sides."""
+    sample = dialect.sample
+    if dialect.named or len(sample) < 3 or any(len(row) != dialect.width for row in sample):
+        return
+    unlabelled = [row[1:] for row in sample]
+    under_numbers = [sample[1:]] if dialect.width > 3 else []
+    for numbers in (sample, unlabelled, unlabelled[1:], *under_numbers):
+        size = len(numbers[0])
+        square = size == len(numbers) > 2 or size >= max(SAMPLE_ROWS, len(sample))
+        if square and all(
+            is_number(row[i]) and not row[i].strip("0.e+") for i, row in enumerate(numbers)
+        ):
+            doubt = " If each row is an edge already, use --format edges." * (dialect.width < 5)
+            raise DrsubError(f"looks like an adjacency matrix. Save it as an edge list.{doubt}")
 
 
 def limit_vertices(size: int) -> None:

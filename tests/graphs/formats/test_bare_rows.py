@@ -8,6 +8,8 @@ from tests.graphs.helpers import arcs, edges, read
 PATH = {"1-2": 1, "2-3": 1}
 CYCLE = "5 5\n2 5\n1 3\n2 4\n3 5\n1 4\n"
 CLIQUE = "1 2 3 4\n2 1 3 4\n3 1 2 4\n4 1 2 3\n"
+FAN = "0 1 2 3 4\n1 0 2\n2 0 1\n3 0\n4 0\n"
+FAN_EDGES = dict.fromkeys(["0-1", "0-2", "0-3", "0-4", "1-2"], 1)
 
 
 @pytest.mark.parametrize(
@@ -31,16 +33,18 @@ CLIQUE = "1 2 3 4\n2 1 3 4\n3 1 2 4\n4 1 2 3\n"
         ("3 2 001\n2 5\n1 5 3 7\n2 7\n", [1, 2, 3], {"1-2": 5, "2-3": 7}),
         ("3 2 10 2\n9 9 2\n9 9 1 3\n9 9 2\n", [1, 2, 3], PATH),
         ("3 2 111\n8 9 2 5\n8 9 1 5 3 7\n8 9 2 7\n", [1, 2, 3], {"1-2": 5, "2-3": 7}),
+        ("3 2 % sizes\n2 % first\n1 3\n2\n", [1, 2, 3], PATH),
         # Adjacency lists
+        ("1\t2\n2\t1,3\n3\t2\n", [1, 2, 3], PATH),
+        ("1\t2\n2\t1 3\n3\t2\n", [1, 2, 3], PATH),
+        ("1,1\n2,{'weight': 3}\n2,0\n", [1, 2], {"1-2": 3}),
+        ("#\n# GMT x\n#\n1,2\n2\n3\n4\n", [1, 2, 3, 4], {"1-2": 1}),
+        *((first + FAN, [0, 1, 2, 3, 4], FAN_EDGES) for first in ("5\n", "5 5\n", "5 10\n")),
+        ("0 4 1 2 3 4\n1 2 0 2\n2 2 0 1\n3 1 0\n4 1 0\n", [0, 1, 2, 3, 4], FAN_EDGES),
         ("1 2\n2 1 3\n3 2\n4\n", [1, 2, 3, 4], PATH),
         ("1: 2\n2: 1, 3\n3: 2\n", [1, 2, 3], PATH),
         ("b,a,c\na,b\nc,b\n", ["a", "b", "c"], {"a-b": 1, "b-c": 1}),
         ("4 0\n1 1\n2 {'weight': 3}\n2 0\n", [1, 2, 4], {"1-2": 3}),
-        (
-            "5\n0 1 2 3 4\n1 0 2\n2 0 1\n3 0\n4 0\n",
-            [0, 1, 2, 3, 4],
-            dict.fromkeys(["0-1", "0-2", "0-3", "0-4", "1-2"], 1),
-        ),
         # networkx's attributes
         ("1 2 {'weight':2}\n2 3 {'a':1,'weight' : 4} # c\n", [1, 2, 3], {"1-2": 2, "2-3": 4}),
         ('1 2 {"weight": 2}\n2 3 {"tag": "x # y"}\n', [1, 2, 3], {"1-2": 2, "2-3": 1}),
@@ -91,6 +95,10 @@ def test_a_file_reads_with_no_doubt(content, vertices, weights):
         ("g", CLIQUE, (4, 3), "--format adjlist"),
         ("g", "1 2 3 4 5\n2 3 4\n3 4\n", (5, 7), "as an adjacency list"),
         ("g", "1 2 3\n2 3\n3\n", (3, 3), "as an adjacency list"),
+        ("g", "1 2 3 4\n2 3 4 5\n3 4 5 1\n4 5 1 2\n5 1 2 3\n", (5, 5), "--format adjlist"),
+        ("g", "a;b;c;d\nb;c\nc;d;e\n", (4, 3), "--format adjlist"),
+        ("g.adjlist", "1 2 3\n1 4\n", (3, 2), "despite its name"),
+        ("g", "2 12\n" + "0 1\n1 2\n" * 6, (3, 2), "as sizes"),
         ("g", "20 1 2\n40 2 3\n40 1 3\n80 3 4\n", (4, 4), "looks like times"),
         ("g", "1600000007,a,b\n1600000001,b,c\n1600000002,c,a\n", (3, 3), "looks like times"),
         ("g", "2020-01-01,a,b\n2020-01-02,b,c\n2020-01-02,c,a\n", (3, 3), "looks like times"),
@@ -163,6 +171,8 @@ def test_large_weights_stay_weights():
         ("g", "999999999\n1 2\n", r"limit is 10\^8"),
         ("g", "4 9\n0 1 0.5\n1 2 0.5\n2 3 0.5\n", "cut short"),
         ("g", "3\n0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
+        ("g", "0,1,2,3,4\n0,1,1,1,1\n" + "1,0,0,0,0\n" * 4, "adjacency matrix"),
+        ("g", "1 2\n2 3\n3\n", "line 3: .*--format adjlist"),
         ("g", "1 2\n2 {}\n", "multiline adjacency list"),
         ("g.tgf", "1 a\n2 b\n#\n1 2\n", "TGF"),
         ("g", "DL n=2\nformat=edgelist1\ndata:\n1 2\n", "UCINET"),
@@ -174,7 +184,7 @@ def test_large_weights_stay_weights():
 def test_a_refusal_names_the_format_and_gives_no_false_lead(name, content, words):
     with pytest.raises(DrsubError, match=words) as caught:
         read(content, name)
-    assert "--format edges" not in str(caught.value) or "matrix" in words
+    assert "--format edges" not in str(caught.value) or content.startswith("3\n")
 
 
 def test_rows_under_sizes_are_arcs_unless_they_are_gset():
@@ -186,3 +196,8 @@ def test_rows_under_sizes_are_arcs_unless_they_are_gset():
     with pytest.raises(DrsubError, match="--format counted"):
         arcs(read("3 2\n2 1 1\n2 3 1\n"))
     assert arcs(read("3 2\n2 1 1\n2 3 1\n", format="counted")) == {"2-1": 1, "2-3": 1}
+
+
+def test_a_first_edge_that_is_half_the_number_of_rows_stays_an_edge():
+    network = read("9 5\n9 2\n8 2\n7 5\n7 3\n7 0\n5 4\n5 1\n4 3\n3 0\n2 1\n")
+    assert (len(network.labels), network.edges, network.notes) == (9, 11, [])
