@@ -28,6 +28,10 @@ def oddity(written: Iterable[str], what: str = "vertices") -> str | None:
     for label in written:
         if "\n" in label:
             return f"the label {label[:30]!r} spans lines, as when a quote is left open."
+        if label.startswith("(") and ")" not in label:
+            return f"the label {label[:30]!r} looks cut in two, as it is not in quotes."
+        if "#" in label and label.partition("#")[0].isdecimal():
+            return f"{label[:30]!r} is one label, as a comment needs a space before it."
         plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
         other = alike.setdefault(plain.removesuffix(".0").removesuffix("."), label)
         if other != label:

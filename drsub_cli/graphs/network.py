@@ -103,8 +103,8 @@ class Network:
         if not self.has_direction:
             kind = " ".join(filter(None, map(self.understood.get, ("format", "kind"))))
             remedy = "give a graph whose edges have a direction"
-            if kind == "gset":
-                remedy = "if its rows are arcs, add --format counted"
+            if as_arcs := {"gset": "counted", "edges": "edges"}.get(kind):
+                remedy = f"if its rows are arcs, add --format {as_arcs}"
             raise DrsubError(
                 f"{self.name} is undirected{f' ({kind})' if kind else ''}, so --directed does not "
                 f"apply. Leave it out, or {remedy}."
@@ -253,7 +253,9 @@ def unusable(weight: NDArray[np.float64]) -> Mask:
 
 def weight_complaint(text: str) -> str:
     number = real(text.replace(",", "."))
-    cause = "negative" if number < 0 else "too large" if number < np.inf else "not a finite number"
+    cause = "not a finite number"
+    if number < 0 or MAX_WEIGHT < number < np.inf:
+        cause = "negative" if number < 0 else "too large"
     return f"the weight '{text:.40}' is {cause}. Use --weights unit to ignore the weights."
 
 

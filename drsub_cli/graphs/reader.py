@@ -26,6 +26,7 @@ from drsub_cli.graphs.formats import (
     pajek,
     rows,
 )
+from drsub_cli.graphs.formats.weights import SIGNS_IGNORED
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.tables.detect import detect
@@ -104,8 +105,8 @@ def _last_doubts(network: Network, text: Text) -> list[str]:
         count = np.count_nonzero(is_negative & (network.source != network.target))
         if count:
             doubts.append(
-                f"is a signed graph, with negative weights in {count:,} of its rows. Signs are "
-                "ignored: a negative edge counts like any other."
+                f"is a signed graph, with negative weights in {count:,} of its rows. "
+                + SIGNS_IGNORED
             )
     return doubts
 

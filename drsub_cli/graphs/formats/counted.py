@@ -36,7 +36,7 @@ def read(text: Text) -> Network:
         message = "should be the sizes, 'vertices edges'. If it is an edge, use --format edges."
         raise LineError(text.line_at(dialect.start), message)
     table = rows.read_table(text, sizes.below, "numbers")
-    return _finish(_numbered(table, sizes), table, sizes, text)
+    return _finish(rows.declared(table, sizes.vertices), table, sizes, text)
 
 
 def guess(text: Text, dialect: Dialect) -> Network | None:
@@ -56,7 +56,7 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
     ends = rows.ids(table)
     least, most = min(end.min() for end in ends), max(end.max() for end in ends)
     if least >= 0 and most <= n - (least == 0):
-        network = _numbered(table, sizes)
+        network = rows.declared(table, sizes.vertices)
         is_sizes = _counts_ids(network, sizes, dialect)
     else:
         network = rows.labelled(table)
@@ -141,13 +141,6 @@ def _has_m_edges(network: Network, sizes: _Sizes) -> bool:
     if m is None or len(network.source) != 2 * m:
         return len(network.source) == m
     return stands_out or m > n or pairs.mirrored(network.source, network.target, None)
-
-
-def _numbered(table: Table, sizes: _Sizes) -> Network:
-    ends = rows.ids(table)
-    first = 0 if any((end == 0).any() for end in ends) else 1
-    source, target = rows.positions(table, ends, [sizes.vertices] * 2, first)
-    return rows.numbered(source, target, sizes.vertices, first)
 
 
 def _finish(network: Network, table: Table, sizes: _Sizes, text: Text) -> Network:

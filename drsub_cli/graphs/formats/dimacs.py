@@ -13,8 +13,11 @@ from drsub_cli.graphs.tables.text import LineError, Text
 _PROBLEM = re.compile(
     rb"""
     (?>(?:[c#%].*\n|[ \t]*\n)*)                             # c a comment
-    [ \t]*p[ \t]+(edges?|col|clq|sp|max|min|asn|tw|td|tdp|cep|ds)
-    [ \t]+(\d{1,30})[ \t]+(\d{1,30})[ \t]*(?:\n|$)          # p edge 5 7
+    [ \t]*p[ \t]+(
+        edges?|col|clq|sp|max|min|asn|tw|td|tdp|cep|ds
+        | [a-z]*+(?=.*+\s++[ae][ \t]++\d++[ \t]++\d)        # Any word, right above an edge
+    )\b
+    [ \t]*+(\d{1,30})[ \t]+(\d{1,30})[ \t]*(?:\n|$)         # p edge 5 7
     """,
     re.VERBOSE,
 )
@@ -45,7 +48,7 @@ def read(text: Text) -> Network:
     dialect.width = max(len(sample), columns[-1])
 
     table = rows.read_table(text, dialect, "numbers")
-    network = rows.numbered(*rows.positions(table, rows.ids(table), (size, size)), size)
+    network = rows.declared(table, size)
     network.has_direction = letter == b"a"
     if count not in (len(table) / 2, 2 * len(table)):  # Some list, or count, both ends.
         rows.doubt_count(count, table)

@@ -30,7 +30,7 @@ def read(text: Text) -> Network:
         source, target = (markup.required(edge, end, "gexf") for end in ("source", "target"))
         values = [value for key, value in _values(edge) if key in weight_ids]
         changing |= len(set(values)) > 1 and "weight" not in edge.attrib
-        types.add(kind := edge.get("type", graph.get("defaultedgetype", "undirected")))
+        types.add(kind := edge.get("type", graph.get("defaultedgetype", "undirected")).lower())
         weight = edge.get("weight", values[-1] if values else default)
         listing.edge(source, target, weight, arc=kind == "directed")
 

@@ -25,6 +25,7 @@ _RESPELT = re.compile(
     (?P<string>"[^"]*+") | \#.*+
     | (?<![\w.])(?P<whole>\d++)(?P<exponent>[eE][+-]?\d+)\b     # 1e-05
     | (?<=[ \t+-])(?P<special>NaN|nan|Inf|inf)(?=[ \t]*(?:\]|$))
+    | (?<![^\s\[])(?P<private>_\w*+)                            # graph-tool's key _pos
     | \bmultigraph\s+[01]\b
     """,
     re.VERBOSE | re.MULTILINE,
@@ -65,4 +66,6 @@ def _respelt(token: re.Match[str]) -> str:
         return " ".join(line.strip() for line in token["string"].split("\n"))
     if token["whole"]:
         return f"{token['whole']}.0{token['exponent']}"
+    if token["private"]:
+        return f"x{token['private']}"
     return (token["special"] or "").upper()

@@ -4,7 +4,7 @@ import re
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.graphs.formats import rows
-from drsub_cli.graphs.formats.weights import read_weights
+from drsub_cli.graphs.formats.weights import SIGNS_IGNORED, read_weights
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.tables.dialect import Dialect
 from drsub_cli.graphs.tables.text import LineError, Text
@@ -46,6 +46,12 @@ def read(text: Text) -> Network:
             "is a dense or complex Matrix Market file. Save it as real, in coordinate format."
         )
     dialect, (height, width, entries) = _sizes(text, rows.numbered_dialect(text, "mtx"))
+    is_half = bool(re.search("symmetric|hermitian", words))
+    if is_half and height != width:
+        raise DrsubError(
+            f"is a symmetric Matrix Market file, so '{height} {width} {entries}' cannot be its "
+            "sizes. Put the line 'n n entries' above its entries."
+        )
     table = rows.read_table(text, dialect, "numbers")
     rows.doubt_count(entries, table)
     source, target = rows.positions(table, rows.ids(table), (height, width))
@@ -53,12 +59,12 @@ def read(text: Text) -> Network:
         network = rows.numbered(source, target, height)
     else:
         network = rows.bipartite(source, target, height, width)
-    network.has_direction = height == width and not re.search("symmetric|hermitian", words)
+    network.has_direction = height == width and not is_half
     rows.describe(network, table, "mtx")
     read_weights(network, table, text)
     if "skew" in words:
         network.weight_fault = f"{text.name}: {_SKEW} Use --weights unit to ignore the weights."
-        network.notes.append(f"{_SKEW} Signs are ignored.")
+        network.notes.append(f"{_SKEW} {SIGNS_IGNORED}")
     if network.weight is not None and not network.weight.all():
         network = network.keeping(network.weight != 0)
     return network.folded()

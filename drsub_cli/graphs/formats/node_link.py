@@ -8,6 +8,8 @@ from drsub_cli.graphs.formats.listing import Listing
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.tables.text import JSON, Text
 
+_ENDS = frozenset(("source", "from", "target", "to"))
+
 
 def matches(text: Text) -> bool:
     return bool(JSON.match(text.head))
@@ -23,7 +25,7 @@ def read(text: Text) -> Network:
         ) from error
     nodes, links = _lists(top)
     if not links:
-        raise DrsubError("is node-link JSON, but has no links.")
+        raise DrsubError("is JSON, but has no links with a source and a target.")
     ids = [_name(_first(node, "id", "key", "name", default=i)) for i, node in enumerate(nodes)]
     ends = [(_first(link, "source", "from"), _first(link, "target", "to")) for link in links]
     for index in (i for i, pair in enumerate(ends) if None in pair):
@@ -38,7 +40,7 @@ def read(text: Text) -> Network:
     listing = Listing()
     for place, (node, name) in enumerate(zip(nodes, ids, strict=True)):
         listing.node(place if by_place else name, name, node.get("bipartite"))
-    directed = _is_directed(top)
+    directed = isinstance(top, list) or _is_directed(top)
     for link, pair in zip(links, ends, strict=True):
         source, target = pair if by_place else map(_name, pair)
         weight = _first({k.lower(): v for k, v in link.items()}, "weight", "value", default=1)
@@ -47,6 +49,10 @@ def read(text: Text) -> Network:
 
 
 def _lists(top: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    if isinstance(top, list) and all(isinstance(item, dict) for item in top):
+        items = list(map(_flat, top))  # pandas's records, or Cytoscape's elements.
+        nodes = [item for item in items if _ENDS.isdisjoint(item)]
+        return nodes, [item for item in items if not _ENDS.isdisjoint(item)]
     for holder in (top, top.get("elements"), top.get("graph")) if isinstance(top, dict) else ():
         if not isinstance(holder, dict):
             continue
@@ -70,8 +76,8 @@ def _listed(link: Any) -> dict[str, Any]:
 
 
 def _flat(item: dict[str, Any]) -> dict[str, Any]:
-    """Cytoscape keeps the fields under "data", and graphology some under "attributes"."""
-    inner = _first(item, "data", "attributes")
+    """Cytoscape, graphology and the JSON Graph Format each keep fields one level down."""
+    inner = _first(item, "data", "attributes", "metadata")
     return inner | item if isinstance(inner, dict) else item
 
 

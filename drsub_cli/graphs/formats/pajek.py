@@ -48,7 +48,7 @@ class _File:
     def __init__(self) -> None:
         self.size = self.left = self.matrix_entries = 0
         self.first, self.section, self.is_past_network = 1, "", False
-        self.has_matrix = False
+        self.may_list_both_ends = False
         self.labels: dict[int, str] = {}
         self.by_label: dict[str, int] = {}
         self.edges = Edges()
@@ -76,10 +76,11 @@ class _File:
             due = (self.left or self.size) * (self.size - self.left)
             if self.matrix_entries != due:
                 raise DrsubError(f"its Pajek matrix lacks some of its {due:,} entries.")
-            self.matrix_entries, self.has_matrix = 0, True
+            self.matrix_entries = 0
 
     def take(self, fields: list[str]) -> None:
         is_arc = self.section.startswith("arcs") and not self.left
+        self.may_list_both_ends |= self.section in ("matrix", "edgeslist")
         if self.section == "vertices":
             if fields[0] == "0" and not self.labels:
                 self.first = 0
@@ -131,4 +132,4 @@ class _File:
         network.left = np.arange(self.size) < self.left if self.left else None
         if is_named:
             labels.reorder(network, named)
-        return network.folded() if self.has_matrix else network
+        return network.folded() if self.may_list_both_ends else network

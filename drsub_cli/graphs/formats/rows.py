@@ -149,6 +149,13 @@ def numbered(source: Indices, target: Indices, size: int, first: int = 1) -> Net
     return Network(range(first, first + size), source, target)
 
 
+def declared(table: Table, size: int) -> Network:
+    """The vertices are 1 to `size`, or if 0 appears, as many from 0."""
+    ends = ids(table)
+    first = 0 if any((end == 0).any() for end in ends) else 1
+    return numbered(*positions(table, ends, (size, size), first), size, first)
+
+
 def bipartite(source: Indices, target: Indices, left: int, right: int) -> Network:
     """Each side counts its own vertices."""
     limit_vertices(left + right)

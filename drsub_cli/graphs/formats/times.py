@@ -11,7 +11,8 @@ from drsub_cli.graphs.tables.body import Column
 from drsub_cli.graphs.tables.header import TIME
 from drsub_cli.graphs.tables.table import Table
 
-_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.+Z-]+)?")
+_DATE = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})([ T][\d:.+Z-]+)?")
+_HOUR = re.compile(r"\d\d?:\d\d[\d:.+Z-]*")
 _NUMBER = re.compile(r"[0-9]{1,18}(\.[0-9]*)?")
 _UNIX_SECONDS = (3e8, 4e9)  # From 1979 to 2096.
 _MOST_COMPARED = 5000
@@ -29,11 +30,15 @@ def skip_first(table: Table) -> None:
     time = _as_numbers(first)
     if time is None or not _is_complete(third) or (second == third).any():
         return
+    one, two, three = (column + 1 for column in dialect.columns)
+    if _DATE.fullmatch(str(first[0])) and _HOUR.fullmatch(str(second[0])):
+        fact = f"columns {one} and {two} were read as the ends, but they look like times."
+        dialect.doubt(fact, f"If the rows are `date time i j`, use --columns {three},{three + 1}.")
+        return
     # In a contact list it is the second and third columns that share their values.
     shared = _overlap(second, third)
     are_ends = shared >= 1 / 5 and _overlap(first, second) < shared / 2
     is_clock = _is_clock(first) and not _is_clock(second, in_order=False)
-    one, two, three = (column + 1 for column in dialect.columns)
     if is_clock and are_ends and _is_complete(table.columns[2]):
         fact = f"column {one} looks like times, so columns {two} and {three} were read as the ends."
         dialect.doubt(fact, f"If it is the source, use --columns {one},{two},{three}.")
@@ -54,11 +59,16 @@ def refuse_as_weights(network: Network, table: Table, name: str) -> None:
     column = dialect.columns[2]
     title = "".join(dialect.header[column : column + 1])
     if TIME.fullmatch(title) or _are_unix_times(network.weight):
-        columns = ",".join(str(each + 1) for each in dialect.columns)
-        network.weight_fault = (
-            f"{name}: column {column + 1} looks like times, and not weights. To count the rows, "
-            f"use --weights rows. If they are weights, use --columns {columns}."
-        )
+        network.weight_fault = f"{name}: {complaint(dialect.columns)}"
+
+
+def complaint(columns: list[int]) -> str:
+    """Say why the last of these columns was not taken for the weights."""
+    numbers = ",".join(str(column + 1) for column in columns)
+    return (
+        f"column {columns[2] + 1} looks like times, and not weights. To count the rows, use "
+        f"--weights rows. If they are weights, use --columns {numbers}."
+    )
 
 
 def _as_numbers(column: Column) -> Column | None:
@@ -80,11 +90,13 @@ def _is_clock(column: Column, *, in_order: bool = True) -> bool:
 
 
 def _are_unix_times(numbers: Column) -> bool:
-    """In seconds or in milliseconds. Sums of money tend to be rounder."""
-    least, most = numbers.min(), numbers.max()
-    start, end = _UNIX_SECONDS
-    in_range = any(start * unit <= least < most < end * unit for unit in (1, 1000))
-    return in_range and bool((numbers % 1e7).any())
+    """In seconds, or down to nanoseconds. A few may be missing, as 0. Money tends to be rounder."""
+    some = numbers[:: len(numbers) // _MOST_COMPARED + 1]
+    known, (start, end) = some[some > 0], _UNIX_SECONDS
+    return len(known) > 0.9 * len(some) and any(
+        start * unit <= known.min() and known.max() < end * unit and (known % (1e7 * unit)).any()
+        for unit in (1, 1e3, 1e6, 1e9)
+    )
 
 
 def _overlap(one: Column, other: Column) -> float:

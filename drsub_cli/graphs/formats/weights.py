@@ -1,34 +1,67 @@
 """Read the column of weights."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from drsub_cli.graphs.formats import times
 from drsub_cli.graphs.network import Network, unusable, weight_complaint
 from drsub_cli.graphs.tables.body import Column
-from drsub_cli.graphs.tables.dialect import is_number
+from drsub_cli.graphs.tables.dialect import Dialect, is_number
+from drsub_cli.graphs.tables.header import TIME
 from drsub_cli.graphs.tables.numbers import differ, readings
 from drsub_cli.graphs.tables.table import Table
 from drsub_cli.graphs.tables.text import Text
 
+SIGNS_IGNORED = "Signs are ignored: a negative edge counts like any other."
+_ROW_NUMBER = re.compile(r"(?i)|(edge[ _]?)?id|index|unnamed: 0")
+_SIGNED = re.compile(r"(?i).*(sign|rating|trust|vote|score|sentiment|polarity|corr(elation)?)s?")
+
 
 def read_weights(network: Network, table: Table, text: Text) -> None:
     """Set the network's weights, or the reason why `--weights file` must refuse them."""
+    if table.dialect.weight_fault:
+        network.weight_fault = f"{text.name}: {table.dialect.weight_fault}"
+    if len(table.columns) > 2:
+        _read_column(network, table, text)
+    elif not text.options.columns and (unused := _unused_numbers(table.dialect)):
+        network.weight_fault = f"{text.name}: {_no_weights(table.dialect, list(unused))}"
+        _doubt_signs(table.dialect, unused, text)
+
+
+def _unused_numbers(dialect: Dialect) -> dict[int, list[str]]:
+    """Return the first cells of each column that has a name and numbers, but is not read."""
+    unused = {
+        i: [row[i] for row in dialect.sample if i < len(row)]
+        for i, title in enumerate(dialect.header)
+        if i not in dialect.columns and not _ROW_NUMBER.fullmatch(title)
+    }
+    return {i: cells for i, cells in unused.items() if cells and all(map(is_number, cells))}
+
+
+def _no_weights(dialect: Dialect, unused: list[int]) -> str:
+    for i in unused:
+        if not TIME.fullmatch(title := dialect.header[i]):
+            columns = ",".join(str(each + 1) for each in [*dialect.columns, i])
+            return f"no column is named weight. To use '{title:.40}', add --columns {columns}."
+    return times.complaint([*dialect.columns, unused[0]])
+
+
+def _doubt_signs(dialect: Dialect, unused: dict[int, list[str]], text: Text) -> None:
+    """A column of signs may have its first negative far down, as SNAP's do."""
+    for i, cells in unused.items():
+        if named := _SIGNED.fullmatch(title := dialect.header[i]):
+            has_negative = any(cell.startswith("-") for cell in cells)
+            if has_negative or (named[1].lower() == "sign" and b"-1" in text.data):
+                fact = f"is a signed graph, going by its column '{title:.40}'."
+                dialect.notes.append(f"{fact} {SIGNS_IGNORED}")
+                return
+
+
+def _read_column(network: Network, table: Table, text: Text) -> None:
     dialect, name, options = table.dialect, text.name, text.options
-    if dialect.weight_fault:
-        network.weight_fault = f"{name}: {dialect.weight_fault}"
-    if len(table.columns) < 3:
-        for i, title in enumerate(() if options.columns else dialect.header):
-            cells = [row[i] for row in dialect.sample if i < len(row)]
-            unused = i not in dialect.columns and title.lower() not in ("", "id", "unnamed: 0")
-            if unused and cells and all(map(is_number, cells)):
-                ends = ",".join(str(end + 1) for end in dialect.columns)
-                network.weight_fault = (
-                    f"{name}: no column is named weight. To use '{title:.40}', add "
-                    f"--columns {ends},{i + 1}."
-                )
-                break
-        return
     column = table.columns[2]
     absent = column == "" if column.dtype == object else np.isnan(column)
     if absent.all() and not dialect.header:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from drsub_cli.graphs.tables.dialect import Dialect
 
-ROW = r"""(?m)^([^{\n]*+)(\{(?:['"].*)?\})[ \t]*(?:#.*)?$"""
+ROW = r"""(?m)^([^{\n]*+)(\{(?:u?['"].*)?\})[ \t]*(?:#.*)?$"""
 """The ends of an edge, and its attributes."""
 _NUMERIC_KEY = rb"""['"]([^'"\n]{1,80})['"] *: *(?:np\.\w+\()?[-+]?\.?\d"""
 _NO_WEIGHT = re.compile(
@@ -28,7 +28,7 @@ def weight(attributes: bytes, key: bytes = b"weight") -> bytes:
 
 @lru_cache
 def _value_pattern(key: bytes) -> re.Pattern[bytes]:
-    return re.compile(rb"""['"]%s['"] *: *(?:np\.\w+\()?([^,})\s]+)""" % re.escape(key))
+    return re.compile(rb"""['"]%s['"] *: *(?:np\.\w+\(|u?['"])?([^,})\s'"]+)""" % re.escape(key))
 
 
 def _weight_key(data: bytes, dialect: Dialect) -> bytes:
@@ -37,6 +37,7 @@ def _weight_key(data: bytes, dialect: Dialect) -> bytes:
         return b"weight"
     numeric = {match[1] for match in re.finditer(_NUMERIC_KEY, data)}
     keys = sorted(key.decode(errors="ignore") for key in numeric if not _NO_WEIGHT.fullmatch(key))
+    keys = [key for key in keys if key.lower() == "weight"] or keys
     if len(keys) == 1:
         dialect.notes.append(f"has no 'weight', so '{keys[0]}' was taken for it.")
         return keys[0].encode()

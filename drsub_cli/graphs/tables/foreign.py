@@ -5,9 +5,10 @@ import re
 from drsub_cli.errors import DrsubError
 
 _CONVERT = "Save it as an edge list or GraphML."
+_PICKLE = f"is a Python pickle, which could run code. {_CONVERT}"
 _BINARY = {
     rb"\xd0\xcf\x11\xe0": "is an old (.xls) or encrypted Excel workbook. Save it as .xlsx or CSV.",
-    rb"\x80[\x02-\x05][\x95c}\]\(]": f"is a Python pickle, which could run code. {_CONVERT}",
+    rb"\x80[\x02-\x05][\x95c}\]\(]": _PICKLE,
     rb"\x93NUMPY": "is a dense NumPy array. Save it with scipy.sparse.save_npz.",
     rb"MATLAB 7\.3": "is a MATLAB 7.3 file. Save it with -v7.",
     rb"\x89HDF": f"is an HDF5 file. {_CONVERT}",
@@ -33,11 +34,14 @@ _TEXT = {
     r"nodedef>": f"is GDF. {_CONVERT}",
     r">>(di)?(graph|sparse)6<<": f"is graph6 or sparse6. {_CONVERT}",
     r"(Weighted)?AdjacencyGraph\s": f"is a Ligra graph. {_CONVERT}",
+    r"ccopy_reg\n|\([dl]p[01]\n": _PICKLE,
+    r"(.*\n){2}[rpc][surhz][ae]( +\d+){3,4} *\n *\(\d+I": f"is a Harwell-Boeing matrix. {_CONVERT}",
+    r"t (# )?\d[\d ]*\nv 0 .*\nv 1 ": f"is a graph-mining file of t, v and e lines. {_CONVERT}",
     r"33D32945 STP": f"is a SteinLib file. {_CONVERT}",
     r"NAME ?:.*\n(COMMENT ?:.*\n)*TYPE ?:": f"is a TSPLIB file. {_CONVERT}",
     r"(c.*\n|\n)*p w?cnf +\d+ +\d+": "is a DIMACS formula, and not a graph.",
 }
-_SUFFIXES = {".tgf": "TGF", ".lgl": "LGL", ".g6": "graph6", ".s6": "sparse6"}
+_SUFFIXES = {".tgf": "TGF", ".lgl": "LGL", ".g6": "graph6", ".s6": "sparse6", ".hgr": "hMETIS"}
 
 
 def refuse_binary(head: bytes) -> None:

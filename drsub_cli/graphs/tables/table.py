@@ -73,11 +73,7 @@ class Table:
         self._check_spare(spare)
         self.columns = [_stripped(column) for column in columns]
         self._drop(np.logical_and.reduce([column == "" for column in self.columns]))
-        if len(dialect.header) > max(i := dialect.columns[0], j := dialect.columns[1]):
-            # Files that were joined repeat their header.
-            self._drop(
-                (self.columns[0] == dialect.header[i]) & (self.columns[1] == dialect.header[j])
-            )
+        self._drop_repeated_header()
         first, second = self.columns[:2]
         lacking = first == "" if dialect.schema.gaps else (first == "") | (second == "")
         for row in np.flatnonzero(lacking)[:1]:
@@ -87,6 +83,13 @@ class Table:
                 f"has one field ('{field:.40}') where two are needed." if field else "has no label."
             )
             raise LineError(self.line(row), f"{fact} {advice}")
+
+    def _drop_repeated_header(self) -> None:
+        """Files that were joined have one. But under pandas's `0,1`, that row is an edge."""
+        header, ends = self.dialect.header, self.dialect.columns[:2]
+        if len(header) > max(ends) and not is_number(header[ends[0]]):
+            first, second = (header[end] for end in ends)
+            self._drop((self.columns[0] == first) & (self.columns[1] == second))
 
     def _check_spare(self, spare: Column) -> None:
         """A field past the last column suggests that a label holds the separator."""

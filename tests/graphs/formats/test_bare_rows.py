@@ -49,6 +49,7 @@ FAN_EDGES = dict.fromkeys(["0-1", "0-2", "0-3", "0-4", "1-2"], 1)
         ("1 2 {'weight':2}\n2 3 {'a':1,'weight' : 4} # c\n", [1, 2, 3], {"1-2": 2, "2-3": 4}),
         ('1 2 {"weight": 2}\n2 3 {"tag": "x # y"}\n', [1, 2, 3], {"1-2": 2, "2-3": 1}),
         ("1 2 {'time': 5}\n2 3 {'color': 'red'}\n", [1, 2, 3], PATH),
+        ("1 2 {u'weight': 2}\n2 3 {'weight': '4'}\n", [1, 2, 3], {"1-2": 2, "2-3": 4}),
         # A header with a separator of its own
         ("from, to\n1 2\n2 3\n", [1, 2, 3], PATH),
         ("to, weight, from\n1\t5\t2\n2\t1\t3\n", [1, 2, 3], {"1-2": 5, "2-3": 1}),
@@ -107,6 +108,14 @@ def test_a_file_reads_with_no_doubt(content, vertices, weights):
         ("g", "a,Flat # 5\nb,Flat # 6\n", (4, 2), "as one label"),
         ("g", "from,to\na b\nb c\n", (3, 2), "split at spaces"),
         ("g", "1 2 {'calls': 3, 'year': 2020}\n", (2, 1), "'calls' was taken"),
+        ("g", "1/2/2020,a,b\n1/9/2020,b,c\n1/10/2020,c,a\n", (3, 3), "looks like times"),
+        ("g", "2020-01-01 9:00 1 2\n" * 3, (2, 1), "--columns 3,4"),
+        ("g", "1 2 {'Weight': 3, 'length': 9}\n", (2, 1), "'Weight' was taken"),
+        ("g", "(0, 0) (0, 1) {}\n(0, 0) (1, 0) {}\n", (3, 2), "cut in two"),
+        ("g", "1 2#why\n1 3\n", (3, 2), "needs a space"),
+        ("g", "0,1,2\n" + "1,2,0.5\n" * 3, (3, 2), "--header"),
+        ("g", "# FromNodeId\tToNodeId\tSign\n" + "0\t1\t1\n" * 300 + "1\t2\t-1", (3, 2), "signed"),
+        ("g", "source,target,rating,time\n1,2,-10,5\n", (2, 1), "signed graph"),
         ("g", "1 2 -1\n2 3 1\n", (3, 2), "signed graph"),
     ],
 )
@@ -139,6 +148,10 @@ def test_an_option_settles_it(content, options, counts):
     [
         ("1 2 1600000000\n2 3 1600000060\n", "column 3 looks like times.*--columns 1,2,3"),
         ("1,2,1600000000123\n2,3,1600000060123\n", "column 3 looks like times"),
+        ("1 2 1600000000123456789\n2 3 1600000060123456789\n", "column 3 looks like times"),
+        ("1 2 1600000060\n2 3 1600000060\n", "column 3 looks like times"),
+        ("source,target,time\n1,2,5\n2,3,6\n", "column 3 looks like times"),
+        ("source,target,time,calls\n1,2,5,1\n2,3,6,1\n", "'calls', add --columns 1,2,4"),
         ("u,v,timestamp\n1,2,5\n2,3,6\n", "column 3 looks like times"),
         ("1 2 {'a': 1, 'b': 2}\n2 3 {'a': 1}\n", "'a' and 'b', but no 'weight'"),
     ],
@@ -153,6 +166,19 @@ def test_what_is_no_weight_is_refused_as_one(content, words):
 def test_a_first_column_named_time_is_no_source():
     network = read("time,i,j\n1,1,2\n2,2,3\n")
     assert edges(network) == PATH and "read the columns 'i, j'" in network.notes[-1]
+
+
+def test_times_with_a_gap_are_still_times():
+    content = "1 2 0\n" + "".join(f"2 3 16000000{i}\n" for i in range(10, 30))
+    assert "looks like times" in read(content).weight_fault
+
+
+def test_a_row_that_equals_the_column_numbers_of_pandas_is_an_edge():
+    assert edges(read(",0,1,2\n0,0,1,0.5\n1,1,a,2\n")) == {"0-1": 0.5, "1-a": 2}
+
+
+def test_a_column_of_row_numbers_is_not_offered_as_weights():
+    assert read("edge ID,source,target\n0,1,2\n1,2,3\n").weight_fault is None
 
 
 def test_large_weights_stay_weights():
@@ -176,6 +202,9 @@ def test_large_weights_stay_weights():
         ("g", "1 2\n2 {}\n", "multiline adjacency list"),
         ("g.tgf", "1 a\n2 b\n#\n1 2\n", "TGF"),
         ("g", "DL n=2\nformat=edgelist1\ndata:\n1 2\n", "UCINET"),
+        ("g", "t # 0\nv 0 1\nv 1 1\ne 0 1 1\n", "graph-mining"),
+        ("g", "Title\n4 1 1 2\nRUA 3 3 4 0\n(40I2) (40I2) (3E25.16)\n", "Harwell-Boeing"),
+        ("g", "(lp0\nI1\na.", "pickle"),
         ("g", "p cnf 2 1\n1 2 0\n", "DIMACS formula"),
         ("g", b"\x80\x04\x95\x05\0\0\0\0\0\0\0]\x94K\x01a.", "pickle"),
         ("g", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", r"\.xls\)"),

@@ -43,6 +43,16 @@ UNDIRECTED = [
     ("*Vertices 3 1\n*Matrix\n0 4\n", [1, 2, 3], {"1-3": 4}),
     ("c x\nc\np edge 4 2\nn 1 9\ne 1 2\nc y\ne 2 3 5\n", [1, 2, 3, 4], {"1-2": 1, "2-3": 5}),
     ("p col 2 2\ne 1 2\ne 2 1\n", [1, 2], {"1-2": 1}),
+    ("p mat 3 1\ne 1 2\n", [1, 2, 3], {"1-2": 1}),
+    ("p 3 1\ne 0 1\n", [0, 1, 2], {"0-1": 1}),
+    ("*Vertices 3\n*Edgeslist\n1 2 3\n2 1\n3 1\n", [1, 2, 3], {"1-2": 1, "1-3": 1}),
+    ("# Undirected graph: x.txt\n# FromNodeId\tToNodeId\n2\t1\n", [1, 2], {"1-2": 1}),
+    ("Source,Target,Type,Weight\nb,a,Undirected,3\n", ABC[:2], {"a-b": 3}),
+    (
+        'graph [ node [ id 0 _pos "1" ] node [ id 1 ] edge [ source 0 target 1 ] ]',
+        [0, 1],
+        {"0-1": 1},
+    ),
     ("p tw 3 1\n1 2", [1, 2, 3], {"1-2": 1}),
     (links([{"id": "a"}, {"id": "b"}], [["b", "a", 2]], directed=False), ABC[:2], {"a-b": 2}),
     (
@@ -79,6 +89,10 @@ DIRECTED = [
     (MTX + "general\n2 2 2\n2 1 5\n1 2 5\n", {"1-2": 5, "2-1": 5}, {"1-2": 5}),
     (MTX + "general\n2 2 2\n2 1 5\n1 2 4\n", {"1-2": 4, "2-1": 5}, {"1-2": 9}),
     ("*Vertices 3\n1 a\n2 b\n3 c\n*Arcs\n3 2 2\n*Edges\n1 2 5\n", *MIXED),
+    ("Source,Target,Type,Weight\na,b,Undirected,5\n\nc,b,Directed,2\n", *MIXED),
+    ("Source,Target,Type\nb,a,Directed\n", {"b-a": 1}, {"a-b": 1}),
+    ('[{"source": "b", "target": "a", "weight": 3}]', {"b-a": 3}, {"a-b": 3}),
+    ('[{"data": {"id": 1}}, {"data": {"source": 2, "target": 1}}]', {"2-1": 1}, {"1-2": 1}),
     ("*Vertices 3\n*Arcslist\n3 1 2\n", {"3-1": 1, "3-2": 1}, {"1-3": 1, "2-3": 1}),
     ("*Vertices 2\n*Matrix\n0 3\n3\n0\n", {"1-2": 3, "2-1": 3}, {"1-2": 3}),
     ("p sp 2 2\na 2 1 5\na 1 2 4\n", {"1-2": 4, "2-1": 5}, {"1-2": 9}),
@@ -129,6 +143,13 @@ def test_a_file_with_direction(content, directed, undirected):
     assert (arcs(network), edges(network), network.notes) == (directed, undirected, [])
 
 
+def test_rows_that_are_called_undirected_can_be_taken_as_arcs():
+    content = "# Undirected graph\n2 1\n"
+    with pytest.raises(DrsubError, match="add --format edges"):
+        arcs(read(content))
+    assert arcs(read(content, format="edges")) == {"2-1": 1}
+
+
 def test_a_two_mode_pajek_network_has_sides():
     network = read("*Vertices 3 1\n1 z\n2 a\n3 b\n*Edges\n1 2\n1 3\n")
     assert (network.labels, network.left.tolist()) == (["a", "b", "z"], [False, False, True])
@@ -141,6 +162,7 @@ def test_a_two_mode_pajek_network_has_sides():
         ("*Vertices 2\n*Edges\n1 2 -1\n", "the edge 1 – 2: the weight '-1' is negative"),
         ("2 1 1\n2 1e200\n1 1e200\n", "line 2: .*too large"),
         ("p sp 2 1\na 1 2 1e200\n", "line 2: .*too large"),
+        ("*Vertices 2\n*Edges\n1 2 0,5\n", "'0,5' is not a finite number"),
         ("p min 2 1\na 1 2 0 4 7\n", "no one weight"),
         (links([], [{"source": 1, "target": 2, "weight": None}]), "not a finite number"),
         (
@@ -163,6 +185,7 @@ def test_weights_that_cannot_be_used_are_refused_only_when_needed(content, words
     ("content", "words"),
     [
         (MTX + "general\n2 2 1\n3 1 1\n", "line 3: the id '3'"),
+        (MTX + "symmetric\n9 8 1\n3 2 1\n", "'9 8 1' cannot be its sizes"),
         ("% bip unweighted\n0 1\n", "line 2: the id '0'"),
         ("*Vertices 999999999\n*Edges\n1 2\n", r"limit is 10\^8"),
         ("*Vertices 2\n*Edges\n1 3\n", "line 3: '3' .*Pajek"),
