@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from drsub_cli.graphs.tables.unpack import CHUNK, spool
+from drsub_cli.graphs.tables.size import CHUNK, spool
 
 _HEADER_BYTES = 128
 _NUMBERS = {

@@ -129,7 +129,8 @@ class _File:
         is_named = len(set(named)) == self.size
         names: Sequence[Hashable] = named if is_named else numbers
         network = self.edges.network(names, text, "pajek")
-        network.left = np.arange(self.size) < self.left if self.left else None
+        if self.left:
+            network.left = np.repeat([True, False], [self.left, self.size - self.left])
         if is_named:
             labels.reorder(network, named)
         return network.folded() if self.may_list_both_ends else network

@@ -1,6 +1,5 @@
-"""Write the cells of an Excel workbook or a Parquet file as CSV, to be read like any table."""
+"""Write the cells of an Excel workbook as CSV, to be read like any table."""
 
-import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
@@ -11,7 +10,6 @@ from drsub_cli.errors import DrsubError, one_line, suggest
 from drsub_cli.graphs.tables.dialect import TITLE_ROWS, Schema
 
 _EXCEL_ROWS = 2**20
-_BATCH_ROWS = 2**13
 
 
 class Sheet:
@@ -25,7 +23,7 @@ class Sheet:
                 warnings.simplefilter("ignore")  # About styles and extensions, which we skip.
                 book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
         except Exception as error:  # openpyxl lets many kinds through for a damaged file.
-            raise _damaged("Excel workbook", error) from error
+            raise _damaged(error) from error
         sheets = {sheet.title: sheet for sheet in book.worksheets}
         self.notes: list[str] = []
         if wanted is None:
@@ -56,7 +54,7 @@ class Sheet:
         """Yield a line for each row, so that a message about a line is about that row."""
         for row in _cells(self._sheet):
             is_comment = row and re.match(r"[#%]+( |$)", row[0]) and "\n" not in "".join(row)
-            yield (",".join(row if is_comment else map(_quoted, row)) + "\n").encode()
+            yield (",".join(row if is_comment else map(quoted, row)) + "\n").encode()
 
 
 def _cells(sheet: Any) -> Iterator[list[str]]:
@@ -64,9 +62,9 @@ def _cells(sheet: Any) -> Iterator[list[str]]:
         sheet.reset_dimensions()  # Some programs declare too few rows.
         rows = islice(sheet.iter_rows(values_only=True), _EXCEL_ROWS)
         while batch := _quietly(islice(rows, TITLE_ROWS * 10)):
-            yield from ([_text(cell) for cell in row] for row in batch)
+            yield from map(_texts, batch)
     except Exception as error:
-        raise _damaged("Excel workbook", error) from error
+        raise _damaged(error) from error
 
 
 def _quietly(rows: Iterable[Any]) -> list[Any]:
@@ -75,40 +73,26 @@ def _quietly(rows: Iterable[Any]) -> list[Any]:
         return list(rows)
 
 
+def _texts(row: tuple[object, ...]) -> list[str]:
+    """Stop at the last value, as a style alone can make a row 16,384 cells long."""
+    texts, values = [], len(row) - row.count(None)
+    for cell in row:
+        if not values:
+            break
+        values -= cell is not None
+        texts.append(_text(cell))
+    return texts
+
+
 def _text(cell: object) -> str:
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
     return "" if cell is None else str(cell)
 
 
-def _quoted(cell: str) -> str:
+def quoted(cell: str) -> str:
     return cell if re.fullmatch(r"[\w.+-]*", cell) else '"' + cell.replace('"', '""') + '"'
 
 
-def parquet_as_csv(stream: IO[bytes]) -> Iterator[bytes]:
-    """Yield the header and the rows. A column of lists or the like is left empty."""
-    try:
-        import pyarrow as pa
-        from pyarrow import csv, parquet
-    except ImportError:
-        raise DrsubError(
-            "is a Parquet file, which needs pyarrow. Run `pip install pyarrow`, or save it as CSV."
-        ) from None
-    try:
-        file = parquet.ParquetFile(stream)
-        names = [n for n in file.schema_arrow.names if not n.startswith("__index_level_")]
-        yield (",".join(map(_quoted, names)) + "\n").encode()
-        for batch in file.iter_batches(_BATCH_ROWS, columns=names, use_threads=False):
-            columns = [
-                pa.nulls(len(batch)) if pa.types.is_nested(column.type) else column
-                for column in batch.columns
-            ]
-            rows = io.BytesIO()
-            csv.write_csv(pa.table(columns, names), rows, csv.WriteOptions(include_header=False))
-            yield rows.getvalue()
-    except (pa.ArrowException, OSError, ValueError) as error:
-        raise _damaged("Parquet file", error) from error
-
-
-def _damaged(what: str, error: Exception) -> DrsubError:
-    return DrsubError(f"this {what} is damaged ({one_line(error):.80}). Save it again, or as CSV.")
+def _damaged(error: Exception) -> DrsubError:
+    return DrsubError(f"this Excel workbook is damaged ({one_line(error):.80}). Save it again.")

@@ -12,7 +12,8 @@ from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.tables import foreign
 from drsub_cli.graphs.tables.dialect import Schema
-from drsub_cli.graphs.tables.unpack import CHUNK, Unpacked, limit_size, spool, unpacked
+from drsub_cli.graphs.tables.size import CHUNK, limit_size, spool
+from drsub_cli.graphs.tables.unpack import Unpacked, unpacked
 
 MAX_LINE = 2**20
 _MARKS = {  # UTF-32's mark begins with UTF-16's.

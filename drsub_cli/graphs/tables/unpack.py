@@ -8,7 +8,6 @@ import re
 import struct
 import sys
 import tarfile
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -19,10 +18,10 @@ from typing import IO, Any
 
 from drsub_cli.errors import DrsubError, one_line
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.graphs.tables import sheets
+from drsub_cli.graphs.tables import parquet, sheets
 from drsub_cli.graphs.tables.dialect import Schema
+from drsub_cli.graphs.tables.size import CHUNK, limit_size, spool
 
-CHUNK = 2**20
 _MOST_LAYERS = 6
 _MOST_MEMBERS = 10_000
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
@@ -89,29 +88,6 @@ def unpacked(path: str, options: ReadOptions, schema: Schema | None) -> Iterator
             raise DrsubError(f"{getattr(error, 'strerror', None) or error}.") from error
 
 
-def limit_size(size: int, max_size: int) -> None:
-    if size > max_size:
-        limit = f"{max_size / 2**20:,.0f} MB" if max_size >= 2**20 else f"{max_size} bytes"
-        raise DrsubError(f"holds over {limit} of data. Raise --max-size to read it.")
-
-
-def spool(chunks: Iterable[bytes], max_size: int, *, on_disk: bool = True) -> IO[bytes]:
-    """Collect bytes. On disk, refusing too many of them takes little memory."""
-    file: IO[bytes] = tempfile.SpooledTemporaryFile(16 * CHUNK) if on_disk else io.BytesIO()  # noqa: SIM115
-    try:
-        for chunk in chunks:
-            limit_size(file.tell() + len(chunk), max_size)
-            try:
-                file.write(chunk)
-            except OSError as error:
-                raise DrsubError(f"cannot be unpacked: {error.strerror}. Set TMPDIR.") from error
-    except BaseException:
-        file.close()
-        raise
-    file.seek(0)
-    return file
-
-
 def _open(path: str, stack: ExitStack, max_size: int) -> Unpacked:
     if path == "-":
         return Unpacked(stack.enter_context(_copy(sys.stdin.buffer, max_size)), path)
@@ -155,7 +131,7 @@ def _peel(
     layers.append(container)
     if container == "parquet":
         file.kind = "parquet"
-        return spool(sheets.parquet_as_csv(stream), limit)
+        return spool(parquet.as_csv(stream, limit), limit)
     if container == "tar":
         tar = stack.enter_context(tarfile.open(fileobj=stream, mode="r:"))  # noqa: SIM115
         names = (entry.name for entry in tar if entry.isfile())

@@ -1,19 +1,24 @@
 """Workbooks, Parquet and sparse matrices."""
 
 import gzip
+import io
 import sys
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import scipy.io
 from scipy import sparse
 
 from drsub_cli import DrsubError
 from drsub_cli.graphs.caps import read_caps
-from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.graphs.options import MAX_SIZE, ReadOptions
+from drsub_cli.graphs.tables import parquet
+from drsub_cli.graphs.tables.sheets import Sheet
 from drsub_cli.graphs.vertices import VertexTable, read_vertices
 from tests.graphs.helpers import arcs, edges, read, saved
 
@@ -78,12 +83,28 @@ def test_one_workbook_may_hold_the_edges_and_the_vertices():
 
 def test_parquet_needs_pyarrow(monkeypatch):
     columns = {"tags": [[1], []], "dst": ["#a", "NA"], "src": ["b", "b"], "weight": [0.1, 2]}
+    columns["shape"] = [b"\xff", b""]
     frame = pd.DataFrame(columns, index=[5, 3]).astype({"src": "category"})
     content = saved(frame.to_parquet)
     assert arcs(read(content)) == {"b-#a": 0.1, "b-NA": 2}
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     with pytest.raises(DrsubError, match=r"Parquet.*pip install pyarrow"):
         read(content)
+
+
+def test_parquet_is_written_out_in_small_pieces():
+    label = pa.DictionaryArray.from_arrays(np.zeros(9000, np.int32), ["x" * 100_000])
+    table = pa.table({"source": label, "target": np.arange(9000)})
+    content = saved(lambda file: pq.write_table(table, file, store_schema=False))
+    pieces = parquet.as_csv(io.BytesIO(content), MAX_SIZE)
+    assert next(pieces) == b"source,target\n" and 100_000 < len(next(pieces)) < 10**7
+
+
+def test_a_style_far_to_the_right_adds_no_cells():
+    book = openpyxl.Workbook()
+    book.active.append([1, None, 2])
+    book.active["XFD1"].number_format = "0.0"
+    assert list(Sheet(io.BytesIO(saved(book.save)), None, None).as_csv()) == [b"1,,2\n"]
 
 
 @pytest.mark.parametrize("layout", ["csr", "csc", "coo", "bsr", "dia"])
