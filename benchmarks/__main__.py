@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks import bounds, commands, kernels
 from drsub_cli import DrsubError
-from drsub_cli.experiments.reports.outputs import hardware
+from drsub_cli.experiments.reports.manifest import hardware
 
 BENCHMARKS = {
     "yardstick": kernels.yardstick,

@@ -112,7 +112,7 @@ def run(**given: Any) -> None:
     """
     from drsub_cli.cli.answers import Answer, show, solution_csv
     from drsub_cli.experiments.problem import Bound, Record
-    from drsub_cli.experiments.records import fields, record
+    from drsub_cli.experiments.records import Facts, fields, record
     from drsub_cli.jit import COMPILING, when_compiling
 
     with redirect_stdout(sys.stderr):  # What users' code prints is no result.
@@ -148,10 +148,10 @@ def run(**given: Any) -> None:
     try:
         with interrupt.on_interrupt(show_finished):
             bounded = perform(bounds[0])[0] if bounds else {}
-            blank = fields(record(problem, each, bounded) for each in runs)
+            blank = fields(record(Facts.of(problem), each, bounded) for each in runs)
             for each in runs:
                 measured, x = perform(each)
-                row = blank | record(problem, each, measured | bounded)
+                row = blank | record(Facts.of(problem), each, measured | bounded)
                 answers.append(Answer(each, row, x, measured["unproven"]))
                 if given["as_json"]:
                     print(json.dumps(answers[-1].record), flush=True)

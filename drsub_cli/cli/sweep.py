@@ -124,35 +124,34 @@ def _list(work: "Sweep", jobs: int) -> None:
 def _finish(work: "Sweep", *, figures: bool) -> None:
     from drsub_cli.experiments.reports.outputs import write_outputs
 
-    grids, remarks = write_outputs(work, figures=figures)
-    screen.say(f"Model: {work.plan.problems[0].describe()}")
-    for grid in grids:
+    report, folder = write_outputs(work, figures=figures), work.store.folder
+    screen.say(f"Model: {work.plan.describe_model()}")
+    for grid in report.grids:
         _show(grid)
-    folder = work.store.folder
     screen.say()
-    screen.say(
-        f"Tables in {folder}: objective.csv, oracle_calls.csv, runs.csv, report.md, table.tex"
-    )
-    if drawn := sorted(
-        path.name for path in folder.glob("*.png") if path.with_suffix(".pdf").exists()
-    ):
+    tables = [name for name in report.files if name.endswith((".csv", ".md", ".tex"))]
+    screen.say(f"Tables in {folder}: {', '.join(tables)}")
+    if drawn := [name for name in report.files if name.endswith(".png")]:
         screen.say(f"Figures in {folder}: {', '.join(drawn)}, and each as PDF")
-    for remark in remarks:
+    for remark in report.remarks:
         screen.say(remark)
 
 
 def _show(grid: "Grid") -> None:
-    for heading, block in grid.blocks().items():
+    from drsub_cli.experiments.axes import shown
+
+    columns = [values.power_of_ten(at) if isinstance(at, int) else shown(at) for at in grid.columns]
+    for block in grid.blocks():
         rows = [
             [
-                name,
+                line.label,
                 *(
                     Text(mean + (s and f" ± {s}"), "bold" if best else "")
                     for mean, s, best in cells
                 ),
             ]
-            for name, cells in grid.written(block).items()
+            for line, cells in grid.written(block).items()
         ]
         screen.say()
-        screen.say(f"{grid.title}: {heading}")
-        screen.table([f"{grid.across} =", *map(values.power_of_ten, grid.columns)], rows)
+        screen.say(f"{grid.title}: {block[0].heading}")
+        screen.table([f"{grid.across.name} =", *columns], rows)

@@ -1,69 +1,125 @@
-"""Read and check a sweep's TOML file."""
+"""Read a sweep's config, and check all that can be checked without a graph or a user's file."""
 
+import os
 import re
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
+import networkx as nx
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from drsub_cli import values
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.graphs.options import READING_OPTIONS, ReadOptions
 from drsub_cli.graphs.tables.text import opened
-from drsub_cli.objectives.model import Model
+from drsub_cli.values import Amount
 
-_MODEL_KEYS = ("p", "weights", "self_weight", "cost")
+Table = dict[str, Any]
+OF_ANY_GRAPH = ("name", "caps", "vertices")
+"""The keys of a graph's table that do not say how to read or make the graph."""
+
+
+def _listed(given: Any, parse: Callable[[Any], Any]) -> list[Any]:
+    """Accept one value for a list of one, and drop repeats."""
+    is_one = isinstance(given, str | Mapping | nx.Graph) or not isinstance(given, Iterable)
+    parsed = [parse(item) for item in ([given] if is_one else given)]
+    if not parsed:
+        raise ValueError("the list is empty.")
+    return list({repr(item): item for item in parsed}.values())  # A table has no hash.
 
 
 def _each(parse: Callable[[Any], Any]) -> BeforeValidator:
-    """Accept one value for a list of one, and drop repeats."""
-
-    def check(given: Any) -> list[Any]:
-        parsed = [parse(item) for item in (given if isinstance(given, list) else [given])]
-        if not parsed:
-            raise ValueError("the list is empty.")
-        return [item for index, item in enumerate(parsed) if item not in parsed[:index]]
-
-    return BeforeValidator(check)
+    return BeforeValidator(partial(_listed, parse=parse))
 
 
-def _only(given: Any, keys: Any, where: str = "") -> dict[str, Any]:
-    if not isinstance(given, dict):
+def unknown(key: str, known: Collection[str], inside: str = "") -> str:
+    """Say what to do about a key. TOML puts one that follows a table's heading inside it."""
+    misplaced = inside and key in Config.model_fields
+    hint = f"Move it above {inside}." if misplaced else suggest(str(key), known)
+    return f"unknown key '{key}'. {hint}"
+
+
+def _table(given: Any, short: str) -> Table:
+    """Text is short for a table with only the key `short`."""
+    if callable(given):
+        raise ValueError(
+            "workers cannot be given a function. Put it in a file, and write 'FILE.py:NAME'."
+        )
+    table = {short: given} if isinstance(given, str | os.PathLike) else given
+    if not isinstance(table, Mapping):
         raise ValueError(f"expected a name in quotes or a table, not {given!r}.")
-    for key in given:
-        if key not in keys:
-            misplaced = where and key in Config.model_fields
-            hint = f"Move it above {where}." if misplaced else suggest(key, keys)
-            if not where and key in (*_MODEL_KEYS, "as_published"):
-                hint = "Put it under [objective]."
-            raise ValueError(f"unknown key '{key}'. {hint}")
-    return given
+    return {key: os.fspath(v) if isinstance(v, os.PathLike) else v for key, v in table.items()}
 
 
-def _graph(given: Any) -> dict[str, Any]:
-    graph = {"path": given} if isinstance(given, str) else given
-    if not isinstance(graph, dict) or "generator" not in graph:
-        _only(graph, ("path", "generator", "name", "caps", *READING_OPTIONS), "[[graphs]]")
+def _texts(table: Table, *keys: str) -> Table:
+    for key in keys:
+        if key in table and not (isinstance(table[key], str) and table[key].strip()):
+            raise ValueError(f"{key} must be text in quotes, not {table[key]!r}.")
+    return {key: table[key] for key in keys if key in table}
+
+
+def _parameters(table: Table, *others: str) -> Table:
+    """Return a list of values for each key but the others."""
+
+    def value(given: Any) -> Any:
+        plain = given.item() if isinstance(given, np.generic) else given
+        if not isinstance(plain, bool | int | float | str | None):
+            raise ValueError(f"expected a number, text, true or false, not {given!r}.")
+        return plain
+
+    lists = {}
+    for name in (name for name in table if name not in others):
+        try:
+            lists[name] = _listed(table[name], value)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    return lists
+
+
+def _graph(given: Any) -> Table:
+    graph = {"graph": given} if isinstance(given, nx.Graph) else _table(given, "path")
+    if "generator" not in graph:
+        in_memory = isinstance(graph.get("graph"), nx.Graph)
+        known = ("graph",) if in_memory else ("path", "generator", *READING_OPTIONS)
+        for key in (key for key in graph if key not in (*known, *OF_ANY_GRAPH)):
+            if key in ("directed", "weights"):
+                raise ValueError(f"unknown key '{key}'. Put it under [objective].")
+            raise ValueError(unknown(key, (*known, *OF_ANY_GRAPH), "[[graphs]]"))
         ReadOptions.among(graph)
-        if "path" not in graph:
+        if "path" not in graph and not in_memory:
             raise ValueError("a graph's table needs a path or a generator.")
-    for key in ("path", "generator", "name", "caps"):
-        if key in graph and not (isinstance(graph[key], str) and graph[key]):
-            raise ValueError(f"{key} must be text in quotes, not {graph[key]!r}.")
-    return dict(graph)
+    _texts(graph, "path", "generator", *OF_ANY_GRAPH)
+    return graph
 
 
-def _objective(given: Any) -> dict[str, Any]:
-    objective = {"name": given} if isinstance(given, str) else given
-    _only(objective, ("name", "as_published", *_MODEL_KEYS), "[objective]")
-    if not isinstance(objective.get("name", ""), str):
-        raise ValueError("name must be text in quotes.")
-    if not isinstance(objective.get("as_published", False), bool):
+def _algorithm(given: Any) -> Table:
+    table = _table(given, "name")
+    if "name" not in table:
+        raise ValueError("an algorithm's table needs a name.")
+    return _texts(table, "name", "label") | _parameters(table, "name", "label")
+
+
+def _objective(given: Any) -> Table:
+    table = _table(given, "name")
+    if not isinstance(table.get("as_published", False), bool):
         raise ValueError("as_published must be true or false.")
-    return dict(objective)
+    _texts(table, "name")
+    return table | _parameters(table, "name", "as_published")
+
+
+def _group_total(given: Any) -> Amount | dict[str, list[Amount]]:
+    if not isinstance(given, Mapping):
+        return values.total(given, "group_total")
+    if not given:
+        raise ValueError("the table is empty.")
+    return {
+        str(group): _listed(amounts, partial(values.total, name=f"group {group}'s budget"))
+        for group, amounts in given.items()
+    }
 
 
 def _reference(given: Any) -> str:
@@ -73,24 +129,60 @@ def _reference(given: Any) -> str:
 
 
 class Config(BaseModel):
-    graphs: Annotated[list[dict[str, Any]], _each(_graph)]
+    """Any other key is a parameter, for each algorithm that has it."""
+
+    model_config = ConfigDict(extra="allow")
+
+    graphs: Annotated[list[Table], _each(_graph)]
     B: Annotated[list[int], _each(partial(values.count, name="B"))] = [10**4]
-    algorithms: Annotated[list[str], _each(str)] = []
+    algorithms: Annotated[list[Table], _each(_algorithm)] = []
     epsilon: Annotated[list[float], _each(values.epsilon)] = []
-    total: Annotated[list[int | float], _each(values.total)] = []
-    sweeps: Annotated[int | None, BeforeValidator(values.sweeps)] = None
+    total: Annotated[list[Amount], _each(values.total)] = []
+    group_total: Annotated[list[Amount | dict[str, list[Amount]]], _each(_group_total)] = []
+    sweeps: Annotated[list[int], _each(values.sweeps)] = []
     repeats: Annotated[
         int, BeforeValidator(partial(values.count, name="repeats", least=1, most=10**5))
     ] = 1
     seed: Annotated[int, BeforeValidator(values.seed)] = 0
     bound: bool = Field(False, strict=True)
+    bound_effort: Annotated[float, BeforeValidator(values.effort)] = 1.0
     reference: Annotated[str | None, BeforeValidator(_reference)] = None
-    objective: Annotated[dict[str, Any], BeforeValidator(_objective)] = {}
+    across: str | None = None
+    relative_to: str | None = None
+    solutions: bool = Field(True, strict=True)
+    objective: Annotated[Table, BeforeValidator(_objective)] = {}
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        return _only(given, cls.model_fields)
+    def _prepare(cls, given: Table) -> Table:
+        given = {key: value for key, value in given.items() if value is not None}
+        for key in (key for key in given if key not in cls.model_fields):
+            try:
+                given |= _parameters({key: given[key]})
+            except ValueError:
+                if suggest(str(key), cls.model_fields, listed=False):
+                    raise ValueError(unknown(key, cls.model_fields)) from None
+                raise
+            if "graphs" not in given and suggest(str(key), ["graphs"], listed=False):
+                raise ValueError(unknown(key, ["graphs"]))
+        return {"bound": "bound_effort" in given} | given
+
+    @property
+    def parameters(self) -> dict[str, list[Any]]:
+        """Those that stand outside any algorithm's table."""
+        short: Table = {"epsilon": self.epsilon, "sweeps": self.sweeps}
+        return {name: each for name, each in short.items() if each} | (self.model_extra or {})
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> Self:
+        try:
+            return cls.model_validate(dict(given))
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = first["msg"].removeprefix("Value error, ").rstrip(".")
+            cause = "this key is missing" if first["type"] == "missing" else cause
+            cause += "" if cause.endswith("?") else "."
+            raise DrsubError(": ".join([*map(str, first["loc"][:1]), cause])) from None
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -100,20 +192,9 @@ class Config(BaseModel):
         with opened(str(path), ReadOptions(format="toml", max_size=2**24)) as text:
             source = text.data.decode()
             try:
-                return cls.model_validate(tomllib.loads(source))
+                return cls.checked(tomllib.loads(source))
             except tomllib.TOMLDecodeError as error:
                 raise DrsubError(f"is not valid TOML: {error}.{_toml_hint(source)}") from error
-            except ValidationError as error:
-                first = error.errors()[0]
-                cause = first["msg"].removeprefix("Value error, ").rstrip(".")
-                cause = "this key is missing" if first["type"] == "missing" else cause
-                cause += "" if cause.endswith("?") else "."
-                raise DrsubError(": ".join([*map(str, first["loc"][:1]), cause])) from error
-
-    def model(self, base: Path) -> Model:
-        given = dict(self.objective)
-        name, as_published = given.pop("name", "revenue"), given.pop("as_published", False)
-        return Model.named(name, base).with_settings(given, as_published=as_published)
 
 
 def _toml_hint(source: str) -> str:

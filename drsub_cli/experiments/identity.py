@@ -50,6 +50,11 @@ def key_of(identity: Record) -> str:
     return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
 
 
+def seed_of(identity: Record) -> int:
+    """48 bits keep all their digits in a spreadsheet."""
+    return int(key_of(identity)[:12], 16)
+
+
 def _digest(column: Mapping[int, object]) -> str | None:
     text = json.dumps(sorted(column.items()))
     return hashlib.sha256(text.encode()).hexdigest() if column else None

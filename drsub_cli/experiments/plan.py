@@ -1,26 +1,40 @@
 """Expand a config into its runs, with every graph read and checked."""
 
-from collections.abc import Iterator
+import pickle
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from drsub_cli.errors import DrsubError
-from drsub_cli.experiments import identity
-from drsub_cli.experiments.config import Config
+from drsub_cli.experiments import axes, choices, identity, networks
+from drsub_cli.experiments.axes import Axis, Value
+from drsub_cli.experiments.config import Config, Table
 from drsub_cli.experiments.problem import Bound, Problem, Record, Run
+from drsub_cli.experiments.records import Facts
+from drsub_cli.experiments.shelf import PROTOCOL, Shelf, Slot
+from drsub_cli.experiments.workers.messages import Order
 from drsub_cli.graphs import datasets
-from drsub_cli.graphs.download import Downloading, UnavailableError
-from drsub_cli.graphs.generate import generate, stand_in
-from drsub_cli.graphs.load import load
-from drsub_cli.graphs.network import Network
+from drsub_cli.graphs.download import Downloading
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.solving.methods import chosen, idle, labelled
+from drsub_cli.objectives.model import Model
+from drsub_cli.solving.methods import Method, labelled
 
 
-@dataclass(frozen=True)
+class Subject(NamedTuple):
+    """What a plan keeps in memory of a problem."""
+
+    facts: Facts
+    identity: Record
+    description: str
+    rows_digest: str | None
+    """If there is a reference to compare with."""
+    slots: tuple[Slot, Slot]
+
+
+@dataclass(frozen=True, slots=True)
 class Task:
     problem: int
     """An index into the plan's problems."""
@@ -40,107 +54,139 @@ class Task:
 @dataclass
 class Plan:
     config: Config
-    problems: list[Problem] = field(default_factory=list)
+    models: list[Model]
+    methods: list[Method]
+    """Before they are labelled, as a line's label depends on the axis that it runs along."""
+    axes: list[Axis]
+    across: Axis
+    baseline: str | None
+    """The label of the line that ratios are taken to."""
+    notes: list[str]
+    problems: list[Subject] = field(default_factory=list)
     tasks: list[Task] = field(default_factory=list)
     stand_ins: list[datasets.Dataset] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    shelf: Shelf = field(default_factory=Shelf)
+
+    def parcel(self, problem: int) -> bytes:
+        return self.shelf.parcel(*self.problems[problem].slots)
+
+    def order(self, task: Task) -> Order:
+        return Order(pickle.dumps(task.run, PROTOCOL), self.config.solutions)
+
+    def place(self, task: Task) -> dict[str, Value]:
+        """Return its value on each axis but those of algorithms, which its label shows."""
+        model = self.problems[task.problem].facts.model
+        return {axis.name: axis.place(model, task.run) for axis in self.axes if axis.of}
 
     def describe(self, task: Task) -> str:
-        run, name = task.run, self.problems[task.problem].network.name
-        total = "" if run.total is None else f", total = {run.total:,}"
-        repeat = f", repeat {task.repeat}" if self.config.repeats > 1 and not task.is_bound else ""
-        return f"{run.method.label} on {name} at B = {run.cap:,}{total}{repeat}"
+        parts = [f"{name} = {axes.shown(value)}" for name, value in self.place(task).items()]
+        parts += [f"repeat {task.repeat}"] * (self.config.repeats > 1 and not task.is_bound)
+        graph = self.problems[task.problem].facts.graph
+        return f"{task.run.method.label} on {graph} at {', '.join(parts)}"
+
+    def describe_model(self) -> str:
+        """Say in words what all the models share."""
+        first, *others = (problem.description.split(", ") for problem in self.problems)
+        shared = [part for part in first if all(part in other for other in others)]
+        settings = [model.settings for model in self.models]
+        varied = [name for name in settings[0] if len({each[name] for each in settings}) > 1]
+        return ", ".join([*shared, *(f"{name} varies" for name in varied)])
 
 
-def make_plan(path: Path, *, stand_ins: bool = False, progress: Downloading | None = None) -> Plan:
-    config = Config.read(path)
-    plan = Plan(config)
-    totals: list[float | None] = [*sorted(config.total)] or [None]
-    with _under(path, "objective"):
-        model = config.model(path.parent)
-    knobs: dict[str, list[Any]] = {
-        "epsilon": config.epsilon,
-        "sweeps": [config.sweeps] * bool(config.sweeps),
-    }
-    given = {name: each for name, each in knobs.items() if each}
-    with _under(path, "algorithms"):
-        methods = chosen(config.algorithms, given, budgeted=bool(config.total), base=path.parent)
-    limits = [(cap, total) for total, cap in product(totals, sorted(config.B))]
-    runs = [Run(method, *each) for each in limits for method in labelled(methods)]
-    bounds = [Run(Bound(), *each) for each in limits if config.bound]
-    plan.notes += idle(methods, given)
-    for graph in config.graphs:
-        with _under(path, "graphs"):
-            problem = Problem(_network(graph, plan, path.parent, stand_ins, progress), model)
-            if "caps" in graph:
-                problem.read_tables(
-                    str(path.parent / graph["caps"]), None, ReadOptions.among(graph)
-                )
-        with _under(path, "objective"):
-            problem.caps(0)  # Builds the objective.
-        with _under(path, "algorithms"):
-            for run in runs + bounds:
-                problem.require(run)
-        plan.problems.append(problem)
-        plan.notes += problem.notes
-    _name_apart(plan)
-    for index, problem in enumerate(plan.problems):
-        shared = identity.of_problem(problem)
-        for run in runs:
-            plan.tasks += _tasks(plan, index, shared, run, config.repeats, config.seed)
-        for run in bounds:
-            plan.tasks += _tasks(plan, index, shared, run, 1, 0)
-    return plan
+def make_plan(
+    source: Path | Mapping[str, Any],
+    *,
+    stand_ins: bool = False,
+    progress: Downloading | None = None,
+) -> Plan:
+    """`source` is a TOML file, or a dict of its keys."""
+    if not isinstance(source, Path):
+        return _plan(Config.checked(source), Path(), stand_ins, progress)
+    config = Config.read(source)
+    with _under(source):
+        return _plan(config, source.parent, stand_ins, progress)
 
 
 @contextmanager
-def _under(path: Path, key: str) -> Iterator[None]:
+def _under(heading: object) -> Iterator[None]:
     try:
         yield
     except DrsubError as error:
-        raise DrsubError(f"{path}: {key}: {error}") from error
+        raise DrsubError(f"{heading}: {error}") from error
 
 
-def _network(
-    graph: dict[str, Any], plan: Plan, base: Path, stand_ins: bool, progress: Downloading | None
-) -> Network:
-    if "generator" in graph:
-        ours = ("generator", "name", "caps")
-        network = generate(graph["generator"], {k: v for k, v in graph.items() if k not in ours})
-    else:
-        try:
-            network = load(graph["path"], ReadOptions.among(graph), progress, base)
-        except UnavailableError as error:
-            dataset = datasets.lookup(graph["path"])
-            if not dataset or not dataset.rows:
-                raise
-            if not stand_ins:
-                raise DrsubError(f"{error} Or pass --stand-ins.") from error
-            plan.stand_ins.append(dataset)
-            return stand_in(dataset)  # Under no other name.
-    network.name = graph.get("name", network.name)
-    return network
+def _plan(config: Config, base: Path, stand_ins: bool, progress: Downloading | None) -> Plan:
+    with _under("objective"):
+        models = choices.models(config, base)
+    with _under("algorithms"):
+        methods = choices.methods(config, base)
+    notes, runs = choices.unread(config, methods, models[0]), _runs(config, methods)
+    varied, baseline = axes.find(models, methods, runs), None
+    with _under("across"):
+        across = axes.pick(varied, config.across)
+    if config.relative_to is not None:
+        with _under("relative_to"):
+            baseline = axes.baseline(methods, across, config.relative_to, bound=config.bound)
+    plan = Plan(config, models, methods, varied, across, baseline, notes)
+
+    # All the names are needed before any problem is, as a user's objective can read its graph's.
+    names, slots = [], []
+    for graph in config.graphs:
+        with _under("graphs"):
+            network, dataset = networks.network(graph, base, stand_ins, progress)
+        plan.stand_ins += [dataset] if dataset else []
+        names.append(network.name)
+        slots.append(plan.shelf.put(network))
+        del network
+    names = networks.named_apart(names, config.graphs)
+    for graph, name, slot in zip(config.graphs, names, slots, strict=True):
+        for model in models:
+            problem = _problem(plan.shelf, slot, name, graph, model, base)
+            _add(plan, problem, slot, runs)
+            problem.release()
+    plan.notes = list(dict.fromkeys(plan.notes))
+    return plan
 
 
-def _name_apart(plan: Plan) -> None:
-    """Tables tell graphs apart by name, so namesakes get their paths, or failing that, numbers."""
-    networks = [problem.network for problem in plan.problems]
-    for by_path in (True, False):
-        names = [network.name for network in networks]
-        for index, (network, graph) in enumerate(zip(networks, plan.config.graphs, strict=True)):
-            if names.count(network.name) > 1 and not by_path:
-                network.name += f" #{index + 1}"
-            elif names.count(network.name) > 1 and not network.name.startswith("stand-in"):
-                network.name = graph.get("name") or graph.get("path", network.name)
+def _runs(config: Config, methods: list[Method]) -> list[Run]:
+    totals: list[float | None] = [*sorted(config.total)] or [None]
+    limits = [
+        each[::-1] for each in product(choices.group_totals(config), totals, sorted(config.B))
+    ]
+    runs = [Run(method, *each) for each, method in product(limits, labelled(methods))]
+    return runs + [Run(Bound(config.bound_effort), *each) for each in limits if config.bound]
 
 
-def _tasks(
-    plan: Plan, index: int, shared: Record, run: Run, repeats: int, seed: int
-) -> Iterator[Task]:
-    problem = plan.problems[index]
-    cost = problem.cost(run)
-    for repeat in range(repeats):
-        whole = shared | identity.of_run(run, seed, repeat)
-        key = identity.key_of(whole)
-        # 48 bits keep all their digits in a spreadsheet.
-        yield Task(index, run._replace(seed=int(key[:12], 16)), repeat, whole, key, *cost)
+def _problem(
+    shelf: Shelf, slot: Slot, name: str, graph: Table, model: Model, base: Path
+) -> Problem:
+    network = shelf.network(slot)
+    network.name = name
+    with _under("objective"):
+        problem = Problem(network, model)
+        problem.caps(0)  # Builds the objective.
+    with _under("graphs"):
+        caps, vertices = (key in graph and str(base / graph[key]) for key in ("caps", "vertices"))
+        options = ReadOptions.among(graph if "path" in graph else {})
+        problem.read_tables(caps or None, vertices or None, options)
+    return problem
+
+
+def _add(plan: Plan, problem: Problem, network: Slot, runs: list[Run]) -> None:
+    """Check a problem's runs, and add them."""
+    config, index, shared = plan.config, len(plan.problems), identity.of_problem(problem)
+    for run in runs:
+        with _under(f"group_total: {problem.network.name}"):
+            problem.limits(run)
+        is_bound = isinstance(run.method, Bound)
+        with _under("bound" if is_bound else "algorithms"):
+            problem.require(run)
+        cost = problem.cost(run)
+        for repeat in range(1 if is_bound else config.repeats):
+            whole = shared | identity.of_run(run, 0 if is_bound else config.seed, repeat)
+            seeded = run._replace(seed=identity.seed_of(whole))
+            plan.tasks.append(Task(index, seeded, repeat, whole, identity.key_of(whole), *cost))
+    rows = datasets.rows_digest(problem.network) if config.reference else None
+    slots = network, plan.shelf.put_problem(problem)
+    plan.problems.append(Subject(Facts.of(problem), shared, problem.describe(), rows, slots))
+    plan.notes += problem.notes

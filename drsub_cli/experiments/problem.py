@@ -1,6 +1,7 @@
 """An objective on a graph, and the runs that can be made on it."""
 
-from collections.abc import Hashable, Sequence
+import gc
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drsub_cli.bounds.upper import require_bound, upper_bound
+from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress
 from drsub_cli.errors import DrsubError
+from drsub_cli.files import csv_text
 from drsub_cli.graphs.caps import read_caps
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import ReadOptions
@@ -24,11 +27,13 @@ from drsub_cli.solving.methods import Method, require
 from drsub_cli.values import Amount
 
 Record = dict[str, Any]
+GroupTotal = Amount | dict[str, Amount] | None
 MEASURES = (
     *("value", "spent", "oracle_calls", "evaluations", "seconds"),
     *("guarantee", "guarantee_shift"),
 )
 """What every stored run has."""
+_FEW_ROWS = 10_000
 _PYTHON_CALL_SECONDS = 1e-5
 _TERM_SECONDS = 5e-9
 _WEIGHTS = {
@@ -50,7 +55,7 @@ class Run(NamedTuple):
     method: Method | Bound
     cap: int
     total: Amount | None = None
-    group_total: Amount | dict[str, Amount] | None = None
+    group_total: GroupTotal = None
     seed: int = 0
 
 
@@ -66,8 +71,17 @@ class Problem:
     def __post_init__(self) -> None:
         self.network = self.model.view(self.network)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in self.__dataclass_fields__}
+    def release(self) -> None:
+        """Free what has been built, now.
+
+        A user's module and a networkx graph are cycles. Python counts objects and not bytes, so it
+        could leave hundreds of large ones lying.
+        """
+        has_users_code = self.model.source or any(":" in name for name in self._algorithms)
+        for name in vars(self).keys() - self.__dataclass_fields__.keys():
+            del vars(self)[name]
+        if has_users_code or len(self.network.source) > _FEW_ROWS:
+            gc.collect()
 
     @cached_property
     def objective(self) -> Objective | Function:
@@ -132,6 +146,12 @@ class Problem:
         groups = [named.get(e) for e in range(len(self.elements))] if named else None
         return Limits.checked(self.caps(run.cap), run.total, self.costs, groups, run.group_total)
 
+    def algorithm(self, method: Method) -> Algorithm:
+        """Return one to ask about, but not to run. A user's file is loaded only once for it."""
+        if method.name not in self._algorithms:
+            self._algorithms[method.name] = method.algorithm()
+        return self._algorithms[method.name]
+
     def require(self, run: Run) -> None:
         """Refuse a run that cannot be made."""
         limits = self.limits(run)
@@ -139,14 +159,14 @@ class Problem:
         if isinstance(run.method, Bound):
             require_bound(safe)
         else:
-            require(run.method.name, run.method.algorithm(), safe, limits)
+            require(run.method.name, self.algorithm(run.method), safe, limits)
 
     def cost(self, run: Run) -> tuple[float, float]:
         """Guess the oracle calls and the seconds."""
         size, edges = len(self.elements), self.network.edges
         if isinstance(run.method, Bound):
             return 0, 3e-5 * (size + edges) * run.method.effort
-        cap, algorithm = float(self.caps(run.cap).mean()), run.method.algorithm()
+        cap, algorithm = float(self.caps(run.cap).mean()), self.algorithm(run.method)
         cap = cap if run.total is None else min(cap, 2 * run.total / size)
         ours = {} if self.model.source else self.model.settings
         calls = size * algorithm.calls(cap, ours | run.method.settings | {"size": size})
@@ -158,6 +178,8 @@ class Problem:
 
     def perform(self, run: Run, progress: Progress) -> tuple[Record, Units | None]:
         """Return what was measured, and x."""
+        if self.model.source or getattr(run.method, "source", None):
+            gc.collect()  # The last run's copy of the file: see `release`.
         # A user's objective may keep state, which must not pass from one run to the next.
         objective = self.objective if self.model.source is None else self.model.build(self.network)
         method, limits = run.method, self.limits(run)
@@ -169,6 +191,20 @@ class Problem:
         result = solve(objective, limits, *how, progress, self._degrees)
         names = "sweeps", *MEASURES, "spent_cost", "unproven"
         return {name: getattr(result, name) for name in names}, result.x
+
+    def units_csv(self, answers: Mapping[str, Units]) -> str:
+        """List every vertex. One that is no element of the objective, such as a target, gets 0."""
+        labels, elements = self.network.labels, self.elements
+        rows = zip(elements, *(x.tolist() for x in answers.values()), strict=True)
+        header = ["vertex", *answers]
+        if (
+            isinstance(self.objective, BuiltIn)
+            and len(elements) < len(labels)
+            and set(elements) < set(labels)
+        ):
+            by_label = {row[0]: row for row in rows}
+            return csv_text(header, (by_label.get(v, (v, *[0] * len(answers))) for v in labels))
+        return csv_text(header, rows)
 
     def describe(self) -> str:
         """Say the model in words, without the parameters that play no part."""
@@ -186,6 +222,10 @@ class Problem:
             elif value is not None:
                 parts.append(f"{name.replace('_', '-')} = {written(value)}")
         return ", ".join(parts)
+
+    @cached_property
+    def _algorithms(self) -> dict[str, Algorithm]:
+        return {}
 
     def _degrees(self) -> Reals | None:
         """For a user's objective, which need not know them."""

@@ -2,22 +2,43 @@
 
 import json
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from drsub_cli.experiments.problem import MEASURES, Problem, Record, Run
+from drsub_cli.objectives.model import Model
+from drsub_cli.parameters import Settings
 from drsub_cli.solving.methods import Method
 
 _OF_THE_MODEL = ("p", "weights", "self_weight", "cost")
 _OF_THE_METHOD = ("epsilon", "sweeps")
 
 
-def record(problem: Problem, run: Run, measured: Record, **sweeps_own: object) -> Record:
+class Facts(NamedTuple):
+    """What a row says of a problem. It holds nothing large."""
+
+    graph: str
+    vertices: int
+    edges: int
+    model: Model
+    settings: Settings
+    caps_file: str | None
+    vertices_file: str | None
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Facts":
+        network, files = problem.network, (problem.caps_file, problem.vertices_file)
+        size = len(network.labels), network.edges
+        return cls(network.name, *size, problem.model, problem.settings, *files)
+
+
+def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> Record:
     """What is not in `measured` is None. A field keeps its place, so new ones go last."""
     assert isinstance(run.method, Method)
     model, method = dict(problem.settings), dict(run.method.settings)
     row = {
-        "graph": problem.network.name,
-        "vertices": len(problem.network.labels),
-        "edges": problem.network.edges,
+        "graph": problem.graph,
+        "vertices": problem.vertices,
+        "edges": problem.edges,
         "objective": problem.model.name,
         **{name: model.pop(name, None) for name in _OF_THE_MODEL},
         "algorithm": run.method.name,

@@ -7,23 +7,26 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from drsub_cli.engine.task import Progress
-from drsub_cli.errors import one_line
 from drsub_cli.experiments.plan import Plan, Task
-from drsub_cli.experiments.problem import Problem, Record, Run
+from drsub_cli.experiments.problem import Record
 from drsub_cli.experiments.store import Store
+from drsub_cli.experiments.workers.messages import Done, Failed, News
 
 POLL_SECONDS = 0.1
 
 
 class Event(NamedTuple):
-    """A task's share done, result or reason for failing. With no task, a note or nothing."""
+    """News of a task. With no task, a note or nothing."""
 
     task: Task | None = None
-    news: float | Record | str | None = None
+    news: News | None = None
 
 
-Workers = Callable[[Sequence[Problem], Sequence[Task]], Generator[Event, None, None]]
-"""Runs tasks in about the order given, and yields every POLL_SECONDS. Closing it stops them."""
+Workers = Callable[[Plan, Sequence[Task], threading.Event], Generator[Event, None, None]]
+"""Runs tasks in about the order given, and yields at least every POLL_SECONDS.
+
+Once the event is set, it yields those that have finished, and ends. Closing it stops the rest.
+"""
 
 
 @dataclass
@@ -39,9 +42,15 @@ class Sweep:
 
     @property
     def missing(self) -> list[Task]:
-        """The distinct tasks with no result, the longest first."""
+        """The distinct tasks with no result, in the order to do them.
+
+        The longest go first. But a problem's tasks stay together, so that a worker loads it once.
+        """
         tasks = {task.key: task for task in self.plan.tasks if task.key not in self.results}
-        return sorted(tasks.values(), key=lambda task: -task.seconds)
+        by_problem: dict[int, list[Task]] = {}
+        for task in sorted(tasks.values(), key=lambda task: -task.seconds):
+            by_problem.setdefault(task.problem, []).append(task)
+        return [task for together in by_problem.values() for task in together]
 
     def run(
         self,
@@ -55,29 +64,23 @@ class Sweep:
             return
         work, done = sum(task.seconds for task in tasks), 0.0
         shares: dict[str, float] = {}
-        with closing(workers(self.plan.problems, tasks)) as events:
+        with closing(workers(self.plan, tasks, stop)) as events:
             for task, news in events:
-                if task and isinstance(news, dict | str):
-                    self.store.save(task, news)
-                    if isinstance(news, str):
-                        self.failures[task.key] = news
-                        tell(f"Failed: {self.plan.describe(task)}: {news}")
-                    else:
-                        self.results[task.key] = news
-                elif isinstance(news, str):
+                if isinstance(news, str):
                     tell(news)
-                if task:
+                elif task and news is not None:
+                    if not isinstance(news, float):
+                        self._keep(task, news, tell)
                     share = news if isinstance(news, float) else 1.0
                     done += (share - shares.get(task.key, 0)) * task.seconds
                     shares[task.key] = share
-                progress(done / work)
-                if stop.is_set():
-                    break
+                progress(min(done / work, 1.0))
 
-
-def attempt(problem: Problem, run: Run, progress: Progress) -> Record | str:
-    """What a worker does: return what a run measured, or why it failed."""
-    try:
-        return problem.perform(run, progress)[0]
-    except Exception as error:
-        return one_line(error)
+    def _keep(self, task: Task, outcome: Done | Failed, tell: Callable[[str], None]) -> None:
+        if isinstance(outcome, Failed):
+            self.store.save(task, outcome.reason)
+            self.failures[task.key] = outcome.reason
+            tell(f"Failed: {self.plan.describe(task)}: {outcome.reason}")
+        else:
+            self.store.save(task, outcome.measured)
+            self.results[task.key] = outcome.measured

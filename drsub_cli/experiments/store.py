@@ -16,13 +16,10 @@ from drsub_cli.files import write_whole
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
+_GRIDS = ("objective", "oracle_calls", "objective_ratio", "oracle_calls_ratio")
 OUTPUTS = (
-    *("runs.csv", "objective.csv", "oracle_calls.csv", "comparison.csv", "failures.csv"),
-    *(
-        f"{name}.{kind}"
-        for name in ("objective", "oracle_calls", "budget")
-        for kind in ("png", "pdf")
-    ),
+    *(f"{name}.csv" for name in ("runs", *_GRIDS, "comparison", "failures")),
+    *(f"{name}.{kind}" for name in (*_GRIDS, "seconds", "budget") for kind in ("png", "pdf")),
     *("report.md", "table.tex", MANIFEST),
 )
 """The files that are made afresh from the store by each sweep."""

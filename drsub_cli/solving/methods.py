@@ -60,6 +60,11 @@ class Method:
         return variants
 
     @property
+    def has_our_label(self) -> bool:
+        """Whether it is built in, and no config has given it a label."""
+        return not self.source and self.label == built_in(self.name).label
+
+    @property
     def changed(self) -> Settings:
         """The settings that are not the defaults."""
         return {key: value for key, value in self.settings.items() if value != self.defaults[key]}
@@ -99,7 +104,7 @@ def labelled(methods: Sequence[Method]) -> list[Method]:
         text = method.name if owners[method.label] > 1 and method.source else method.label
         kin = [each for each in distinct if (each.label, each.name) == (method.label, method.name)]
         shown = dict(method.settings)
-        if "epsilon" in shown and not method.source:
+        if "epsilon" in shown and method.has_our_label:
             text += f"_{written(shown.pop('epsilon'))}"
         varied = [
             f"{name}={written(value)}"

@@ -14,6 +14,7 @@ from drsub_cli.experiments.workers import cluster
 from tests.experiments.sweeps import answers, caught, config, obedient, stored
 from tests.helpers import started, wait_for, write
 
+pytestmark = pytest.mark.slow
 DASK = [sys.executable, "-m", "dask"]
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

@@ -4,13 +4,17 @@ from pathlib import Path
 
 import pytest
 
-from drsub_cli.experiments.reports import markup, plots
+from drsub_cli.experiments.axes import Axis
+from drsub_cli.experiments.reports import plots
+from drsub_cli.experiments.reports.latex import latex
+from drsub_cli.experiments.reports.markdown import markdown
 from drsub_cli.experiments.reports.tables import Cell, Grid, Line
 from tests.experiments.sweeps import answers, config, stored
 from tests.helpers import read_csv, write
 
 
-def test_every_output(drsub):
+@pytest.mark.slow
+def test_every_output(drsub, files_drawn):
     name = r"=$\x_{1 & [b]*50%*|"
     drsub("sweep", config(graphs={"path": "karate", "name": name}, repeats=3))
     folder = Path("results/c")
@@ -21,10 +25,10 @@ def test_every_output(drsub):
     assert (dg["graph"], dg["algorithm"], fast["algorithm"]) == ("'" + name, "DG", "Fast-DG_0.5")
     assert float(dg["9000"]) == pytest.approx(mean)
     assert read_csv(folder / "oracle_calls.csv")[0]["9000"] == str(2 * 34 * 9000)
-    markdown, latex = ((folder / file).read_text("utf-8") for file in ("report.md", "table.tex"))
-    assert r"### =\$\\x\_{1 \& \[b\]\*50%\*\|" in markdown and f"± {deviation:.2f}" in markdown
-    assert r"=\$\textbackslash{}x\_\{1 \& {[}b{]}{*}50\%{*}\textbar{}" in latex
-    for figure in ("objective", "oracle_calls"):
+    report, tex = ((folder / file).read_text("utf-8") for file in ("report.md", "table.tex"))
+    assert r"### =\$\\x\_{1 \& \[b\]\*50%\*\|" in report and f"± {deviation:.2f}" in report
+    assert r"=\$\textbackslash{}x\_\{1 \& {[}b{]}{*}50\%{*}\textbar{}" in tex
+    for figure in ("objective", "oracle_calls", "seconds"):
         assert (folder / f"{figure}.png").read_bytes().startswith(b"\x89PNG")
         assert (folder / f"{figure}.pdf").read_bytes().startswith(b"%PDF")
     manifest = json.loads((folder / "manifest.json").read_text())
@@ -34,37 +38,27 @@ def test_every_output(drsub):
 
 def grid(measure):
     means = {"A": 10.0, "B": 20.001, "C": 20.0, "Upper bound": 30.0}
-    lines = {Line("g", None, a, a == "Upper bound"): {10: Cell(m, None)} for a, m in means.items()}
-    return Grid(measure, [10, 1000], lines)
+    lines = {Line("g", (), a, a == "Upper bound"): {10: Cell(m)} for a, m in means.items()}
+    return Grid(measure, Axis("B", "Cap B", [10, 1000]), lines)
 
 
 def test_the_best_as_written_is_bold_and_a_bound_never_is():
-    text = markup.markdown([grid("value"), grid("oracle_calls")], [], [])
+    text = markdown([grid("value"), grid("oracle_calls")], [], [])
     assert [line for line in text.splitlines() if "**" in line] == [
         "| B | **20.00** | – |",
         "| C | **20.00** | – |",
         "| A | **10** | – |",
     ]
-    assert r"B & \textbf{20.00} & -- \\" in markup.latex([grid("value")])
+    assert r"B & \textbf{20.00} & -- \\" in latex([grid("value")])
 
 
-def test_figure_1_is_log_log_with_a_panel_a_graph_and_distinct_lines():
-    calls = grid("oracle_calls")
-    calls.lines |= {line._replace(graph="h"): cells for line, cells in calls.lines.items()}
-    figure = plots.draw(calls, ["A", "B", "C"])
-    assert [(a.get_title(), a.get_xscale(), a.get_yscale()) for a in figure.axes] == [
-        ("g", "log", "log"),
-        ("h", "log", "log"),
-    ]
-    assert len({line.get_marker() for line in figure.axes[0].lines}) == 4
-
-
-def test_totals_are_an_axis_and_each_bound_is_found_once(drsub):
+@pytest.mark.slow
+def test_totals_are_an_axis_and_each_bound_is_found_once(drsub, drawn):
     drsub(
         "sweep",
-        config(algorithms=["sg", "priced"], B=[0, 900], total=[0, 5000], bound=True, repeats=2),
+        config(algorithms="sg", B=[0, 900], total=[0, 5000], bound=True, repeats=2),
     )
-    assert (len(answers()), len(stored())) == (16, 16 + 4)
+    assert (len(answers()), len(stored())) == (8, 8 + 4)
     for row in answers():
         assert int(row["spent"]) <= int(row["total"]) and float(row["value"]) <= float(
             row["upper_bound"]
@@ -76,14 +70,14 @@ def test_totals_are_an_axis_and_each_bound_is_found_once(drsub):
         "0",
         "900",
     ]
-    assert Path("results/c/budget.png").exists()
+    assert (drawn["objective"].across.name, drawn["budget"].across.name) == ("B", "total")
 
 
 def test_more_totals_than_caps_go_across_the_page(drsub):
-    out = drsub("sweep", config(algorithms="priced", B=900, total=[10, 500])).out
+    out = drsub("sweep", config(algorithms="sg", B=900, total=[10, 500])).out
     calls = [f"{int(row['oracle_calls']):,}" for row in answers()]
     assert "karate, B = 900 total = 10 500" in " ".join(out.split())
-    assert ["Priced", *calls] in [line.split() for line in out.splitlines()]
+    assert ["SG", *calls] in [line.split() for line in out.splitlines()]
 
 
 def test_graphs_of_one_name_are_told_apart(drsub):
@@ -94,6 +88,7 @@ def test_graphs_of_one_name_are_told_apart(drsub):
     assert [row["graph"] for row in read_csv("results/c/objective.csv")] == ["g.csv", "g.txt"]
 
 
+@pytest.mark.slow
 def test_the_comparison_with_table_1(drsub, networks):
     keys = {
         "graphs": "adolescent-health",

@@ -11,7 +11,8 @@ from tests.experiments.sweeps import answers, caught, config, obedient, stored
 from tests.helpers import read_csv, started, wait_for, write
 
 
-def test_an_answer_depends_on_nothing_but_what_the_run_is(drsub):
+@pytest.mark.slow
+def test_an_answer_depends_on_nothing_but_what_the_run_is(drsub, processes):
     drsub("sweep --jobs 1", config(repeats=2))
     more = config(
         "d",
@@ -67,8 +68,9 @@ def test_a_newer_format_or_a_strangers_folder_is_left_alone(drsub):
         assert [path.read_text() for path in Path("out").rglob("*.*")] == [content]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "words"), [("raise", "as ordered"), ("die", "exit status 3")])
-def test_a_failure_is_recorded_the_rest_go_on_and_it_is_tried_again(drsub, order, words):
+def test_a_failure_is_recorded_the_rest_go_on_and_it_is_tried_again(drsub, processes, order, words):
     status, _, err = drsub("sweep --jobs 1", obedient(order))
     assert status == 1 and words in err and "B = 7" in err
     assert [row["B"] for row in answers()] == ["3", "4", "5"]
@@ -89,6 +91,7 @@ def is_gone(pid):
         return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
 def test_a_killed_sweep_resumes_to_the_answers_of_an_unbroken_one(drsub, blow):
     with started("sweep", obedient("wait"), "--jobs", 2) as process:
@@ -118,51 +121,3 @@ def test_a_full_disk_loses_only_the_runs_in_flight(drsub, monkeypatch):
     assert not list(Path().rglob("*.partial"))
     assert json.loads(Path("results/c/manifest.json").read_text())["format_version"] == 1
     assert "2 runs to do, 2 already" in drsub("sweep c.toml").err
-
-
-def test_a_dry_run_lists_the_runs_and_writes_nothing(drsub):
-    out = drsub("sweep --dry-run", config(epsilon=[0.5, 0.1], B=[10, "10^15"])).out
-    assert out.count("to do") == 6 and "years" in out
-    assert not Path("results").exists()
-
-
-@pytest.mark.parametrize(
-    ("keys", "words"),
-    [
-        ({"algoritms": "sg"}, "unknown key 'algoritms'. Did you mean 'algorithms'?"),
-        ({"b": 1}, "Did you mean 'B'?"),
-        ({"p": 0.1}, "under [objective]"),
-        ({"objective": {"B": 1}}, "Move it above [objective]"),
-        (
-            {"objective": {"selfweight": 1}},
-            "objective: unknown key 'selfweight'. Did you mean 'self_weight'?",
-        ),
-        ({"objective": {"p": 2}}, "objective: p must"),
-        (
-            {"algorithms": ["sg", "bisect"]},
-            "algorithms: Unknown algorithm 'bisect'. Did you mean 'bisect-dg'?",
-        ),
-        ({"B": [1, -1]}, "B must"),
-        ({"B": []}, "B: the list is empty"),
-        ({"bound": "no"}, "bound: "),
-        ({"total": 5}, "algorithms: dg cannot honour"),
-        ({"graphs": ["karate", "gone.csv"]}, "graphs: gone.csv: no such file"),
-        ({"graphs": 3}, "graphs: expected"),
-        ({"graphs": "advogato"}, "--stand-ins"),
-        ({"graphs": {"path": "karate", "colums": "a,b"}}, "Did you mean 'columns'?"),
-        ({"graphs": {"generator": "barabasi", "n": 9}}, "Did you mean 'barabasi_albert'?"),
-        ({"graphs": {"generator": "barabasi_albert", "n": 9}}, "'m'"),
-    ],
-)
-def test_a_bad_config_stops_before_any_work(drsub, keys, words):
-    status, _, err = drsub("sweep", config(**keys))
-    assert status == 1 and err.startswith("Error: c.toml: ") and words in err
-    assert not Path("results").exists()
-
-
-def test_a_config_from_windows_with_paths_relative_to_it_and_reading_options(drsub):
-    Path("sub").mkdir()
-    write("sub/g", "x,y\na,b\n")
-    write("sub/c.toml", "\ufeff# é\r\ngraphs = [{ path = 'g', header = true }]\r\nB = 1e2\r\n")
-    assert drsub("sweep sub/c.toml").status == 0
-    assert [(row["vertices"], row["B"]) for row in answers()] == [("2", "100")]

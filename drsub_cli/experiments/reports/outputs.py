@@ -1,112 +1,115 @@
 """Write the tables, the figures and the manifest of a sweep, from whatever has finished."""
 
-import json
-import platform
-from importlib import metadata
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
-from drsub_cli import __version__
-from drsub_cli.experiments import identity
-from drsub_cli.experiments.reports import markup, reference, tables
+from drsub_cli.canvas import load_matplotlib
+from drsub_cli.experiments.axes import Axis
+from drsub_cli.experiments.plan import Plan
+from drsub_cli.experiments.reports import latex, reference, rows
+from drsub_cli.experiments.reports.manifest import manifest
+from drsub_cli.experiments.reports.markdown import markdown
+from drsub_cli.experiments.reports.tables import Grid, grid
 from drsub_cli.experiments.runner import Sweep
-from drsub_cli.experiments.store import FORMAT_VERSION, MANIFEST, OUTPUTS
-from drsub_cli.experiments.workers.local import cores
-from drsub_cli.files import csv_text, write_whole
-from drsub_cli.solving.methods import Method
+from drsub_cli.experiments.store import MANIFEST, OUTPUTS
+from drsub_cli.files import csv_text, write_each, write_whole
 
-_PACKAGES = ("numpy", "scipy", "numba", "pandas", "networkx", "matplotlib")
+_MEASURES = {"objective": "value", "oracle_calls": "oracle_calls"}
 
 
-def write_outputs(sweep: Sweep, *, figures: bool) -> tuple[list[tables.Grid], list[str]]:
-    """Return the tables, and what must be said of them. No file of an earlier config is left."""
-    plan, folder = sweep.plan, sweep.store.folder
-    values, calls = (tables.grid(sweep, measure) for measure in tables.TITLES)
-    grids = [values.for_reading(), calls.for_reading()]
-    files: dict[str, str | bytes] = {
-        "runs.csv": tables.runs_csv(sweep),
-        "objective.csv": values.csv(),
-        "oracle_calls.csv": calls.csv(),
-        "table.tex": markup.latex(grids),
-    }
-    remarks = []
-    if sweep.failures:
-        files["failures.csv"] = tables.failures_csv(sweep)
-    if missing := len(sweep.missing):
-        remarks.append(
-            f"The tables lack {missing} of {missing + len(sweep.results)} runs, of which "
-            f"{len(sweep.failures)} failed. Run the sweep again to do them."
-        )
-    if plan.config.reference:
-        comparisons = reference.compare(plan, values)
-        files["comparison.csv"] = csv_text(reference.Comparison._fields, comparisons)
-        remarks += reference.verdict(plan, comparisons)
-    for dataset in plan.stand_ins:
-        what = "Table 1 was not reproduced" if plan.config.reference else "There are no results"
-        remarks.append(
-            f"{what} for {dataset.name}: a random stand-in ran instead. {dataset.remedy}"
-        )
-    preface = [f"Objective: {plan.problems[0].describe()}. The best of each column is in bold."]
-    if plan.config.repeats > 1:
-        preface[0] += (
-            f" Cells are the mean ± the standard deviation of {plan.config.repeats} repeats."
-        )
-    names = ["oracle_calls", "objective", *["budget"] * bool(plan.config.total)]
-    figures = figures and bool(sweep.results)
-    files["report.md"] = markup.markdown(grids, preface + remarks, names if figures else [])
-    write_manifest(sweep)
-    for name in set(OUTPUTS) - {MANIFEST, *files}:
-        (folder / name).unlink(missing_ok=True)
-    for name, content in files.items():
-        write_whole(folder / name, content)
-    if figures:
-        from drsub_cli.experiments.reports import plots  # matplotlib is slow to import.
-
-        for name, content in plots.figures(values, calls):
-            write_whole(folder / name, content)
-    return grids, remarks
+class Report(NamedTuple):
+    grids: list[Grid]
+    remarks: list[str]
+    """What must be said of them."""
+    runs_csv: str
+    files: list[str]
 
 
 def write_manifest(sweep: Sweep) -> None:
-    plan, model = sweep.plan, sweep.plan.problems[0].model
-    methods = [task.run.method for task in plan.tasks if isinstance(task.run.method, Method)]
-    epsilons = (method.settings.get("epsilon") for method in methods)
-    resolved = {
-        "algorithms": list(dict.fromkeys(method.name for method in methods)),
-        "epsilon": list(dict.fromkeys(filter(None, epsilons))),
-        "objective": identity.of_model(model) | {"name": model.name},
-    }
-    manifest = {
-        "format_version": FORMAT_VERSION,
-        "config": plan.config.model_dump() | resolved,
-        "graphs": [
-            {
-                "name": problem.network.name,
-                "vertices": len(problem.network.labels),
-                "edges": problem.network.edges,
-                "digest": identity.of_problem(problem)["graph"],
-                "caps_digest": identity.of_problem(problem)["caps"],
-            }
-            for problem in plan.problems
-        ],
-        "stand_ins": [dataset.name for dataset in plan.stand_ins],
-        "runs": {
-            "done": len(sweep.results),
-            "failed": len(sweep.failures),
-            "missing": len(sweep.missing),
-        },
-        "versions": {"drsub": __version__, "python": platform.python_version()}
-        | {name: metadata.version(name) for name in _PACKAGES},
-        "hardware": hardware(),
-    }
-    write_whole(sweep.store.folder / MANIFEST, json.dumps(manifest, indent=2, default=str) + "\n")
+    write_whole(sweep.store.folder / MANIFEST, manifest(sweep))
 
 
-def hardware() -> dict[str, object]:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return {
-        "processor": next(models, None) or platform.processor() or platform.machine(),
-        "cores": cores(),
-        "system": f"{platform.system()} {platform.machine()}",
-    }
+def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
+    """No file of an earlier config is left."""
+    plan, folder = sweep.plan, sweep.store.folder
+    grids = {name: grid(sweep, measure, plan.across) for name, measure in _MEASURES.items()}
+    for name, each in list(grids.items()):
+        if plan.baseline and any(line.label == plan.baseline for line in each.lines):
+            grids[f"{name}_ratio"] = each.relative_to(plan.baseline)
+    tables, runs = list(grids.values()), rows.runs_csv(sweep)
+    files = {"runs.csv": runs, **{f"{name}.csv": each.csv() for name, each in grids.items()}}
+    if (across := _across_in_csv(plan)) is not plan.across:
+        files |= {f"{name}.csv": grid(sweep, of, across).csv() for name, of in _MEASURES.items()}
+    files["table.tex"], remarks = latex.latex(tables), []
+    if latex.needs_xelatex(files["table.tex"]):
+        remarks.append("table.tex needs XeLaTeX for these names. Its first lines say how.")
+    if sweep.failures:
+        files["failures.csv"] = rows.failures_csv(sweep)
+    if plan.config.reference:
+        comparisons = reference.compare(sweep)
+        files["comparison.csv"] = csv_text(reference.Comparison._fields, comparisons)
+        remarks += reference.verdict(plan, comparisons)
+    remarks = _lacking(sweep) + remarks + _stand_ins(plan)
+    pictures = _pictures(sweep, grids) if figures and sweep.results else {}
+    files["report.md"] = markdown(tables, [_preface(plan), *remarks], list(pictures))
+    files[MANIFEST] = manifest(sweep)
+    for name in (name for name in OUTPUTS if name not in files):
+        try:
+            (folder / name).unlink(missing_ok=True)
+        except PermissionError:
+            remarks.append(f"{name} is of an earlier sweep, and is open in another program.")
+
+    def contents() -> Iterator[tuple[Path, str | bytes]]:
+        """The tables come first, so that they are on disk while the figures are drawn."""
+        yield from ((folder / name, text) for name, text in files.items())
+        if pictures:
+            load_matplotlib()
+            from drsub_cli.experiments.reports import plots
+
+            drawn = plots.figures(pictures)
+            remarks[:0] = drawn.remarks
+            yield from ((folder / name, data) for name, data in drawn.files.items())
+
+    write_each(contents())
+    return Report(tables, remarks, runs, [*files, *(f"{name}.png" for name in pictures)])
+
+
+def _across_in_csv(plan: Plan) -> Axis:
+    """Scripts rely on a column for each B, in any config that varies only what 0.1.0 could."""
+    is_classic = all(axis.name in ("B", "total", "epsilon") for axis in plan.axes)
+    has_tables = any(len(table) > 1 for table in plan.config.algorithms)
+    return plan.axes[0] if is_classic and not (has_tables or plan.config.across) else plan.across
+
+
+def _pictures(sweep: Sweep, grids: Mapping[str, Grid]) -> dict[str, Grid]:
+    plan = sweep.plan
+    pictures = {**grids, "seconds": grid(sweep, "seconds", plan.across)}
+    for total in (axis for axis in plan.axes if axis.name == "total" and plan.config.total):
+        is_other = total is not plan.across and len(total.values) > 1
+        pictures["budget"] = grid(sweep, "value", total) if is_other else grids["objective"]
+    return pictures
+
+
+def _preface(plan: Plan) -> str:
+    preface = f"Objective: {plan.describe_model()}. The best of each column is in bold."
+    if plan.config.repeats > 1:
+        preface += f" Cells are the mean ± the standard deviation of {plan.config.repeats} repeats."
+    return preface
+
+
+def _lacking(sweep: Sweep) -> list[str]:
+    if not (missing := len(sweep.missing)):
+        return []
+    return [
+        f"The tables lack {missing} of {missing + len(sweep.results)} runs, of which "
+        f"{len(sweep.failures)} failed. Run the sweep again to do them."
+    ]
+
+
+def _stand_ins(plan: Plan) -> list[str]:
+    what = "Table 1 was not reproduced" if plan.config.reference else "There are no results"
+    return [
+        f"{what} for {dataset.name}: a random stand-in ran instead. {dataset.remedy}"
+        for dataset in plan.stand_ins
+    ]

@@ -1,101 +1,288 @@
-"""The figures. No two lines share a colour, a marker and a dash, so they survive grey print."""
+"""The figures. No two methods share a colour, a marker and a dash, so they survive grey print."""
 
 import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import matplotlib
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from drsub_cli.experiments.reports.tables import Cell, Grid
+from drsub_cli.canvas import fonts
+from drsub_cli.experiments.axes import shown
+from drsub_cli.experiments.reports.tables import Cell, Grid, Line
 
-_COLOURS = (
-    "#E69F00",
-    "#56B4E9",
-    "#000000",
-    "#009E73",
-    "#D55E00",
-    "#0072B2",
-    "#CC79A7",
-)  # Okabe–Ito
+MOST_PANELS = 24
+_OKABE_ITO = ("#E69F00", "#56B4E9", "#000000", "#009E73", "#D55E00", "#0072B2", "#CC79A7")
 _MARKERS = "osD^vP<X>h"
 _DASHES = ("-", "-", (0, (4, 3)), (0, (6, 2, 1, 2)), (0, (1, 1.5)), (0, (2, 3)))
-_STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False, "savefig.dpi": 200}
+_BOUND = {"color": "0.55", "marker": "_", "linestyle": "-", "linewidth": 1.2, "markersize": 9}
+_SETTINGS = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False, "savefig.dpi": 200}
+_MOST_MARKERS = 12
+
+Style = dict[str, Any]
 
 
-def figures(values: Grid, calls: Grid) -> Iterator[tuple[str, bytes]]:
-    """Yield the name and the content of each file."""
-    plots = {"oracle_calls": calls, "objective": values}
-    if values.totals:
-        plots["budget"] = values.by_total()
-    order = list(dict.fromkeys(line.algorithm for line in calls.lines))
-    for name, grid in plots.items():
-        for kind, stamp in (("png", {}), ("pdf", {"CreationDate": None})):
-            content = io.BytesIO()
-            with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # Of a glyph that the font lacks, or an empty axis.
-                draw(grid, order).savefig(content, format=kind, metadata=stamp)
-            yield f"{name}.{kind}", content.getvalue()
+@dataclass
+class Drawn:
+    files: dict[str, bytes] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
 
 
-def draw(grid: Grid, order: list[str]) -> Figure:
-    panels, across = grid.blocks(), "Cap B" if grid.across == "B" else "Total budget K"
-    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+def figures(grids: Mapping[str, Grid]) -> Drawn:
+    """Draw each grid as NAME.png and NAME.pdf."""
+    drawn, looks, pictures = Drawn(), styles(grids.values()), dict[int, dict[str, bytes]]()
+    settings: Any = _SETTINGS | {"font.family": fonts()}
+    with matplotlib.rc_context(settings), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for name, grid in grids.items():
+            if id(grid) not in pictures:
+                pictures[id(grid)] = _saved(draw(grid, looks))
+            drawn.files |= {f"{name}.{kind}": data for kind, data in pictures[id(grid)].items()}
+    if any("missing from" in str(each.message) for each in caught):
+        drawn.remarks.append(
+            "No font here has all the letters of the names, so figures show boxes. Install one, "
+            "such as Noto Sans CJK, or give another name or label."
+        )
+    most = max(grids.values(), key=lambda grid: len(_panels(grid)))
+    if (count := len(_panels(most))) > MOST_PANELS:
+        drawn.remarks.append(f"A figure shows the first {MOST_PANELS} of its {count} panels.")
+    return drawn
+
+
+def styles(grids: Iterable[Grid]) -> dict[str, Style]:
+    """Give each label one look for all the figures.
+
+    Later lines are thinner and have smaller markers, so the ones that they cover still show.
+    """
+    lines = [line for grid in grids for line in grid.lines]
+    labels = list(dict.fromkeys(line.label for line in lines if not line.is_bound))
+    found = {line.label: _BOUND for line in lines if line.is_bound}
+    for index, label in enumerate(labels):
+        size = 1 - index / max(len(labels) - 1, 4) if len(labels) > 1 else 0.4
+        size *= min(1, (len(labels) + 2) / 8)
+        found[label] = {
+            "color": _OKABE_ITO[index % len(_OKABE_ITO)],
+            "marker": _MARKERS[index % len(_MARKERS)],
+            "linestyle": _DASHES[index % len(_DASHES)],
+            "linewidth": 1.1 + 1.6 * size**3,
+            "markersize": 3.5 + 7 * size**1.5,
+            "markerfacecolor": "none",
+        }
+    return found
+
+
+def draw(grid: Grid, looks: Mapping[str, Style]) -> Figure:
+    panels = _panels(grid)[:MOST_PANELS]
+    columns, as_bars = _columns(panels), len(grid.columns) == 1
     rows = math.ceil(len(panels) / columns)
-    figure = Figure(figsize=(max(4.8, 2.9 * columns), 2.7 * rows + 0.6), layout="constrained")
-    handles = {}
-    for place, (title, block) in enumerate(panels.items()):
-        lines = {line: grid.lines[line] for line in block}
+    names = {line.label: line for panel in panels for line in panel}
+    height = 1.0 + 0.24 * max(map(len, panels)) if as_bars else 2.7
+    figure = Figure((max(5.2, 3.1 * columns + as_bars), height * rows + 0.2), layout="constrained")
+    for place, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, place + 1)
-        axes.set_title(textwrap.fill(title, 34 if columns > 1 else 56), parse_math=False, size=10)
-        for line, cells in lines.items():
-            style = _style(order.index(line.algorithm), len(order)) if not line.is_bound else {}
-            handles[line.algorithm] = _plot(axes, cells, style or {"color": "0.5", "marker": "_"})
-        _scale(axes, "x", [x for cells in lines.values() for x in cells])
-        if grid.measure == "oracle_calls":
-            _scale(axes, "y", [cell.mean for cells in lines.values() for cell in cells.values()])
-        axes.set(xlabel=across, ylabel=grid.title if place % columns == 0 else None)
-        axes.grid(color="0.9", linewidth=0.6)
+        is_mixed = panel[0].heading != panel[-1].heading
+        if as_bars:
+            _bars(axes, grid, panel, looks, is_mixed)
+            axes.tick_params(labelleft=place % columns == 0)
+        else:
+            _curves(axes, grid, panel, looks)
+            if place % columns == 0:
+                axes.set_ylabel(textwrap.fill(grid.title, 32), parse_math=False)
+        column = [f"{grid.across.name} = {shown(grid.columns[0])}"] if as_bars else []
+        if is_mixed:
+            title = ", ".join([_name(panel[0]), *column])
+        else:
+            title = _title(panel[0].graph, panel[0].conditions + column, 36 if columns > 1 else 60)
+        axes.set_title(title, parse_math=is_mixed and panel[0].is_ours, size=10)
         axes.spines[["top", "right"]].set_visible(False)
-    labels = [name.replace("_", "$_{") + "}$" * ("_" in name) for name in handles]
-    wide = math.ceil(len(labels) / math.ceil(len(labels) / max(4, 2 * columns)))
-    legend: Any = {"frameon": False, "handlelength": 3.2, "columnspacing": 1.4}
-    figure.legend(handles.values(), labels, loc="outside lower center", ncols=wide, **legend)
+        axes.set_axisbelow(True)
+    if not as_bars:
+        _legend(figure, list(names.values()), looks, joined=grid.across.is_numeric)
     return figure
 
 
-def _style(index: int, count: int) -> dict[str, Any]:
-    """Later lines are thinner and have smaller markers, so the ones that they cover still show."""
-    size = 1 - index / max(count - 1, 1) if count > 1 else 0.3
-    return {
-        "color": _COLOURS[index % len(_COLOURS)],
-        "marker": _MARKERS[index % len(_MARKERS)],
-        "linestyle": _DASHES[index % len(_DASHES)],
-        "linewidth": 1 + 2 * size**3,
-        "markersize": 3.5 + 7.5 * size**1.5,
-        "markerfacecolor": "none",
-    }
+def _panels(grid: Grid) -> list[list[Line]]:
+    """With one column and one method, a block is a single point, so all share a panel."""
+    blocks = grid.blocks()
+    if len(grid.columns) == 1 and all(len(block) == 1 for block in blocks):
+        return [[line for block in blocks for line in block]]
+    return blocks
 
 
-def _plot(axes: Axes, cells: dict[float, Cell], style: dict[str, Any]) -> Any:
-    xs = sorted(cells)
-    means, spreads = [cells[x].mean for x in xs], [cells[x].deviation or 0 for x in xs]
-    if any(spreads):
-        axes.errorbar(xs, means, spreads, fmt="none", color=style["color"], elinewidth=0.8)
-    return axes.plot(xs, means, **style)[0]
+def _columns(panels: Sequence[list[Line]]) -> int:
+    """Give each graph a row of its own where that fits."""
+    each = sum(panel[0].graph == panels[0][0].graph for panel in panels)
+    if each < len(panels) and 2 <= each <= 4:
+        return each
+    return 2 if len(panels) == 4 else min(len(panels), 3 if len(panels) <= 12 else 4)
 
 
-def _scale(axes: Axes, name: str, numbers: list[float]) -> None:
-    """Make an axis logarithmic, with room for a 0, and label the decades."""
-    if not numbers:
-        return
-    axes.set(**{f"{name}scale": "log" if min(numbers) > 0 else "symlog"})
-    if min(numbers) > 0 and max(numbers) >= 10 * min(numbers):
+def _curves(axes: Axes, grid: Grid, panel: list[Line], looks: Mapping[str, Style]) -> None:
+    """Along numbers, a line with a band for the spread. Along names, points side by side."""
+    is_numeric = grid.across.is_numeric
+    cells = [cell for line in panel for cell in grid.lines[line].values()]
+    floor = _measure_scale(axes, "y", grid, cells)
+    for index, line in enumerate(panel):
+        style, shift = dict(looks[line.label]), 0.5 * ((index + 0.5) / len(panel) - 0.5)
+        found = {at: grid.lines[line][at] for at in grid.columns if at in grid.lines[line]}
+        xs: list[Any] = [at if is_numeric else grid.columns.index(at) + shift for at in found]
+        low, means, high = _spread(list(found.values()), floor)
+        if not is_numeric:
+            style["linestyle"] = "none"
+            axes.vlines(xs, low, high, color=style["color"], linewidth=1)
+        elif low != high and len(xs) > 1:
+            axes.fill_between(xs, low, high, color=style["color"], alpha=0.18, linewidth=0)
+        elif low != high:
+            axes.vlines(xs, low, high, color=style["color"], linewidth=1)
+        axes.plot(xs, means, **style, markevery=math.ceil(len(xs) / _MOST_MARKERS) or None)
+    _across_scale(axes, grid.columns, is_numeric)
+    axes.set_xlabel(grid.across.title, parse_math=False)
+    axes.grid(axis="both" if is_numeric else "y", color="0.9", linewidth=0.6)
+
+
+def _bars(
+    axes: Axes, grid: Grid, panel: list[Line], looks: Mapping[str, Style], by_heading: bool
+) -> None:
+    """With nothing to run along, compare the lines, and write each one's figure beside it."""
+    found = {row: cell for row, line in enumerate(panel) for cell in grid.lines[line].values()}
+    floor = _measure_scale(axes, "x", grid, list(found.values()), from_zero=True)
+    low, means, high = _spread(list(found.values()), floor)
+    colours = [looks[panel[row].label]["color"] for row in found]
+    axes.barh(list(found), means, height=0.62, color=colours)
+    axes.hlines(list(found), low, high, color="0.45", linewidth=1.2)
+    for row, mean, end in zip(found, means, high, strict=True):
+        text = f"{mean:.2g}" if grid.measure == "seconds" else grid.write(mean)
+        beside: Any = {"textcoords": "offset points", "va": "center", "size": 8}
+        axes.annotate(text, (max(end, floor, 0), row), (3, 0), **beside)
+    axes.set_yticks(
+        range(len(panel)), [line.heading if by_heading else _name(line) for line in panel]
+    )
+    for tick, line in zip(axes.get_yticklabels(), panel, strict=True):
+        tick.set_parse_math(line.is_ours and not by_heading)
+    axes.set_ylim(len(panel) - 0.4, -0.6)
+    axes.margins(x=0.3)
+    if floor > 0:
+        axes.set_xlim(left=floor)
+    axes.tick_params(axis="y", length=0)
+    axes.set_xlabel(textwrap.fill(grid.title, 36), parse_math=False)
+
+
+def _spread(cells: Sequence[Cell], floor: float) -> tuple[list[float], list[float], list[float]]:
+    low = [max(mean - (deviation or 0), min(floor, mean)) for mean, deviation in cells]
+    return low, [cell.mean for cell in cells], [mean + (each or 0) for mean, each in cells]
+
+
+def _measure_scale(
+    axes: Axes, name: str, grid: Grid, cells: Sequence[Cell], *, from_zero: bool = False
+) -> float:
+    """Return the least that the axis can show."""
+    means = [cell.mean for cell in cells]
+    if not (any(means) and _is_logarithmic(grid)):
         axis = axes.xaxis if name == "x" else axes.yaxis
+        formatter = ticker.ScalarFormatter(useOffset=False, useMathText=True)
+        formatter.set_powerlimits((-3, 5 if from_zero else 6))
+        axis.set_major_formatter(formatter)
+        axis.set_major_locator(ticker.MaxNLocator(4 if from_zero else 6, steps=[1, 2, 2.5, 5, 10]))
+        return -math.inf if grid.measure == "value" else 0
+    _logarithmic(axes, name, means)
+    return min(means) / 3
+
+
+def _is_logarithmic(grid: Grid) -> bool:
+    """One choice for all the panels. Values are read on a plain scale unless that hides most."""
+    spans = []
+    for panel in _panels(grid)[:MOST_PANELS]:
+        means = [cell.mean for line in panel for cell in grid.lines[line].values() if cell.mean]
+        if means and min(means) < 0:
+            return False
+        spans += [max(means) / min(means)] if means else []
+    return min(spans, default=1) >= 200 if grid.measure == "value" else max(spans, default=1) >= 10
+
+
+def _across_scale(axes: Axes, columns: Sequence[Any], is_numeric: bool) -> None:
+    """Choose the scale on which the columns stand more evenly."""
+    if not is_numeric:
+        width = max(8, 44 // len(columns))
+        names = [textwrap.fill(shown(column), width) for column in columns]
+        axes.set_xticks(range(len(columns)), names, parse_math=False)
+        axes.set_xlim(-0.5, len(columns) - 0.5)
+        return
+    positive = [column for column in columns if column > 0]
+    spans_a_decade = columns[0] >= 0 and positive[-1] >= 9.99 * positive[0]
+    if spans_a_decade and _widest(list(map(math.log, positive))) <= _widest(positive):
+        _logarithmic(axes, "x", columns)
+        if positive[-1] < 99 * positive[0] and len(columns) <= 6 and positive[-1] < 1e5:
+            axes.set_xticks(columns, map(shown, columns))  # Too few decades to read it by.
+    elif len(columns) <= 6 and _widest(columns) < 2 / len(columns) + 1e-9:
+        axes.set_xticks(columns, map(shown, columns))
+    else:
+        whole = all(isinstance(column, int) for column in columns)
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]))
+        axes.ticklabel_format(axis="x", useMathText=True, scilimits=(-3, 5))
+
+
+def _widest(numbers: Sequence[float]) -> float:
+    """Return the largest gap's share of the whole."""
+    return max(b - a for a, b in pairwise(numbers)) / (numbers[-1] - numbers[0])
+
+
+def _logarithmic(axes: Axes, name: str, numbers: Sequence[float]) -> None:
+    """Label the decades, and leave room for a 0 if there is one."""
+    axis, scale = (axes.xaxis, axes.set_xscale) if name == "x" else (axes.yaxis, axes.set_yscale)
+    if min(numbers) > 0:
+        scale("log")
+        if max(numbers) < 9.99 * min(numbers):  # Too short for decades alone to be read by.
+            return
         axis.set_major_locator(ticker.LogLocator(numticks=9))
-        axis.set_minor_locator(ticker.NullLocator())
+    else:
+        least = min(number for number in numbers if number > 0)
+        scale("symlog", linthresh=10.0 ** math.floor(math.log10(least)))
+        axis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def _legend(figure: Figure, lines: list[Line], looks: Mapping[str, Style], *, joined: bool) -> None:
+    inches = 0.75 + 0.068 * max(len(line.label) for line in lines)
+    rows = math.ceil(len(lines) / max(1, figure.get_figwidth() // inches))
+    figure.set_figheight(figure.get_figheight() + 0.2 * rows + 0.1)
+    unjoined: Style = {} if joined else {"linestyle": "none"}
+    below: Any = "outside lower center"
+    legend = figure.legend(
+        [Line2D([], [], **looks[line.label] | unjoined) for line in lines],
+        ["–"] * len(lines),  # matplotlib may drop a label that starts with an underscore.
+        loc=below,
+        ncols=math.ceil(len(lines) / rows),
+        frameon=False,
+        handlelength=3.2 if joined else 1.5,
+        columnspacing=1.4,
+    )
+    for text, line in zip(legend.get_texts(), lines, strict=True):
+        text.set(text=_name(line), parse_math=line.is_ours)
+
+
+def _name(line: Line) -> str:
+    head, subscript, tail = line.typeset
+    return head + (subscript and rf"$_\mathregular{{{subscript}}}$") + tail
+
+
+def _title(graph: str, conditions: list[str], width: int) -> str:
+    """The graph has a line of its own, and no NAME = VALUE is broken."""
+    whole = ", ".join(each.replace(" = ", "\u00a0=\u00a0") for each in conditions)
+    return "\n".join([*textwrap.wrap(graph, width), *textwrap.wrap(whole, width)])
+
+
+def _saved(figure: Figure) -> dict[str, bytes]:
+    files = {}
+    for kind, stamp in (("png", {}), ("pdf", {"CreationDate": None})):
+        figure.savefig(content := io.BytesIO(), format=kind, metadata=stamp)
+        files[kind] = content.getvalue()
+        figure.set_layout_engine("none")  # Laying out is the slow part, and is done.
+    return files

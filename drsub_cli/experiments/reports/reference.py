@@ -1,16 +1,18 @@
 """Compare results with the published values of Table 1, which are used for nothing else."""
 
 import csv
+import statistics
 from importlib import resources
 from typing import NamedTuple
 
 from drsub_cli.experiments.plan import Plan
-from drsub_cli.experiments.reports.tables import Grid, Line
-from drsub_cli.graphs.datasets import PAPER, rows_digest
+from drsub_cli.experiments.runner import Sweep
+from drsub_cli.graphs.datasets import PAPER
 from drsub_cli.objectives.model import Model
-from drsub_cli.solving.methods import Method, labelled
+from drsub_cli.solving.methods import Method
 
 TOLERANCE = 2e-4
+_PUBLISHED = Model.named().with_settings({}, as_published=True)
 _LATTICE = (
     "The paper's Lattice-DG row cannot be reproduced: at B = 100 revenue only rises, so the rule "
     "must return x = B and tie with the others, yet the paper prints less."
@@ -28,30 +30,43 @@ class Comparison(NamedTuple):
     agrees: bool
 
 
-def compare(plan: Plan, values: Grid) -> list[Comparison]:
+def compare(sweep: Sweep) -> list[Comparison]:
     """A network is known by its rows, whatever it is called. A stand-in is none of them."""
     text = resources.files(__package__).joinpath("table1.csv").read_text("utf-8")
-    published = list(csv.DictReader(text.splitlines()))
+    published, plan = list(csv.DictReader(text.splitlines())), sweep.plan
     known = {dataset.digest: name for name, dataset in PAPER.items()}
-    comparisons = []
-    for problem in plan.problems:
-        name, graph = known.get(rows_digest(problem.network)), problem.network.name
-        if problem.table.caps or problem.model.name != "revenue":
+    model, comparisons = _model(plan), []
+    for index, problem in enumerate(plan.problems):
+        name, graph = known.get(problem.rows_digest or ""), problem.facts.graph
+        if problem.identity["caps"] or problem.facts.model != model or model.name != "revenue":
             continue
+        means = _means(sweep, index)
         for row in (row for row in published if row["graph"] == name):
             epsilon = float(row["epsilon"]) if row["epsilon"] else None
-            methods = Method.named(row["algorithm"]).variants(
-                {"epsilon": [epsilon]} if epsilon else {}
-            )
-            line = Line(graph, None, labelled(methods)[0].label, False)
-            cap, theirs = int(row["B"]), float(row["published"])
-            if cell := values.lines.get(line, {}).get(cap):
-                difference = cell.mean / theirs - 1
-                measured = cell.mean, difference, abs(difference) <= TOLERANCE
-                comparisons.append(
-                    Comparison(graph, row["algorithm"], epsilon, cap, theirs, *measured)
-                )
+            cell, theirs = (row["algorithm"], epsilon, int(row["B"])), float(row["published"])
+            if cell in means:
+                difference = means[cell] / theirs - 1
+                measured = means[cell], difference, abs(difference) <= TOLERANCE
+                comparisons.append(Comparison(graph, *cell, theirs, *measured))
     return comparisons
+
+
+def _model(plan: Plan) -> Model:
+    """The paper's if it is among the sweep's, and otherwise the first."""
+    return _PUBLISHED if _PUBLISHED in plan.models else plan.models[0]
+
+
+def _means(sweep: Sweep, problem: int) -> dict[tuple[str, float | None, int], float]:
+    """Of an algorithm's variants, take the one that is nearest to its defaults."""
+    found: dict[tuple[str, float | None, int], dict[tuple[int, str], list[float]]] = {}
+    for task in sweep.plan.tasks:
+        method, cap, *budgets, _ = task.run
+        is_comparable = task.problem == problem and budgets == [None, None]
+        if is_comparable and isinstance(method, Method) and task.key in sweep.results:
+            variants = found.setdefault((method.name, method.settings.get("epsilon"), cap), {})
+            values = variants.setdefault((len(method.changed), method.label), [])
+            values.append(sweep.results[task.key]["value"])
+    return {cell: statistics.mean(variants[min(variants)]) for cell, variants in found.items()}
 
 
 def verdict(plan: Plan, comparisons: list[Comparison]) -> list[str]:
@@ -62,7 +77,7 @@ def verdict(plan: Plan, comparisons: list[Comparison]) -> list[str]:
         f"{len(comparisons) - len(differ)} of {len(comparisons)} cells agree with the published "
         f"Table 1 within {TOLERANCE:.2%}."
     ]
-    if plan.problems[0].model != Model.named().with_settings({}, as_published=True):
+    if _model(plan) != _PUBLISHED:
         return [*lines, 'Table 1 has another model: p = 1e-4, weights = "rows", self_weight = 1.']
     if lattice := differ.count("lattice-dg"):
         lines.append(f"{lattice} cells of Lattice-DG differ. {_LATTICE}")

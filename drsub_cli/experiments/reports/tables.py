@@ -1,102 +1,134 @@
-"""Arrange a sweep's results: one row a run, and in the shape of Table 1."""
+"""Arrange a sweep's results in the shape of Table 1, along any axis."""
 
-from dataclasses import dataclass
-from itertools import product
+import math
+import re
+import statistics
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import pandas as pd
-
-from drsub_cli.experiments import records
-from drsub_cli.experiments.plan import Task
-from drsub_cli.experiments.problem import Record
+from drsub_cli.experiments import axes
+from drsub_cli.experiments.axes import Axis, Value
 from drsub_cli.experiments.runner import Sweep
 from drsub_cli.files import csv_text
 from drsub_cli.values import figure
 
-TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls"}
+_TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls", "seconds": "Seconds"}
 
 
 class Line(NamedTuple):
     graph: str
-    held: float | None
-    """The total, if there is one, where the columns are B. Otherwise B."""
-    algorithm: str
-    is_bound: bool
+    held: tuple[tuple[str, Value], ...]
+    """Its value on each of the other axes, by name."""
+    label: str
+    is_bound: bool = False
+    is_ours: bool = False
+    """Whether the label is a built-in one, and so no user's text."""
+    is_level: bool = False
+    """Whether it has no place on the axis, and so the same cell in every column."""
+
+    @property
+    def heading(self) -> str:
+        return ", ".join([self.graph, *self.conditions])
+
+    @property
+    def conditions(self) -> list[str]:
+        return [f"{name} = {axes.shown(at)}" for name, at in self.held]
+
+    @property
+    def typeset(self) -> tuple[str, str, str]:
+        """Split the label around its subscript: the 0.5 of Fast-DG_0.5."""
+        found = re.fullmatch(r"([^_ ]+)_(\S+)(.*)", self.label) if self.is_ours else None
+        return (found[1], found[2], found[3]) if found else (self.label, "", "")
 
 
 class Cell(NamedTuple):
     mean: float
-    deviation: float | None
+    deviation: float | None = None
     """The sample standard deviation, if there are repeats."""
+
+
+class Written(NamedTuple):
+    mean: str
+    deviation: str
+    is_best: bool
 
 
 @dataclass
 class Grid:
-    """One measure, with a line for each graph and algorithm, and a column for each B or total."""
+    """One measure, with a column for each value of an axis, and a line for all else."""
 
     measure: str
-    columns: list[float]
-    lines: dict[Line, dict[float, Cell]]
-    across: str = "B"
+    across: Axis
+    lines: dict[Line, dict[Value, Cell]]
+    baseline: str | None = None
+    """The label of the line that the cells are ratios to."""
 
     @property
     def title(self) -> str:
-        return TITLES[self.measure]
+        return _TITLES[self.measure] + (f" relative to {self.baseline}" if self.baseline else "")
 
     @property
-    def totals(self) -> list[float]:
-        return sorted({line.held for line in self.lines if line.held is not None})
+    def columns(self) -> list[Value]:
+        return self.across.values
 
-    def by_total(self) -> "Grid":
-        lines: dict[Line, dict[float, Cell]] = {}
-        for (line, cells), cap in product(self.lines.items(), self.columns):
-            turned = lines.setdefault(line._replace(held=cap), {})
-            if cap in cells and line.held is not None:
-                turned[line.held] = cells[cap]
-        return Grid(self.measure, self.totals, lines, "total")
-
-    def for_reading(self) -> "Grid":
-        """Put the longer of the two axes across."""
-        return self.by_total() if len(self.totals) > len(self.columns) else self
-
-    def blocks(self) -> dict[str, list[Line]]:
-        """Group the lines that can be compared, under a heading."""
-        blocks: dict[str, list[Line]] = {}
+    def blocks(self) -> list[list[Line]]:
+        """Group the lines that can be compared. Those of a block have one heading."""
+        blocks: dict[object, list[Line]] = {}
         for line in sorted(self.lines, key=lambda line: line.is_bound):
-            held = "total" if self.across == "B" else "B"
-            heading = "" if line.held is None else f", {held} = {line.held:,}"
-            blocks.setdefault(line.graph + heading, []).append(line)
-        return blocks
+            blocks.setdefault((line.graph, line.held), []).append(line)
+        return list(blocks.values())
 
-    def written(self, block: list[Line]) -> dict[str, list[tuple[str, str, bool]]]:
-        """Return each algorithm's cells as (mean, deviation, whether it is the best as written)."""
-        write = figure if self.measure == "value" else lambda number: f"{number:,.0f}"
+    def relative_to(self, label: str) -> "Grid":
+        """Divide by that line's means. A ratio to one that is not positive would mislead."""
+        lines = {}
+        for block in self.blocks():
+            base = next((self.lines[line] for line in block if line.label == label), {})
+            for line in block:
+                cells = {
+                    at: Cell(mean / base[at].mean, deviation and deviation / base[at].mean)
+                    for at, (mean, deviation) in self.lines[line].items()
+                    if at in base and base[at].mean > 0
+                }
+                is_level = line.is_level and len(set(cells.values())) < 2
+                lines[line._replace(is_level=is_level)] = cells
+        return replace(self, lines=lines, baseline=label)
+
+    def written(self, block: list[Line]) -> dict[Line, list[Written]]:
+        """The best is judged as written, so cells that look equal are both marked."""
         pick = max if self.measure == "value" else min
-        table: dict[str, list[tuple[str, str, bool]]] = {line.algorithm: [] for line in block}
+        table: dict[Line, list[Written]] = {line: [] for line in block}
+        varying = {
+            line for line in block if any(cell.deviation for cell in self.lines[line].values())
+        }
         for column in self.columns:
             cells = {line: self.lines[line].get(column) for line in block}
             rivals = [cell.mean for line, cell in cells.items() if cell and not line.is_bound]
             for line, cell in cells.items():
-                mean = write(cell.mean) if cell else "–"
+                mean = self.write(cell.mean) if cell else "–"
                 like_it = ".1e" if "e" in mean else f",.{len(mean.partition('.')[2])}f"
-                spread = "" if not cell or cell.deviation is None else f"{cell.deviation:{like_it}}"
-                best = bool(cell) and not line.is_bound and mean == write(pick(rivals))
-                table[line.algorithm].append((mean, spread, best))
+                spread = ""
+                if cell and cell.deviation is not None and line in varying:
+                    spread = f"{cell.deviation:{like_it}}"
+                best = bool(cell) and not line.is_bound and mean == self.write(pick(rivals))
+                table[line].append(Written(mean, spread, best))
         return table
 
     def csv(self) -> str:
-        totals = ["total"] if self.totals else []
         rows = [
             [
                 line.graph,
-                line.algorithm,
-                *[line.held] * len(totals),
-                *(self._plain(cells.get(cap)) for cap in self.columns),
+                line.label,
+                *(at for _, at in line.held),
+                *(self._plain(cells.get(column)) for column in self.columns),
             ]
             for line, cells in self.lines.items()
             if not line.is_bound
         ]
-        return csv_text(["graph", "algorithm", *totals, *self.columns], rows)
+        held = [name for name, _ in next(iter(self.lines)).held]
+        return csv_text(["graph", "algorithm", *held, *self.columns], rows)
+
+    def write(self, number: float) -> str:
+        return figure(number) if self.measure == "value" or self.baseline else f"{number:,.0f}"
 
     def _plain(self, cell: Cell | None) -> float | None:
         if cell and self.measure == "oracle_calls" and cell.mean.is_integer():
@@ -104,59 +136,30 @@ class Grid:
         return cell.mean if cell else None
 
 
-def grid(sweep: Sweep, measure: str) -> Grid:
-    lines: dict[Line, dict[float, Cell]] = {}
-    rows = []
-    for task in sweep.plan.tasks:
-        is_bound = task.is_bound
-        if is_bound and measure != "value":
-            continue
-        name = sweep.plan.problems[task.problem].network.name
-        line = Line(name, task.run.total, task.run.method.label, is_bound)
-        lines.setdefault(line, {})
-        if result := sweep.results.get(task.key):
-            rows.append(
-                ((line, task.run.cap), float(result["upper_bound" if is_bound else measure]))
-            )
-    frame = pd.DataFrame(rows, columns=["cell", "number"])
-    summary = frame.groupby("cell", sort=False)["number"].agg(["mean", "std", "count"])
-    for (line, cap), mean, deviation, count in summary.itertuples():
-        lines[line][cap] = Cell(mean, deviation if count > 1 else None)
-    return Grid(measure, [*sorted(sweep.plan.config.B)], lines)
-
-
-def runs_csv(sweep: Sweep) -> str:
+def grid(sweep: Sweep, measure: str, across: Axis) -> Grid:
     plan = sweep.plan
-    bounds = {
-        (task.problem, task.run.cap, task.run.total): sweep.results.get(
-            task.key, {"upper_bound": None}
-        )
-        for task in plan.tasks
-        if task.is_bound
-    }
+    series, numbers = (
+        axes.series(plan.methods, across),
+        dict[Line, dict[Value | None, list[float]]](),
+    )
+    for task in plan.tasks:
+        if task.is_bound and measure != "value":
+            continue
+        (label, is_ours, at), place = series[task.run.method.label], plan.place(task)
+        at = place.pop(across.name, at)
+        graph = plan.problems[task.problem].facts.graph
+        line = Line(graph, tuple(place.items()), label, task.is_bound, is_ours, at is None)
+        found = numbers.setdefault(line, {}).setdefault(at, [])
+        if result := sweep.results.get(task.key):
+            found.append(float(result["upper_bound" if task.is_bound else measure]))
+    lines: dict[Line, dict[Value, Cell]] = {line: {} for line in numbers}
+    for line, columns in numbers.items():
+        for at, found in ((at, found) for at, found in columns.items() if found):
+            lines[line] |= dict.fromkeys(across.values if at is None else [at], _cell(found))
+    return Grid(measure, across, lines)
 
-    def record(task: Task) -> Record:
-        bound = bounds.get((task.problem, task.run.cap, task.run.total), {})
-        measured = sweep.results.get(task.key, {}) | bound
-        return records.record(plan.problems[task.problem], task.run, measured, repeat=task.repeat)
 
-    done = [task for task in plan.tasks if task.key in sweep.results and not task.is_bound]
-    blank = records.fields(record(task) for task in plan.tasks if not task.is_bound)
-    return csv_text(list(blank), ((blank | record(task)).values() for task in done))
-
-
-def failures_csv(sweep: Sweep) -> str:
-    rows = [
-        [
-            sweep.plan.problems[task.problem].network.name,
-            getattr(task.run.method, "name", "bound"),
-            *(task.identity[name] for name in ("cap", "epsilon", "sweeps", "total")),
-            task.run.seed,
-            task.repeat,
-            error,
-        ]
-        for task in sweep.plan.tasks
-        if (error := sweep.failures.get(task.key))
-    ]
-    header = ["graph", "algorithm", "B", "epsilon", "sweeps", "total", "seed", "repeat", "error"]
-    return csv_text(header, rows)
+def _cell(numbers: list[float]) -> Cell:
+    if len(numbers) == 1 or not all(map(math.isfinite, numbers)):
+        return Cell(statistics.fmean(numbers))
+    return Cell(statistics.mean(numbers), statistics.stdev(numbers))

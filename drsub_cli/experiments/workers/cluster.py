@@ -1,22 +1,32 @@
-"""Workers on a Dask cluster."""
+"""Workers on a Dask cluster.
+
+A Dask worker hands each run to a process of its own. So a run that dies takes no other with it, a
+run that is no longer wanted can be stopped, and plain Python does not hold the interpreter's lock.
+"""
 
 import logging
-import pickle
 import queue
+import threading
+import time
 import uuid
 import warnings
+from collections import deque
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 from drsub_cli import __version__
 from drsub_cli.errors import DrsubError, one_line
-from drsub_cli.experiments.plan import Task
-from drsub_cli.experiments.problem import Problem, Record
-from drsub_cli.experiments.runner import POLL_SECONDS, Event, Workers, attempt
+from drsub_cli.experiments.plan import Plan, Task
+from drsub_cli.experiments.runner import POLL_SECONDS, Event, Workers
+from drsub_cli.experiments.workers.messages import Done, Failed, News, Order
+from drsub_cli.experiments.workers.process import Worker
 
 CONNECT_SECONDS = 5
+_RETRIES = 2
+"""For a run whose process dies, which may be the fault of its machine."""
+_IDLE_SECONDS = 10
 
 
 @contextmanager
@@ -43,62 +53,139 @@ def connected(address: str) -> Iterator[Workers]:
 
 
 def _run(
-    client: Any, address: str, problems: Sequence[Problem], tasks: Sequence[Task]
+    client: Any, address: str, plan: Plan, tasks: Sequence[Task], stop: threading.Event
 ) -> Generator[Event, None, None]:
-    if not client.nthreads():
-        yield Event(None, f"Waiting for workers. Start some with `dask worker {address}`.")
-    finished: queue.Queue[Any] = queue.Queue()
-    pending: dict[Any, Task] = {}
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")
-        # Unlike scattered data, a task's result can be made again when its workers die.
-        shared = {
-            index: client.submit(pickle.loads, pickle.dumps(problems[index]), key=_key("graph"))
-            for index in {task.problem for task in tasks}
-        }
+    lost = DrsubError(f"Lost the scheduler at {address}. Run again to go on.")
+    waiting, flight = deque(tasks), _Flight(client, plan)
+    threads, counted = 0, -float("inf")
     try:
-        for rank, task in enumerate(tasks):
-            key = _key("run")
-            arguments = shared[task.problem], pickle.dumps(task.run), key, __version__
-            future = client.submit(_attempt, *arguments, key=key, priority=-rank)
-            future.add_done_callback(finished.put)
-            pending[future] = task
-        while pending:
+        while (waiting or flight.tasks) and not stop.is_set():
+            if time.monotonic() - counted > 1:
+                try:
+                    threads, counted = sum(client.nthreads().values()), time.monotonic()
+                except OSError as error:
+                    raise lost from error
+                if not threads:
+                    yield Event(
+                        None, f"Waiting for workers. Start some with `dask worker {address}`."
+                    )
+            # Enough to keep the workers busy. The rest wait here, so their graphs stay on disk.
+            while waiting and len(flight.tasks) < 4 * max(threads, 1):
+                flight.submit(waiting.popleft())
             try:
-                future = finished.get(timeout=POLL_SECONDS)
+                future = flight.finished.get(timeout=POLL_SECONDS)
             except queue.Empty:
                 future = None
             if client.status != "running" or (future and future.cancelled()):
-                raise DrsubError(f"Lost the scheduler at {address}. Run again to go on.")
-            yield Event(pending.pop(future), _outcome(future)) if future else Event()
+                raise lost
+            yield flight.fetch(future) if future else Event()
+        for future in [future for future in flight.tasks if future.status == "finished"]:
+            yield flight.fetch(future)
     finally:
-        for future in pending:
+        for future in flight.tasks:
             future.release()
+
+
+class _Flight:
+    """The runs that the cluster has been given."""
+
+    def __init__(self, client: Any, plan: Plan) -> None:
+        self.tasks: dict[Any, Task] = {}
+        self.finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._client, self._plan, self._sweep = client, plan, uuid.uuid4().hex
+        self._submitted, self._problem, self._parcel = 0, -1, None
+
+    def submit(self, task: Task) -> None:
+        if task.problem != self._problem:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                # Unlike scattered data, a task's result can be made again when its workers die.
+                # Dask drops it once the runs that need it have been fetched.
+                parcel = self._plan.parcel(task.problem)
+                self._parcel = self._client.submit(bytes, parcel, key=_key("graph"))
+            self._problem = task.problem
+        self._submitted += 1
+        key, order = _key("run"), self._plan.order(task)
+        future = self._client.submit(
+            partial(_attempt, __version__, key, self._sweep, task.problem, order),
+            self._parcel,
+            key=key,
+            priority=-self._submitted,
+            retries=_RETRIES,
+        )
+        future.add_done_callback(self.finished.put)
+        self.tasks[future] = task
+
+    def fetch(self, future: Any) -> Event:
+        if future.status not in ("finished", "error"):  # Its worker has gone, and it is redone.
+            time.sleep(POLL_SECONDS)
+            self.finished.put(future)
+            return Event()
+        try:
+            outcome = future.result()
+        except DrsubError as error:
+            outcome = Failed(str(error))
+        except Exception as error:
+            killed = type(error).__name__ == "KilledWorker"
+            cause = f"on the cluster: {one_line(error)}"
+            outcome = Failed("each worker that tried it died." if killed else cause)
+        future.release()
+        return Event(self.tasks.pop(future), outcome)
 
 
 def _key(kind: str) -> str:
     return f"drsub-{kind}-{uuid.uuid4().hex}"
 
 
-def _outcome(future: Any) -> Record | str:
-    try:
-        outcome: Record | str = future.result()
-    except Exception as error:
-        killed = type(error).__name__ == "KilledWorker"
-        return "each worker that tried it died." if killed else f"on the cluster: {one_line(error)}"
-    return outcome
-
-
-def _attempt(problem: Problem, run: bytes, key: str, version: str) -> Record | str:
+def _attempt(
+    version: str, key: str, sweep: str, problem: int, order: Order, parcel: bytes
+) -> Done | Failed:
+    """This runs on a Dask worker."""
     from distributed import get_worker
 
     if version != __version__:
-        return f"its worker has drsub {__version__}. Install {version} there."
-    tasks = get_worker().state.tasks
-
-    def progress(share: float) -> None:
-        """Dask cannot stop a thread, so a run looks for itself whether it is still wanted."""
+        return Failed(f"its worker has drsub {__version__}. Install {version} there.")
+    tasks, inbox = get_worker().state.tasks, queue.SimpleQueue[News]()
+    worker, news = _idle.take(sweep), None
+    worker.start(problem, lambda: parcel, order, inbox.put)
+    while not isinstance(news, Done | Failed):
         if key in tasks and tasks[key].state == "cancelled":
-            raise DrsubError("cancelled")
+            worker.end()
+        with suppress(queue.Empty):
+            news = inbox.get(timeout=POLL_SECONDS)
+    if isinstance(news, Failed) and news.died:
+        raise DrsubError(news.reason)  # So that Dask tries it again.
+    _idle.give(sweep, worker)
+    return news
 
-    return attempt(problem, pickle.loads(run), progress)
+
+class _Idle:
+    """Processes between runs. One that its sweep does not use again soon is ended."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._workers: dict[Worker, tuple[str, threading.Timer]] = {}
+
+    def take(self, sweep: str) -> Worker:
+        with self._lock:
+            for worker, (owner, timer) in self._workers.items():
+                if owner == sweep:
+                    timer.cancel()
+                    del self._workers[worker]
+                    return worker
+        return Worker()
+
+    def give(self, sweep: str, worker: Worker) -> None:
+        timer = threading.Timer(_IDLE_SECONDS, self._dismiss, [worker])
+        timer.daemon = True
+        with self._lock:
+            self._workers[worker] = sweep, timer
+        timer.start()
+
+    def _dismiss(self, worker: Worker) -> None:
+        with self._lock:
+            if self._workers.pop(worker, None):
+                worker.end()
+
+
+_idle = _Idle()

@@ -1,0 +1,72 @@
+"""What a sweep was run with, and on."""
+
+import json
+import platform
+from importlib import metadata
+from pathlib import Path
+
+from drsub_cli import __version__
+from drsub_cli.experiments import identity
+from drsub_cli.experiments.runner import Sweep
+from drsub_cli.experiments.store import FORMAT_VERSION
+from drsub_cli.experiments.workers.local import cores
+from drsub_cli.solving.methods import labelled
+
+_PACKAGES = ("numpy", "scipy", "numba", "pandas", "networkx", "matplotlib")
+
+
+def manifest(sweep: Sweep) -> str:
+    plan, config = sweep.plan, sweep.plan.config
+    first, settings = plan.models[0], [model.settings for model in plan.models]
+    listed = {name: list(dict.fromkeys(each[name] for each in settings)) for name in first.settings}
+    epsilons = (method.settings.get("epsilon") for method in plan.methods)
+    resolved = {
+        "algorithms": list(dict.fromkeys(method.name for method in plan.methods)),
+        "epsilon": list(dict.fromkeys(filter(None, epsilons))),
+        "sweeps": config.sweeps if len(config.sweeps) > 1 else next(iter(config.sweeps), None),
+        "across": plan.across.name,
+        "objective": identity.of_model(first)
+        | {"name": first.name}
+        | {name: values for name, values in listed.items() if len(values) > 1},
+    }
+    graphs = {
+        problem.facts.graph: {
+            "name": problem.facts.graph,
+            "vertices": problem.facts.vertices,
+            "edges": problem.facts.edges,
+            "digest": problem.identity["graph"],
+            "caps_digest": problem.identity["caps"],
+        }
+        for problem in plan.problems
+    }
+    content = {
+        "format_version": FORMAT_VERSION,
+        "config": dict(config) | resolved,
+        "methods": [
+            {"label": method.label, "name": method.name, "parameters": method.settings}
+            | ({"sha256": method.source.identity["sha256"]} if method.source else {})
+            for method in labelled(plan.methods)
+        ],
+        "graphs": list(graphs.values()),
+        "stand_ins": [dataset.name for dataset in plan.stand_ins],
+        "runs": {
+            "done": len(sweep.results),
+            "failed": len(sweep.failures),
+            "missing": len(sweep.missing),
+        },
+        "versions": {"drsub": __version__, "python": platform.python_version()}
+        | {name: metadata.version(name) for name in _PACKAGES},
+        "hardware": hardware(),
+    }
+    return json.dumps(content, indent=2, default=str) + "\n"
+
+
+def hardware() -> dict[str, object]:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return {
+        "processor": next(models, None) or platform.processor() or platform.machine(),
+        "cores": cores(),
+        "system": f"{platform.system()} {platform.machine()}",
+    }
