@@ -111,10 +111,7 @@ def blamed(suspect: object) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         if isinstance(error, DrsubError) and error.x is not None:
             raise  # An objective's failure already names its point.
-        quoted = re.findall(r'File "(.+)", line (\d+)', str(error))  # As numba's errors do.
-        places = _traceback(error)
-        if _is_numbas(error):
-            places = [(str(Path(file).absolute()), int(line)) for file, line in quoted[::-1]]
+        places = _numbas_places(error) if _is_numbas(error) else _traceback(error)
         theirs = [
             f"{_file_name(file)}, line {line}"
             for file, line in places
@@ -134,11 +131,17 @@ def _is_numbas(error: BaseException) -> bool:
     return type(error).__module__.startswith("numba.")
 
 
+def _numbas_places(error: BaseException) -> list[tuple[str, int]]:
+    quoted = re.findall(r'(?:File "|Raised from )(.+)(?:", line | \()(\d+)', str(error))
+    return [(str(Path(file).absolute()), int(line)) for file, line in quoted[::-1]]
+
+
 def _numbas_cause(error: BaseException) -> str:
     """numba nests the report of each function in that of its caller. The innermost is the cause."""
     report = re.sub(r"\x1b\[[\d;]*m|_[0-9a-f]{16}_\d+", "", str(error))
     innermost = re.split(r"Failed in nopython mode pipeline.*|raised a specific error:", report)[-1]
-    cause = " ".join(re.split(r"During:|File \"|There are \d+ cand", innermost)[0].split())
+    details = r'During:|File "|Raised from |There are \d+ candidate'
+    cause = " ".join(re.split(details, innermost)[0].split())
     cause = re.sub(r"Function\(<[\w -]*function (\w+)[^>]*>\)", r"\1", cause)
     return f"numba cannot compile this ({cause:.200}). Change it, or set compiled to False."
 

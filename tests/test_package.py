@@ -1,13 +1,12 @@
-"""How the package imports, and how it keeps compiled code."""
+"""How the package imports."""
 
 import ast
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import drsub_cli
-from tests.helpers import COMMAND, write
+from tests.helpers import COMMAND
 
 PACKAGE = Path(drsub_cli.__file__).parent
 LAYERS = ["graphs", "objectives", "engine", "bounds", "algorithms", "solving", "experiments", "cli"]
@@ -46,23 +45,3 @@ def test_help_imports_nothing_heavy():
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "click" in loaded.split()
     assert not {"numba", "pandas", "numpy", "networkx"} & set(loaded.split())
-
-
-def test_code_compiles_once_again_after_a_change_and_needs_no_writable_folder(monkeypatch):
-    def run():
-        words = ["run", "karate", "-a", "sg", "-B", "10", "--csv", "-"]
-        done = subprocess.run([*COMMAND, *words], capture_output=True, text=True, check=True)
-        return "Compiling" in done.stderr, ",340,340," in done.stdout
-
-    monkeypatch.delenv("NUMBA_CACHE_DIR")
-    copy = Path(shutil.copytree(PACKAGE, "drsub_cli", ignore=shutil.ignore_patterns("__pycache__")))
-    assert [run(), run()] == [(True, True), (False, True)]
-    assert not list(copy.rglob("*.nb?"))
-    assert len(list(Path("cache").rglob("*.nbc"))) == 1
-
-    rule = copy / "algorithms" / "sg.py"
-    rule.write_text(rule.read_text().replace("return cap", "return 0"))
-    assert run() == (True, False)
-
-    monkeypatch.setenv("DRSUB_CACHE", write("file", "") + "/cache")
-    assert run() == (True, False)

@@ -12,7 +12,8 @@ class OutsideError(DrsubError):
     def __str__(self) -> str:
         what, number, most = self.args
         allowed = f"a whole number from 0 to {most:,}" if most >= 0 else "below the cap, which is 0"
-        return f"{what} must be {allowed}, not {number}."
+        shown = repr(number) if isinstance(number, str) else " ".join(str(number).split())
+        return f"{what} must be {allowed}, not {shown:.60}."
 
 
 class CountedLine(NamedTuple):

@@ -15,6 +15,7 @@ from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
 from drsub_cli.jit import counter
 from drsub_cli.jit.frozen import positional
+from drsub_cli.jit.primitives import is_number
 from drsub_cli.objectives.protocol import Units
 from drsub_cli.parameters import Parameter
 
@@ -122,6 +123,6 @@ def _visitor(decide: Callable[..., int]) -> Callable[..., None]:
 
 
 def _checked(units: Any, cap: int) -> int:
-    if not 0 <= units <= cap or units != int(units):
-        raise OutsideError("The rule broke its cap: what it returns", units, cap)
+    if not (is_number(units) and 0 <= units <= cap and units == int(units)):
+        raise OutsideError("Within its cap, what a rule returns", units, cap)
     return int(units)

@@ -1,5 +1,6 @@
 """Functions that mean one thing in Python, and something faster in machine code."""
 
+from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +16,11 @@ INLINE = {"forceinline": True}
 def unsigned(number: int) -> int:
     """Wrap to 64 unsigned bits. As an index, this spares compiled code a test for negatives."""
     return int(number) & 0xFFFF_FFFF_FFFF_FFFF
+
+
+def is_number(thing: object) -> bool:
+    """Machine code need not ask, as arithmetic on anything else does not compile."""
+    return isinstance(thing, Real | np.bool_)
 
 
 def borrowed(thing: T) -> T:
@@ -60,5 +66,6 @@ def _borrow(_: Any, kind: Any) -> Any:
 
 
 overload(unsigned, jit_options=INLINE)(lambda number: lambda number: np.uint64(number))
+overload(is_number, jit_options=INLINE)(lambda thing: lambda thing: True)
 overload(borrowed, jit_options=INLINE)(lambda thing: lambda thing: _borrow(thing))
 type_callable(counter)(lambda _: lambda: types.int64[::1])

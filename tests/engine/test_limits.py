@@ -1,0 +1,65 @@
+"""Budgets are kept to the last digit."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from drsub_cli import DrsubError, maximize
+from drsub_cli.engine.limits import Limits
+from tests.helpers import box, moved
+from tests.problems import random_problem
+
+
+@pytest.mark.parametrize(
+    ("cost", "total", "units"),
+    [(0.1, 0.3, 3), (0.1, 0.29999999999999, 2), (1.1, 3.3, 3), (0.07, 7, 100), (3, 2, 0)],
+)
+def test_decimals_add_up_as_on_paper(cost, total, units):
+    result = maximize(sum, [1000], "sg", costs=[cost], total=total)
+    assert result.x.tolist() == [units]
+    assert result.spent_cost == round(units * cost, 9)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_room_and_feasibility_agree_with_exact_fractions(seed):
+    problem = random_problem(seed, costs=seed % 2, groups=seed % 3, most=3)
+    limits = Limits.checked(problem.caps, **problem.limits)
+    assert limits.reach.tolist() == problem.reach().tolist()
+    for x in box(problem.caps):
+        assert (limits.fault(x) is None) == problem.is_feasible(x)
+        for e in range(len(x) * problem.is_feasible(x)):
+            room = sum(problem.is_feasible(moved(x, e, x[e] + k)) for k in range(1, 5))
+            assert limits.room(x, e) == limits.ledger(x).room(e) == room
+
+
+def test_a_ledger_that_would_overflow_errs_on_the_safe_side():
+    costs = [1 / 3, 1e-7 / 7, 12345.678]
+    limits = Limits.checked(np.full(3, 10**15), 10**13, costs)
+    ledger = limits.ledger(np.zeros(3, np.int64))
+    for e in (2, 0, 1):
+        ledger.add(e, ledger.room(e) // (1 + (e == 2)))
+    assert limits.fault(ledger.x) is None
+    assert ledger.x @ costs == pytest.approx(10**13, rel=1e-4)
+
+
+def test_a_missing_group_may_be_written_as_pandas_writes_it():
+    groups = pd.Series(["a", None, np.nan, pd.NA, "nan"], dtype=object)
+    result = maximize(sum, [5] * 5, "sg", groups=groups, group_total=2)
+    assert result.x.tolist() == [2, 5, 5, 5, 2]
+
+
+@pytest.mark.parametrize(
+    ("limits", "words"),
+    [
+        ({"costs": [1, 0]}, r"costs\[1\]"),
+        ({"costs": [1, float("nan")]}, r"costs\[1\]"),
+        ({"costs": [1]}, "1 entries, but there are 2"),
+        ({"costs": {0: 1, 1: 1}}, "must be a list"),
+        ({"total": -1}, "total"),
+        ({"group_total": 3}, "needs groups"),
+        ({"groups": ["north", "south"], "group_total": {"nort": 1}}, "Did you mean 'north'"),
+    ],
+)
+def test_a_bad_limit_is_named(limits, words):
+    with pytest.raises(DrsubError, match=words):
+        maximize(sum, [3, 3], **limits)
