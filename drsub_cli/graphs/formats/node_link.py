@@ -18,7 +18,7 @@ def matches(text: Text) -> bool:
 def read(text: Text) -> Network:
     text.options.refuse_all_but("format", "encoding", what="a JSON file")
     try:
-        top = json.loads(text.data)
+        top = json.loads(text.data, parse_float=_number, parse_constant=lambda _: None)
     except (ValueError, RecursionError) as error:
         raise DrsubError(
             f"is not valid JSON ({one_line(error):.120}). Export it again, as node-link JSON."
@@ -45,7 +45,15 @@ def read(text: Text) -> Network:
         source, target = pair if by_place else map(_name, pair)
         weight = _first({k.lower(): v for k, v in link.items()}, "weight", "value", default=1)
         listing.edge(source, target, weight, arc=directed and not link.get("undirected"))
-    return listing.network(text, "json")
+    network = listing.network(text, "json")
+    if nodes and not by_place and (strays := set(map(_name, flat)) - set(ids)):
+        network.notes.append(f"a link has '{min(strays):.40}', which was added to its nodes.")
+    return network
+
+
+def _number(written: str) -> float:
+    """JSON has one kind of number, so the node 1.0 is the node 1."""
+    return int(number) if (number := float(written)).is_integer() and abs(number) < 1e15 else number
 
 
 def _lists(top: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:

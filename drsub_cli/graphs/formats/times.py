@@ -13,7 +13,7 @@ from drsub_cli.graphs.tables.table import Table
 
 _DATE = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})([ T][\d:.+Z-]+)?")
 _HOUR = re.compile(r"\d\d?:\d\d[\d:.+Z-]*")
-_NUMBER = re.compile(r"[0-9]{1,18}(\.[0-9]*)?")
+_NUMBER = re.compile(r"[0-9]{1,18}(\.[0-9]*)?([eE]\+?[01]?[0-9])?")
 _UNIX_SECONDS = (3e8, 4e9)  # From 1979 to 2096.
 _MOST_COMPARED = 5000
 _LEAST_STEP = 10
@@ -72,7 +72,7 @@ def complaint(columns: list[int]) -> str:
 
 
 def _as_numbers(column: Column) -> Column | None:
-    """Dates become their ranks."""
+    """Dates become their ranks as text."""
     if column.dtype != object or all(map(_NUMBER.fullmatch, column)):
         return column.astype(float)
     return pd.factorize(column, sort=True)[0] if all(map(_DATE.fullmatch, column)) else None

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Container
 from itertools import islice
 
 from drsub_cli.graphs.options import SEPARATORS, ReadOptions
@@ -35,10 +36,7 @@ def detect(data: bytes, schema: Schema, options: ReadOptions, *, numbered: bool 
     dialect.sample, dialect.offsets = cells[first:], [row.offset for row in rows[first:]]
     widths = Counter(map(len, dialect.sample))
     if not dialect.header and options.header is not False and options.comments is not False:
-        above = data[: rows[0].offset].rstrip().rpartition(b"\n")[2].decode().lstrip("#% ")
-        for names in (split(above, dialect.separator), above.split()):  # As SNAP writes a header.
-            if schema.find(names) and len(names) in widths:
-                dialect.header = names
+        dialect.header = _commented_header(data[: rows[0].offset], dialect, widths)
     if schema.find(dialect.header) and widths.keys() == {len(dialect.header) + 1}:
         if lines[first].startswith('"1"') and counts_up(dialect.sample):
             dialect.header.insert(0, "")  # R gives its column of row numbers no name.
@@ -50,6 +48,15 @@ def detect(data: bytes, schema: Schema, options: ReadOptions, *, numbered: bool 
     if options.comments is not False and not numbered:
         doubt_comments(data, dialect)
     return dialect
+
+
+def _commented_header(top: bytes, dialect: Dialect, widths: Container[int]) -> list[str]:
+    """Return the names in the comment above the first row, as SNAP writes a header."""
+    comment = top.rstrip().rpartition(b"\n")[2].decode().lstrip("#% ")
+    for names in (split(comment, dialect.separator), comment.split()):
+        if dialect.schema.find(names) and len(names) in widths:
+            return names
+    return []
 
 
 def _sample(data: bytes, *, comments: bool) -> list[Row]:

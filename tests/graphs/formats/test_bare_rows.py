@@ -108,6 +108,7 @@ def test_a_file_reads_with_no_doubt(content, vertices, weights):
         ("g", "a,Flat # 5\nb,Flat # 6\n", (4, 2), "as one label"),
         ("g", "from,to\na b\nb c\n", (3, 2), "split at spaces"),
         ("g", "1 2 {'calls': 3, 'year': 2020}\n", (2, 1), "'calls' was taken"),
+        ("g", "1.6e+09 a b\n1.60001e+09 b c\n1.60002e+09 c a\n", (3, 3), "looks like times"),
         ("g", "1/2/2020,a,b\n1/9/2020,b,c\n1/10/2020,c,a\n", (3, 3), "looks like times"),
         ("g", "2020-01-01 9:00 1 2\n" * 3, (2, 1), "--columns 3,4"),
         ("g", "1 2 {'Weight': 3, 'length': 9}\n", (2, 1), "'Weight' was taken"),

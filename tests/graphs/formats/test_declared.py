@@ -92,7 +92,7 @@ DIRECTED = [
     ("Source,Target,Type,Weight\na,b,Undirected,5\n\nc,b,Directed,2\n", *MIXED),
     ("Source,Target,Type\nb,a,Directed\n", {"b-a": 1}, {"a-b": 1}),
     ('[{"source": "b", "target": "a", "weight": 3}]', {"b-a": 3}, {"a-b": 3}),
-    ('[{"data": {"id": 1}}, {"data": {"source": 2, "target": 1}}]', {"2-1": 1}, {"1-2": 1}),
+    ('[{"id": 1}, {"id": 2.0}, {"data": {"source": 2, "target": 1.0}}]', {"2-1": 1}, {"1-2": 1}),
     ("*Vertices 3\n*Arcslist\n3 1 2\n", {"3-1": 1, "3-2": 1}, {"1-3": 1, "2-3": 1}),
     ("*Vertices 2\n*Matrix\n0 3\n3\n0\n", {"1-2": 3, "2-1": 3}, {"1-2": 3}),
     ("p sp 2 2\na 2 1 5\na 1 2 4\n", {"1-2": 4, "2-1": 5}, {"1-2": 9}),
@@ -102,7 +102,7 @@ DIRECTED = [
         {"a-b": 3},
     ),
     (
-        '{"elements": {"nodes": [{"data": {"id": "1"}}], '
+        '{"elements": {"nodes": [{"data": {"id": "1"}}, {"data": {"id": "2"}}], '
         '"edges": [{"data": {"source": 2, "target": 1}}]}}',
         {"2-1": 1},
         {"1-2": 1},
@@ -209,6 +209,11 @@ def test_a_refusal_names_its_cause_and_gives_no_false_lead(content, words):
     assert "--format edges" not in str(caught.value)
 
 
+def test_a_link_to_no_listed_node_is_pointed_out():
+    network = read(links([{"id": "a"}, {"id": "b"}], [{"source": "a", "target": "c"}]))
+    assert network.labels == ABC and "'c', which was added" in network.notes[0]
+
+
 def test_json_may_be_one_long_line():
     content = links([], [{"source": i, "target": i + 1, "note": "x" * 999} for i in range(1100)])
     assert len(content) > 2**20 and read(content).edges == 1100
@@ -223,6 +228,7 @@ def test_a_table_of_nodes_gives_names_and_isolated_vertices(pack):
     }
     network = read(pack(tables))
     assert (network.labels, arcs(network), network.notes) == (ABC, {"a-c": 5}, [])
+    assert arcs(read(pack(tables), columns="target,source,weight")) == {"c-a": 5}
     unnamed = read(pack(tables | {"nodes.csv": b"# index, name\n0,x\n1,x\n2,y\n"}))
     assert (unnamed.labels, edges(unnamed)) == ([0, 1, 2], {"0-2": 5})
     assert "ignored" in read(pack(tables | {"nodes.csv": b"# index\n0\n"})).notes[0]
