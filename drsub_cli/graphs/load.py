@@ -24,8 +24,8 @@ def read_graph(
 
     Args:
         directed: Return a DiGraph. A format or a graph that has no direction is refused.
-        options: format, header, columns, separator, decimal, encoding, comments and max_size,
-            as on the command line.
+        options: format, header, columns, separator, decimal, encoding, comments, sheet and
+            max_size, as on the command line.
 
     Raises:
         DrsubError: The graph cannot be found or read.

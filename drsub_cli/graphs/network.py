@@ -17,7 +17,7 @@ from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.graphs import pairs
 
 Matrix: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
-Indices = NDArray[np.int32]
+Indices: TypeAlias = pairs.Indices
 Mask = NDArray[np.bool_]
 if TYPE_CHECKING:
     NxGraph: TypeAlias = nx.Graph[Any]

@@ -38,7 +38,7 @@ class Format(NamedTuple):
     matches: Callable[[Text], bool] = lambda text: False
     """Whether the top of a file declares this format."""
     suffixes: tuple[str, ...] = ()
-    """To leave out of the graph's name."""
+    """Left out of the name of a graph in this format. Those in _DECORATION always are."""
 
 
 FORMATS = {
@@ -85,7 +85,10 @@ def read_file(path: str, options: ReadOptions) -> Network:
 
 
 def _read_undeclared(text: Text) -> Network:
-    """Bare rows are edges, unless their shape shows them to be something else."""
+    """Bare rows are edges, unless their shape shows them to be something else.
+
+    A format's `guess` returns the graph, or else nothing, and may leave a note in the dialect.
+    """
     dialect = detect(text.data, rows.EDGES, text.options)
     may_be_other = dialect.sample and not dialect.header and text.options.header is None
     if may_be_other and (network := metis.guess(text, dialect)):

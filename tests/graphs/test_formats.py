@@ -11,6 +11,7 @@ import scipy.io
 
 import drsub_cli.graphs
 from drsub_cli import DrsubError, Revenue, read_graph
+from drsub_cli.graphs import options, reader
 from drsub_cli.graphs.load import load
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.tables import body
@@ -18,6 +19,7 @@ from tests.graphs.helpers import FOLDER, KONECT, edges, read, tarred, zipped
 from tests.helpers import read_csv, write
 
 
+@pytest.mark.slow
 def test_the_real_files_in_every_weight_mode_by_both_routes(shared):
     rows = read_csv(shared / "graph-counts.csv")
     assert len(rows) == 15
@@ -307,3 +309,9 @@ def test_no_pattern_has_a_possessive_group():
     """In Python 3.11.2, which Debian 12 ships, `(?:ab?c)*+` matches all of "aca"."""
     for path in Path(drsub_cli.graphs.__file__).parent.rglob("*.py"):
         assert not re.findall(r"(?<!\\)\)(?:[*+?]|\{[\d,]+\})\+", path.read_text("utf-8")), path
+
+
+def test_every_format_that_can_be_named_has_a_reader_and_a_row_in_the_manual():
+    manual = (Path(__file__).parents[2] / "docs/formats.md").read_text("utf-8")
+    for name in options.FORMATS:
+        assert name in reader.FORMATS and f"`{name}`" in manual

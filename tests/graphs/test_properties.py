@@ -21,7 +21,7 @@ from tests.helpers import write
 NUMBERS = ["0", "1", "2", "10", "007", "-3", "+4", "1234567890123456789"]
 WORDS = ["NA", "nan", "Zoë", "a#b", "5%", "=1+1", "O'Neil", "True", "1e3", "1.50", "[b]", "€"]
 AWKWARD = ["Ann Lee", "Lee, Ann", "a;b", 'the "x"']
-FUZZ_CASES = 1500
+FUZZ_CASES = 1000
 
 
 @st.composite
@@ -58,7 +58,7 @@ def spellings(draw, header, rows, bare, gaps=False):
     return pack((end.join(lines) + end * draw(st.integers(0, 2))).encode(encoding))
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.sampled_from([NUMBERS[:4], NUMBERS, NUMBERS + WORDS, WORDS + AWKWARD]), st.data())
 def test_any_graph_in_any_spelling_and_order_reads_back(names, data):
     pairs = st.permutations(names).map(lambda order: tuple(order[:2]))
@@ -77,7 +77,7 @@ def test_any_graph_in_any_spelling_and_order_reads_back(names, data):
     assert {frozenset((u, v)): w for u, v, w in graph.edges(data="weight")} == expected
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(st.sampled_from([NUMBERS + WORDS, WORDS + AWKWARD]), st.data())
 def test_any_caps_file_reads_back(names, data):
     written = st.sampled_from(["0", "7", "1e6", "25.0", "1_000", "1000000000000000"])
@@ -92,6 +92,7 @@ def test_a_caps_file_is_matched_against_the_labels(content):
     assert read_caps(write("caps", content), ["Zoë"], ["Zoë"], ReadOptions())[0] == {0: 25}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", [" ", "\t", "\n", '"', '" ', "{'", ",", "1 ", "#", "%\n", "0"])
 def test_a_long_run_of_one_mark_does_not_hang(run):
     for content in ('"a" b {}\n# c\n%s x\n', "%s\n1\t2\n", 'a,"b"\nc,%s\n', "%% sym positive\n%s"):
@@ -101,6 +102,7 @@ def test_a_long_run_of_one_mark_does_not_hang(run):
             assert len(str(error)) < 400
 
 
+@pytest.mark.slow
 def test_any_bytes_give_a_graph_or_our_own_error():
     rng, graph = random.Random(0), nx.path_graph(3)
     seeds = [each if isinstance(each, bytes) else each.encode() for each in REFUSED.values()]

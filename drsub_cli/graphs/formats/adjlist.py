@@ -140,9 +140,8 @@ def read(text: Text, dialect: Dialect | None = None) -> Network:
     if multiline := _MULTILINE.match(text.head):
         _read_multiline(text, listing, separator=multiline[1])
     else:
-        for head, *neighbours in _lists(
-            text, dialect or detect(text.data, rows.EDGES, text.options)
-        ):
+        dialect = dialect or detect(text.data, rows.EDGES, text.options)
+        for head, *neighbours in _lists(text, dialect):
             listing.node(head)
             for neighbour in neighbours:
                 listing.edge(head, neighbour, arc=True)

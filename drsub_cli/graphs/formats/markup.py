@@ -10,11 +10,11 @@ from xml.etree.ElementTree import Element
 
 from drsub_cli.errors import DrsubError, one_line
 from drsub_cli.graphs.network import real
-from drsub_cli.graphs.tables.text import Text
+from drsub_cli.graphs.tables.text import XML, Text
 
 
 def root_name(text: Text) -> str | None:
-    if not re.match(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf)\b)", text.head):
+    if not XML.match(text.head):
         return None
     if root := re.search(r"<(?:\w+:)?(graphml|gexf)\b", text.head):
         return root[1]

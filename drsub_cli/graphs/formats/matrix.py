@@ -13,7 +13,7 @@ from drsub_cli.graphs.tables.text import Text
 
 
 def read(text: Text) -> Network:
-    """Vertices count from 0 in scipy and from 1 in MATLAB. An oblong matrix is bipartite."""
+    """Vertices count from 0 in scipy and from 1 in MATLAB."""
     kind = str(text.matrix)
     text.options.refuse_all_but("sheet", what=f"a .{kind} file")
     notes: list[str] = []
@@ -33,12 +33,8 @@ def read(text: Text) -> Network:
             f"this .{kind} file is damaged, or holds Python objects ({one_line(error):.80}). "
             "Save the sparse matrix again."
         ) from error
-    if height == width:
-        network = rows.numbered(source, target, height, first=0 if kind == "npz" else 1)
-    else:
-        network = rows.bipartite(source, target, height, width)
+    network = rows.of_matrix(source, target, height, width, first=0 if kind == "npz" else 1)
     network.weight, network.weight_fault = weight, fault and f"{text.name}, {fault}"
-    network.has_direction = height == width
     network.understood, network.notes = {"format": kind, "rows": len(source)}, notes
     return network.folded()
 

@@ -33,20 +33,21 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
     if not sizes or not below or dialect.named or dialect.separator not in " \t":
         return None
     is_named, is_even = text.suffix in SUFFIXES, len(set(map(len, below))) == 1
-    spare = text.lines - sizes.vertices
-    if is_even:  # So it may be an edge list, which must not be read twice.
-        is_triangle = sizes.vertices <= 3 and len(below[0]) == 2
-        if spare > _SPARE_LINES or (not is_named and (spare < 1 or is_triangle)):
-            return None
-    is_sure = not is_even if is_named else _looks_like_it(below, sizes, spare)
+    spare = text.lines - sizes.vertices  # The line of sizes, and any comments.
+    if is_even and spare > _SPARE_LINES:  # Far too long, so a large edge list is not read twice.
+        return None
+    is_triangle = sizes.vertices <= 3 and len(below[0]) == 2  # Its lists are also its edges.
+    if is_even and not is_named and (spare < 1 or is_triangle):
+        return None
+    # If it is sure to be METIS, a fault is reported. If not, only a flawless file is taken.
+    is_sure = not is_even if is_named else _is_unlike_other_formats(below, sizes, spare)
     try:
         network = read(text)
     except DrsubError:
         if is_sure:
             raise
         return None
-    is_exact = not network.notes and network.labels[0] == 1  # It has m edges, and ids from 1.
-    if not is_exact and not is_sure:
+    if not is_sure and (network.notes or network.labels[0] != 1):
         return None
     if is_even and len(below[0]) > 1:
         why = f"its name ends in {text.suffix}" if is_named else "it lists each edge from both ends"
@@ -56,8 +57,7 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
     return network
 
 
-def _looks_like_it(below: list[list[str]], sizes: _Sizes, spare: int) -> bool:
-    """Say whether a fault in the file is better reported than read as something else."""
+def _is_unlike_other_formats(below: list[list[str]], sizes: _Sizes, spare: int) -> bool:
     if not rows.has_many_lengths(below) or len(below) > sizes.vertices or spare > _SPARE_LINES:
         return False
     if len({row[0] for row in below}) == len(below):  # As in an adjacency list.

@@ -55,11 +55,8 @@ def read(text: Text) -> Network:
     table = rows.read_table(text, dialect, "numbers")
     rows.doubt_count(entries, table)
     source, target = rows.positions(table, rows.ids(table), (height, width))
-    if height == width:
-        network = rows.numbered(source, target, height)
-    else:
-        network = rows.bipartite(source, target, height, width)
-    network.has_direction = height == width and not is_half
+    network = rows.of_matrix(source, target, height, width)
+    network.has_direction &= not is_half
     rows.describe(network, table, "mtx")
     read_weights(network, table, text)
     if "skew" in words:

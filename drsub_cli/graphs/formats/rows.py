@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -163,6 +164,13 @@ def bipartite(source: Indices, target: Indices, left: int, right: int) -> Networ
         f"{side}{i + 1}" for side, count in (("L", left), ("R", right)) for i in range(count)
     ]
     return Network(names, source, target + np.int32(left), left=np.arange(left + right) < left)
+
+
+def of_matrix(source: Indices, target: Indices, height: int, width: int, first: int = 1) -> Network:
+    """A square matrix has direction, and any other is bipartite."""
+    if height != width:
+        return bipartite(source, target, height, width)
+    return replace(numbered(source, target, height, first), has_direction=True)
 
 
 def describe(network: Network, table: Table, name: str, kind: str | None = None) -> None:

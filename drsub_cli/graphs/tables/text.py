@@ -24,7 +24,7 @@ _MARKS = {  # UTF-32's mark begins with UTF-16's.
     codecs.BOM_UTF8: "utf-8",
 }
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
-_XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|graphml|gexf)")
+XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf)\b)")
 JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[')
 
 
@@ -159,7 +159,7 @@ def _chunks(stream: IO[bytes], encoding: str, text: Text) -> Iterator[bytes]:
         if len(chunk.translate(None, _CONTROLS)) < len(chunk):
             raise DrsubError("is a binary file. Save it as an edge list, CSV or GraphML.")
         if is_markup is None:
-            is_markup = bool(_XML.match(piece) or JSON.match(piece[:4096]))
+            is_markup = bool(XML.match(piece) or JSON.match(piece[:4096]))
             if not text.options.format:
                 foreign.refuse_text(piece[:4096], text.suffix)
         first, last = chunk.find(b"\n"), chunk.rfind(b"\n")

@@ -132,23 +132,29 @@ def _peel(
     if container == "parquet":
         file.kind = "parquet"
         return spool(parquet.as_csv(stream, limit), limit)
-    if container == "tar":
-        tar = stack.enter_context(tarfile.open(fileobj=stream, mode="r:"))  # noqa: SIM115
-        names = (entry.name for entry in tar if entry.isfile())
-        member = _member(file, names, tar.extractfile, limit)
-    else:
-        archive = stack.enter_context(zipfile.ZipFile(stream))
-        file.kind = _zip_kind(archive, limit)
-        if file.kind == "npz":
-            layers.pop()
-            return None
-        if file.kind == "xlsx":
-            sheet = sheets.Sheet(stream, options.sheet, schema)
-            layers[-1], file.notes = f"xlsx ({sheet.name})", sheet.notes
-            return spool(sheet.as_csv(), limit)
-        names = (name for name in archive.namelist() if not name.endswith("/"))
-        member = _member(file, names, archive.open, limit)
+    if container == "zip":
+        return _peel_zip(file, stack.enter_context(zipfile.ZipFile(stream)), options, schema)
+    tar = stack.enter_context(tarfile.open(fileobj=stream, mode="r:"))  # noqa: SIM115
+    member = _member(file, (entry.name for entry in tar if entry.isfile()), tar.extractfile, limit)
     layers[-1] += f" ({file.name})"
+    return member
+
+
+def _peel_zip(
+    file: Unpacked, archive: zipfile.ZipFile, options: ReadOptions, schema: Schema | None
+) -> IO[bytes] | None:
+    """A .npz file and a workbook are zips too."""
+    file.kind = _zip_kind(archive, options.max_size)
+    if file.kind == "npz":
+        file.layers.pop()
+        return None
+    if file.kind == "xlsx":
+        sheet = sheets.Sheet(file.stream, options.sheet, schema)
+        file.layers[-1], file.notes = f"xlsx ({sheet.name})", sheet.notes
+        return spool(sheet.as_csv(), options.max_size)
+    names = (name for name in archive.namelist() if not name.endswith("/"))
+    member = _member(file, names, archive.open, options.max_size)
+    file.layers[-1] += f" ({file.name})"
     return member
 
 

@@ -27,6 +27,7 @@ def test_nethept_has_the_vertices_that_it_declares(shared):
     assert network.has_direction
 
 
+@pytest.mark.slow
 def test_a_run_says_that_signs_are_ignored(shared, drsub):
     status, _, err = drsub("run -B 1 -a sg", shared / "cases/signed-gset.txt")
     assert status == 0 and "Signs are ignored" in " ".join(err.split())

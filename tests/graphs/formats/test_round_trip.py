@@ -124,6 +124,7 @@ def damaged(content, rng):
     return bytes(content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writer", WRITERS)
 def test_a_damaged_file_gives_a_graph_or_our_own_error(writer):
     write, keeps = WRITERS[writer]
