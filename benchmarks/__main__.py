@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import bounds, commands, kernels
+from benchmarks import bounds, commands, greedy, kernels, users
 from drsub_cli import DrsubError
 from drsub_cli.experiments.reports.manifest import hardware
 
@@ -13,6 +13,8 @@ BENCHMARKS = {
     "yardstick": kernels.yardstick,
     "growth": kernels.growth,
     "plain": kernels.plain,
+    "users": users.users,
+    "greedy": greedy.greedy,
     "peer": kernels.peer,
     "beyond": kernels.beyond,
     "proven": bounds.proven,

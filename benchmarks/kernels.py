@@ -11,12 +11,12 @@ import networkx as nx
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
-from benchmarks.measure import Row, at_most, best
+from benchmarks.measure import SHARED, Row, at_most, best
 from drsub_cli import Revenue, maximize, read_graph
 from drsub_cli.graphs.datasets import PAPER
 from drsub_cli.values import power_of_ten
 
-GSET = Path(__file__).parents[2] / "shared" / "graphs"
+GSET = SHARED / "graphs"
 
 
 @cache

@@ -4,7 +4,11 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 from typing import NamedTuple
+
+SHARED = Path(__file__).parents[2] / "shared"
+"""Other people's graphs, which are not in the repository."""
 
 
 class Row(NamedTuple):
