@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from drsub_cli.engine.rule import rule
     from drsub_cli.engine.task import Task
     from drsub_cli.errors import DrsubError
+    from drsub_cli.experiments.sweep import sweep
     from drsub_cli.graphs.load import read_graph
     from drsub_cli.objectives.check import check
     from drsub_cli.objectives.concave_revenue import ConcaveRevenue
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from drsub_cli.solving.baselines import baselines
     from drsub_cli.solving.maximize import Result, maximize
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ConcaveRevenue",
     "DrsubError",
@@ -32,6 +33,7 @@ __all__ = [
     "maximize",
     "read_graph",
     "rule",
+    "sweep",
 ]
 
 # Each name is imported on first use, so that `drsub --help` does not wait for numba and pandas.
@@ -50,6 +52,7 @@ _HOMES = {
     "check": "objectives.check",
     "maximize": "solving.maximize",
     "read_graph": "graphs.load",
+    "sweep": "experiments.sweep",
 }
 
 if not TYPE_CHECKING:  # Hidden, so that a type checker still catches a misspelt name.

@@ -16,6 +16,7 @@ from drsub_cli.cli.option import option
 from drsub_cli.errors import UsageError
 
 if TYPE_CHECKING:
+    from drsub_cli.experiments.plan import Task
     from drsub_cli.experiments.reports.tables import Grid
     from drsub_cli.experiments.runner import Sweep
 
@@ -39,6 +40,9 @@ if TYPE_CHECKING:
 @option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @click.option("--dry-run", is_flag=True, help="List the runs and their likely cost, and stop.")
 @click.option(
+    "--refresh", is_flag=True, help="Redo the stored runs whose method has changed since."
+)
+@click.option(
     "--stand-ins", is_flag=True, help="Use a random graph for a network that cannot be had."
 )
 def sweep(
@@ -47,26 +51,27 @@ def sweep(
     jobs: int | None,
     scheduler: str | None,
     dry_run: bool,
+    refresh: bool,
     stand_ins: bool,
 ) -> int:
-    """Run graphs × algorithms × epsilon × B × total × repeats, as the TOML file CONFIG lists them.
-    Each finished run is kept, so running again does only what is missing.
+    """Run every combination of the graphs, algorithms, parameters and budgets that the TOML file
+    CONFIG lists. Each finished run is kept, so running again does only what is missing.
 
     \b
     Example:
       drsub sweep configs/demo.toml --out results/demo
     """
     from drsub_cli.experiments.plan import make_plan
-    from drsub_cli.experiments.reports.outputs import write_manifest
-    from drsub_cli.experiments.runner import Sweep, Workers
+    from drsub_cli.experiments.runner import Sweep
     from drsub_cli.experiments.store import Store
-    from drsub_cli.experiments.workers import cluster, local
+    from drsub_cli.experiments.sweep import begun
+    from drsub_cli.experiments.workers.local import cores
 
     if jobs and scheduler is not None:
         raise UsageError("--jobs does not apply with --scheduler, whose workers set the pace.")
-    jobs, store = jobs or local.cores(), Store(out or Path("results", config.stem))
+    jobs, store = jobs or cores(), Store(out or Path("results", config.stem))
     with screen.downloads() as downloading, redirect_stdout(sys.stderr):
-        work = Sweep(make_plan(config, stand_ins=stand_ins, progress=downloading), store)
+        work = Sweep(make_plan(config, stand_ins=stand_ins, progress=downloading), store, refresh)
     screen.note(work.plan.notes)
     if dry_run:
         work.recall()
@@ -80,12 +85,7 @@ def sweep(
 
     with ExitStack() as stack:
         stack.callback(over.set)
-        workers: Workers = partial(local.local, jobs)
-        if scheduler is not None:
-            workers = stack.enter_context(cluster.connected(scheduler))
-        stack.enter_context(store.locked())
-        work.recall()
-        write_manifest(work)
+        workers = stack.enter_context(begun(work, jobs, scheduler))
         _announce(work)
         stack.enter_context(interrupt.on_interrupt(wind_up))
         try:
@@ -97,24 +97,32 @@ def sweep(
 
 
 def _announce(work: "Sweep") -> None:
-    missing = work.missing
-    screen.tell(f"{len(missing):,} runs to do, {len(work.results):,} already stored.")
-    for task in missing[:1]:
+    due = work.due
+    kept = len(work.results.keys() - {task.key for task in due})
+    screen.tell(f"{len(due):,} runs to do, {kept:,} already stored.")
+    screen.note(work.notes)
+    for task in due[:1]:
         screen.warn_if_slow(work.plan.describe(task), task.run.method, task.seconds)
+
+
+def _status(work: "Sweep", task: "Task") -> str:
+    if work.is_due(task):
+        return "to do"
+    return "outdated" if work.results[task.key].outdated else "stored"
 
 
 def _list(work: "Sweep", jobs: int) -> None:
     rows = [
         [
             work.plan.describe(task),
-            "stored" if task.key in work.results else "to do",
+            _status(work, task),
             f"{task.calls:.1e}",
             screen.duration(task.seconds),
         ]
         for task in work.plan.tasks
     ]
     screen.table(["Run", "Status", "Likely calls", "Likely time"], rows, left=2)
-    seconds = [task.seconds for task in work.missing]
+    seconds = [task.seconds for task in work.due]
     likely = screen.duration(max([sum(seconds) / jobs, *seconds]))
     screen.say()
     screen.say(f"Roughly {likely} with {jobs} at a time.")

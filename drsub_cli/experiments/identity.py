@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from drsub_cli.experiments.problem import Bound, Problem, Record, Run
 from drsub_cli.objectives.model import Model
 
+NAME = "graph_name"
+"""A user's objective can read it, so it is part of the key. It is no part of the seed."""
 _ALWAYS_NAMED = {"revenue": ("p", "weights", "self_weight"), "profit": ("p", "cost")}
 
 
@@ -27,6 +29,7 @@ def of_problem(problem: Problem) -> Record:
         "objective": of_model(problem.model),
         "caps": _digest(table.caps),
     }
+    identity |= {NAME: problem.network.name} if problem.model.source else {}
     return identity | _unless_empty(costs=_digest(table.costs), groups=_digest(table.groups))
 
 
@@ -52,7 +55,12 @@ def key_of(identity: Record) -> str:
 
 def seed_of(identity: Record) -> int:
     """48 bits keep all their digits in a spreadsheet."""
-    return int(key_of(identity)[:12], 16)
+    return int(key_of(nameless(identity))[:12], 16)
+
+
+def nameless(identity: Record) -> Record:
+    """Return it as format 1 had it."""
+    return {part: value for part, value in identity.items() if part != NAME}
 
 
 def _digest(column: Mapping[int, object]) -> str | None:

@@ -43,6 +43,8 @@ class Task:
     identity: Record
     """All that decides the answer. Stored results are found by it, so its form must not change."""
     key: str
+    revisions: dict[str, int]
+    """Of its algorithm and its objective."""
     calls: float
     seconds: float
 
@@ -181,11 +183,11 @@ def _add(plan: Plan, problem: Problem, network: Slot, runs: list[Run]) -> None:
         is_bound = isinstance(run.method, Bound)
         with _under("bound" if is_bound else "algorithms"):
             problem.require(run)
-        cost = problem.cost(run)
+        about = problem.revisions(run), *problem.cost(run)
         for repeat in range(1 if is_bound else config.repeats):
             whole = shared | identity.of_run(run, 0 if is_bound else config.seed, repeat)
             seeded = run._replace(seed=identity.seed_of(whole))
-            plan.tasks.append(Task(index, seeded, repeat, whole, identity.key_of(whole), *cost))
+            plan.tasks.append(Task(index, seeded, repeat, whole, identity.key_of(whole), *about))
     rows = datasets.rows_digest(problem.network) if config.reference else None
     slots = network, plan.shelf.put_problem(problem)
     plan.problems.append(Subject(Facts.of(problem), shared, problem.describe(), rows, slots))

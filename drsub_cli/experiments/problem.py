@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from drsub_cli.bounds.upper import require_bound, upper_bound
+from drsub_cli.bounds.upper import REVISION, require_bound, upper_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress
@@ -160,6 +160,14 @@ class Problem:
             require_bound(safe)
         else:
             require(run.method.name, self.algorithm(run.method), safe, limits)
+
+    def revisions(self, run: Run) -> dict[str, int]:
+        """Users' code stays at 1, as its text is part of a run's key."""
+        method, objective = run.method, self.objective
+        return {
+            "algorithm": REVISION if isinstance(method, Bound) else self.algorithm(method).revision,
+            "objective": objective.revision if isinstance(objective, BuiltIn) else 1,
+        }
 
     def cost(self, run: Run) -> tuple[float, float]:
         """Guess the oracle calls and the seconds."""

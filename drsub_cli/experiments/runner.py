@@ -6,10 +6,11 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from drsub_cli import __version__
 from drsub_cli.engine.task import Progress
 from drsub_cli.experiments.plan import Plan, Task
 from drsub_cli.experiments.problem import Record
-from drsub_cli.experiments.store import Store
+from drsub_cli.experiments.store import Store, Stored
 from drsub_cli.experiments.workers.messages import Done, Failed, News
 
 POLL_SECONDS = 0.1
@@ -33,20 +34,70 @@ Once the event is set, it yields those that have finished, and ends. Closing it 
 class Sweep:
     plan: Plan
     store: Store
-    results: dict[str, Record] = field(default_factory=dict)
+    refresh: bool = False
+    """Whether to redo the outdated runs. Until each is redone, its old result stands."""
+    results: dict[str, Stored] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
 
     def recall(self) -> None:
-        stored = ((task.key, self.store.result(task)) for task in self.plan.tasks)
-        self.results = {key: result for key, result in stored if result is not None}
+        self.plan.tasks = self.store.as_filed(self.plan.tasks)
+        for task in self.plan.tasks:
+            if stored := self.store.result(task, with_solution=self.plan.config.solutions):
+                self.results[task.key] = stored
+
+    def measured(self, task: Task) -> Record:
+        """Empty if it has not finished."""
+        return self.results[task.key].measured if task.key in self.results else {}
 
     @property
-    def missing(self) -> list[Task]:
-        """The distinct tasks with no result, in the order to do them.
+    def missing(self) -> int:
+        return len({task.key for task in self.plan.tasks} - self.results.keys())
+
+    def is_due(self, task: Task) -> bool:
+        stored = self.results.get(task.key)
+        return stored is None or (self.refresh and bool(stored.outdated))
+
+    @property
+    def outdated(self) -> str | None:
+        """Say which stored runs this version would not repeat, if there are any."""
+        names, keys = set(), set()
+        for task in (task for task in self.plan.tasks if task.key in self.results):
+            model = self.plan.problems[task.problem].facts.model
+            parts = {
+                "algorithm": getattr(task.run.method, "name", "bound"),
+                "objective": model.name,
+            }
+            for part in self.results[task.key].outdated:
+                names.add(parts[part])
+                keys.add(task.key)
+        if not keys:
+            return None
+        return (
+            f"{len(keys):,} stored {'run is' if len(keys) == 1 else 'runs are'} outdated, as drsub "
+            f"{__version__} has another revision of: {', '.join(sorted(names))}. "
+            "--refresh redoes such runs, and keeps the old records."
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """On the stored runs that will be used."""
+        notes = [] if self.refresh or not self.outdated else [self.outdated]
+        kept = (task for task in self.plan.tasks if not (task.is_bound or self.is_due(task)))
+        bare = {task.key for task in kept if self.results[task.key].is_format_1}
+        if bare and self.plan.config.solutions:
+            notes.append(
+                f"drsub 0.1.0 kept no x, so solutions/ lacks {len(bare):,} of the stored runs. "
+                "A sweep into a new folder gives them all."
+            )
+        return notes
+
+    @property
+    def due(self) -> list[Task]:
+        """The distinct tasks to do, in order.
 
         The longest go first. But a problem's tasks stay together, so that a worker loads it once.
         """
-        tasks = {task.key: task for task in self.plan.tasks if task.key not in self.results}
+        tasks = {task.key: task for task in self.plan.tasks if self.is_due(task)}
         by_problem: dict[int, list[Task]] = {}
         for task in sorted(tasks.values(), key=lambda task: -task.seconds):
             by_problem.setdefault(task.problem, []).append(task)
@@ -59,7 +110,7 @@ class Sweep:
         tell: Callable[[str], None],
         stop: threading.Event,
     ) -> None:
-        tasks = self.missing
+        tasks = self.due
         if not tasks:
             return
         work, done = sum(task.seconds for task in tasks), 0.0
@@ -78,9 +129,9 @@ class Sweep:
 
     def _keep(self, task: Task, outcome: Done | Failed, tell: Callable[[str], None]) -> None:
         if isinstance(outcome, Failed):
-            self.store.save(task, outcome.reason)
+            self.store.save_failure(task, outcome.reason)
             self.failures[task.key] = outcome.reason
             tell(f"Failed: {self.plan.describe(task)}: {outcome.reason}")
         else:
-            self.store.save(task, outcome.measured)
-            self.results[task.key] = outcome.measured
+            self.store.save(task, outcome)
+            self.results[task.key] = Stored(outcome.measured)

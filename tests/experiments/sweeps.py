@@ -1,7 +1,11 @@
 """Small sweeps for tests."""
 
+import csv
+import gzip
 import json
 from pathlib import Path
+
+import psutil
 
 from tests.helpers import read_csv, write
 
@@ -26,7 +30,7 @@ def f(graph):
 
 
 def config(name="c", **keys):
-    keys = {"graphs": "karate", "algorithms": ["dg", "fast-dg"], "B": [100, 9000]} | keys
+    keys = {"graphs": "karate", "algorithms": ["sg", "dg"], "B": [100, 9000]} | keys
     lines = [
         f"{key} = {json.dumps(value, separators=(', ', ' = '))}\n" for key, value in keys.items()
     ]
@@ -48,5 +52,28 @@ def stored(folder="results/c"):
     return {path.name: path.read_bytes() for path in Path(folder, "store").glob("*.json")}
 
 
+def solutions(folder="results/c"):
+    return {path.name: path.read_bytes() for path in Path(folder, "solutions").glob("*.gz")}
+
+
+def solution(key, folder="results/c"):
+    with gzip.open(Path(folder, "solutions", f"{key}.csv.gz"), "rt", encoding="utf-8") as file:
+        return {row["vertex"]: int(row["units"]) for row in csv.DictReader(file)}
+
+
 def caught():
     return [int(path.name[3:]) for path in Path().glob("pid*")]
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def check_that_only_that_run_fails(outcome, words):
+    assert outcome.status == 1 and words in outcome.err and "B = 7" in outcome.err
+    assert [row["B"] for row in answers()] == ["3", "4", "5"]
+    (failure,) = read_csv("results/c/failures.csv")
+    assert words in failure["error"] and read_csv("results/c/objective.csv")[0]["7"] == ""

@@ -1,20 +1,30 @@
 """A real scheduler and real workers, on the loopback address."""
 
 import json
-import os
-import signal
 import socket
 import sys
+import threading
 from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 import pytest
+from distributed import LocalCluster
 
+from drsub_cli.experiments.plan import make_plan
 from drsub_cli.experiments.workers import cluster
-from tests.experiments.sweeps import answers, caught, config, obedient, stored
+from drsub_cli.experiments.workers.messages import Done
+from tests.experiments.sweeps import (
+    answers,
+    caught,
+    check_that_only_that_run_fails,
+    config,
+    is_gone,
+    obedient,
+    solutions,
+)
 from tests.helpers import started, wait_for, write
 
-pytestmark = pytest.mark.slow
 DASK = [sys.executable, "-m", "dask"]
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -38,24 +48,59 @@ def address():
         yield found
 
 
-def test_a_cluster_gives_the_local_tables_even_when_a_worker_is_killed(drsub, address):
-    with started("sweep", obedient("wait"), "--scheduler", address) as process:
-        (worker,) = wait_for(lambda: stored() and caught())
-        Path("mine.py").rename("away")  # Workers need no file of ours.
-        os.kill(worker, signal.SIGKILL)
+@pytest.fixture
+def near_cluster():
+    """Cheaper than `address`, as the scheduler and its one worker are in this process."""
+    options = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "n_workers": 1}
+    with LocalCluster(threads_per_worker=1, dashboard_address="127.0.0.1:0", **options) as near:
+        yield near
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(drsub, address):
+    obedient("wait")
+    write("method.py", "def full(task, *, less=0):\n    return task.caps - less\n")
+    algorithms = ["dg", {"name": "method.py:full", "less": [1, 2]}]
+    graphs = [{"generator": "cycle", "n": 5}, {"generator": "path", "n": 4}]
+    config(graphs=graphs, algorithms=algorithms, B=[3, 7], objective="mine.py:f")
+    with started("sweep", "c.toml", "--scheduler", address) as process:
+        run = wait_for(caught)[0]
+        for name in ("mine.py", "method.py"):  # Workers need no file of ours.
+            Path(name).rename(f"{name}.away")
+        psutil.Process(run).parent().kill()
+        wait_for(lambda: is_gone(run))
         Path("orders").unlink()
         _, err = process.communicate(timeout=120)
     assert process.returncode == 0, err
-    Path("away").rename("mine.py")
+    for name in ("mine.py", "method.py"):
+        Path(f"{name}.away").rename(name)
     drsub("sweep c.toml --out local")
-    assert len(answers()) == 4 and answers() == answers("local")
+    assert len(answers()) == 12 and answers() == answers("local")
+    assert solutions() == solutions("local")
 
-    graphs = ["karate", write("g", "a b\nb c\n")]
-    drsub(f"sweep --scheduler {address} --out far", config(graphs=graphs, repeats=2, bound=True))
-    drsub("sweep c.toml --out near")
-    assert len(answers("far")) == 16
-    for table in ("objective.csv", "oracle_calls.csv", "table.tex"):
-        assert Path("far", table).read_bytes() == Path("near", table).read_bytes()
+
+@pytest.mark.slow
+def test_a_run_that_kills_its_process_fails_alone(drsub, near_cluster, monkeypatch):
+    monkeypatch.setattr(cluster, "_RETRIES", 1)
+    outcome = drsub("sweep", obedient("die"), "--scheduler", near_cluster.scheduler_address)
+    check_that_only_that_run_fails(outcome, "exit status 3")
+    assert len(caught()) == 2
+
+
+@pytest.mark.slow
+def test_a_stop_fetches_what_has_finished_and_ends_the_rest(near_cluster):
+    plan, stop = make_plan(Path(obedient("wait"))), threading.Event()
+    with cluster.connected(near_cluster.scheduler_address) as workers:
+        events = workers(plan, plan.tasks, stop)  # B = 7 is the last, and it waits for ever.
+        assert next(events).task is None
+        (run,) = wait_for(caught)
+        states = events.gi_frame.f_locals["flight"].tasks
+        wait_for(lambda: sum(future.done() for future in states) == 3)
+        stop.set()
+        assert [(task.run.cap, type(news)) for task, news in events] == [
+            (B, Done) for B in (3, 4, 5)
+        ]
+    wait_for(lambda: is_gone(run))
 
 
 def test_an_unreachable_scheduler(drsub, monkeypatch):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from drsub_cli.experiments.plan import make_plan
 from tests.experiments.sweeps import answers, config, stored
 from tests.helpers import write
 
@@ -17,6 +18,7 @@ def column(name, folder="results/c"):
     return [row[name] for row in answers(folder)]
 
 
+@pytest.mark.slow
 def test_each_row_is_what_run_gives_for_the_same_settings(drsub):
     write("g", "a b\nb c\nc a\nc d\nd b\n")
     write("v.csv", "vertex,cap,cost,group\na,40,0.5,north\nb,,2,north\nc,,,south\n")
@@ -45,9 +47,12 @@ def test_each_row_is_what_run_gives_for_the_same_settings(drsub):
 
 def test_a_table_overrules_the_shared_parameters_and_may_give_a_label(drsub):
     tables = ["fast-dg", {"name": "fast-dg", "epsilon": 0.2, "label": "Mine"}, "dg"]
-    drsub("sweep", config(algorithms=tables, epsilon=[0.5, 0.1], order="degree", B=50))
-    assert column("label") == ["Fast-DG_0.5", "Fast-DG_0.1", "Mine", "DG"]
-    assert column("epsilon") == ["0.5", "0.1", "0.2", ""] and set(column("order")) == {"degree"}
+    plan = make_plan(Path(config(algorithms=tables, epsilon=[0.5, 0.1], order="degree", B=50)))
+    methods = [task.run.method for task in plan.tasks]
+    assert [(each.label, each.settings.get("epsilon")) for each in methods] == [
+        *(("Fast-DG_0.5", 0.5), ("Fast-DG_0.1", 0.1), ("Mine", 0.2), ("DG", None))
+    ]
+    assert {each.settings["order"] for each in methods} == {"degree"}
     assert "floor has no effect" in drsub("sweep --dry-run", config(algorithms="dg", floor=1)).err
 
 
@@ -106,7 +111,9 @@ def test_the_bounds_effort_implies_a_bound_and_redoes_only_bounds(drsub):
 
 
 def test_a_dry_run_lists_the_runs_and_writes_nothing(drsub):
-    out = drsub("sweep --dry-run", config(epsilon=[0.5, 0.1], B=[10, "10^15"])).out
+    out = drsub(
+        "sweep --dry-run", config(algorithms=["dg", "fast-dg"], epsilon=[0.5, 0.1], B=[10, "10^15"])
+    ).out
     assert out.count("to do") == 6 and "years" in out
     assert not Path("results").exists()
 
@@ -154,8 +161,8 @@ def test_a_dry_run_lists_the_runs_and_writes_nothing(drsub):
         ({"algorithms": "sg", "group_total": 5}, "karate: A group's budget needs groups"),
         ({"group_total": {"north": -1}}, "group north's budget must"),
         ({"across": "total"}, "across: 'total' is not varied. Choose from B."),
-        ({"relative_to": "sg"}, "relative_to: 'sg' is not in this sweep"),
-        ({"relative_to": "fast-dg", "epsilon": [0.5, 0.1]}, "Fast-DG_0.5, Fast-DG_0.1"),
+        ({"relative_to": "priced"}, "relative_to: 'priced' is not in this sweep"),
+        ({"relative_to": "sg", "floor": [0, 1]}, "SG (floor=0), SG (floor=1)"),
     ],
 )
 def test_a_bad_config_stops_before_any_work(drsub, keys, words):

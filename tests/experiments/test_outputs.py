@@ -16,23 +16,30 @@ from tests.helpers import read_csv, write
 @pytest.mark.slow
 def test_every_output(drsub, files_drawn):
     name = r"=$\x_{1 & [b]*50%*|"
-    drsub("sweep", config(graphs={"path": "karate", "name": name}, repeats=3))
+    algorithms = ["dg", {"name": "sg", "label": "_" + name}]
+    drsub(
+        "sweep", config(graphs={"path": "karate", "name": name}, algorithms=algorithms, repeats=3)
+    )
     folder = Path("results/c")
     values = [float(r["value"]) for r in answers() if (r["algorithm"], r["B"]) == ("dg", "9000")]
     mean, deviation = statistics.mean(values), statistics.stdev(values)
-    dg, fast = read_csv(folder / "objective.csv")
+    dg, sg = read_csv(folder / "objective.csv")
     assert list(dg) == ["graph", "algorithm", "100", "9000"]
-    assert (dg["graph"], dg["algorithm"], fast["algorithm"]) == ("'" + name, "DG", "Fast-DG_0.5")
+    assert (dg["graph"], dg["algorithm"], sg["algorithm"]) == ("'" + name, "DG", "_" + name)
     assert float(dg["9000"]) == pytest.approx(mean)
     assert read_csv(folder / "oracle_calls.csv")[0]["9000"] == str(2 * 34 * 9000)
     report, tex = ((folder / file).read_text("utf-8") for file in ("report.md", "table.tex"))
     assert r"### =\$\\x\_{1 \& \[b\]\*50%\*\|" in report and f"± {deviation:.2f}" in report
     assert r"=\$\textbackslash{}x\_\{1 \& {[}b{]}{*}50\%{*}\textbar{}" in tex
+    assert r"| \_=\$" in report and "\n" + r"\_=\$" in tex
     for figure in ("objective", "oracle_calls", "seconds"):
         assert (folder / f"{figure}.png").read_bytes().startswith(b"\x89PNG")
         assert (folder / f"{figure}.pdf").read_bytes().startswith(b"%PDF")
     manifest = json.loads((folder / "manifest.json").read_text())
-    assert manifest["config"]["epsilon"] == [0.5] and manifest["config"]["objective"]["p"] == 1e-4
+    assert (
+        manifest["config"]["algorithms"] == ["dg", "sg"]
+        and manifest["config"]["objective"]["p"] == 1e-4
+    )
     assert len(manifest["graphs"][0]["digest"]) == 64 and "numba" in manifest["versions"]
 
 
@@ -50,6 +57,34 @@ def test_the_best_as_written_is_bold_and_a_bound_never_is():
         "| A | **10** | – |",
     ]
     assert r"B & \textbf{20.00} & -- \\" in latex([grid("value")])
+
+
+def tex_of(graph, label="A", *, is_ours=False, columns=(10,)):
+    lines = {Line(graph, (), label, is_ours=is_ours): {columns[0]: Cell(1.0)}}
+    return latex([Grid("value", Axis("p", "p", list(columns)), lines)])
+
+
+def test_only_our_own_labels_have_a_subscript():
+    assert r"Fast-DG\textsubscript{0.5} (a\_b=1) &" in tex_of(
+        "g", "Fast-DG_0.5 (a_b=1)", is_ours=True
+    )
+    assert r"greedy\_2 &" in tex_of("g", "greedy_2")
+    assert r"p $= 10^{-5}$ & p $= 2.5 \cdot 10^{-5}$" in tex_of("g", columns=(1e-5, 2.5e-5))
+
+
+@pytest.mark.parametrize(
+    ("name", "needs"),
+    [
+        ("α = 2, Δx, Α", []),
+        ("Les Mise\u0301rables, Łódź", ["fontenc"]),
+        ("微博 β", ["XeLaTeX", "xeCJK"]),
+        ("Αθήνα, Москва", ["XeLaTeX", "fontspec"]),
+    ],
+)
+def test_latex_says_what_a_name_needs(name, needs):
+    head, _, body = tex_of(name).partition("\n\n")
+    assert [word for word in ("fontenc", "XeLaTeX", "xeCJK", "fontspec") if word in head] == needs
+    assert needs or (body.isascii() and r"\ensuremath{\alpha} = 2, \ensuremath{\Delta}x, A" in body)
 
 
 @pytest.mark.slow
@@ -71,13 +106,6 @@ def test_totals_are_an_axis_and_each_bound_is_found_once(drsub, drawn):
         "900",
     ]
     assert (drawn["objective"].across.name, drawn["budget"].across.name) == ("B", "total")
-
-
-def test_more_totals_than_caps_go_across_the_page(drsub):
-    out = drsub("sweep", config(algorithms="sg", B=900, total=[10, 500])).out
-    calls = [f"{int(row['oracle_calls']):,}" for row in answers()]
-    assert "karate, B = 900 total = 10 500" in " ".join(out.split())
-    assert ["SG", *calls] in [line.split() for line in out.splitlines()]
 
 
 def test_graphs_of_one_name_are_told_apart(drsub):

@@ -2,6 +2,7 @@
 
 import json
 import platform
+from collections import Counter
 from importlib import metadata
 from pathlib import Path
 
@@ -52,12 +53,15 @@ def manifest(sweep: Sweep) -> str:
         "runs": {
             "done": len(sweep.results),
             "failed": len(sweep.failures),
-            "missing": len(sweep.missing),
+            "missing": sweep.missing,
+            "by_version": Counter(stored.version for stored in sweep.results.values()),
         },
         "versions": {"drsub": __version__, "python": platform.python_version()}
         | {name: metadata.version(name) for name in _PACKAGES},
         "hardware": hardware(),
     }
+    if sweep.store.format_1_names:
+        content["format_1_names"] = sweep.store.format_1_names
     return json.dumps(content, indent=2, default=str) + "\n"
 
 

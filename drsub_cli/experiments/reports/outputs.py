@@ -52,7 +52,8 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
         remarks += reference.verdict(plan, comparisons)
     remarks = _lacking(sweep) + remarks + _stand_ins(plan)
     pictures = _pictures(sweep, grids) if figures and sweep.results else {}
-    files["report.md"] = markdown(tables, [_preface(plan), *remarks], list(pictures))
+    preface = filter(None, [_preface(plan), sweep.outdated, *remarks])
+    files["report.md"] = markdown(tables, list(preface), list(pictures))
     files[MANIFEST] = manifest(sweep)
     for name in (name for name in OUTPUTS if name not in files):
         try:
@@ -99,11 +100,12 @@ def _preface(plan: Plan) -> str:
 
 
 def _lacking(sweep: Sweep) -> list[str]:
-    if not (missing := len(sweep.missing)):
+    if not (missing := sweep.missing):
         return []
+    failed = len(sweep.failures.keys() - sweep.results.keys())
     return [
         f"The tables lack {missing} of {missing + len(sweep.results)} runs, of which "
-        f"{len(sweep.failures)} failed. Run the sweep again to do them."
+        f"{failed} failed. Run the sweep again to do them."
     ]
 
 

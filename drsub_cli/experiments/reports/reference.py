@@ -65,7 +65,7 @@ def _means(sweep: Sweep, problem: int) -> dict[tuple[str, float | None, int], fl
         if is_comparable and isinstance(method, Method) and task.key in sweep.results:
             variants = found.setdefault((method.name, method.settings.get("epsilon"), cap), {})
             values = variants.setdefault((len(method.changed), method.label), [])
-            values.append(sweep.results[task.key]["value"])
+            values.append(sweep.measured(task)["value"])
     return {cell: statistics.mean(variants[min(variants)]) for cell, variants in found.items()}
 
 

@@ -14,15 +14,17 @@ def runs_csv(sweep: Sweep) -> str:
         return task.problem, task.run.cap, task.run.total, repr(task.run.group_total)
 
     bounds = {
-        limits(task): sweep.results.get(task.key, {"upper_bound": None})
+        limits(task): sweep.measured(task) or {"upper_bound": None}
         for task in plan.tasks
         if task.is_bound
     }
 
     def record(task: Task) -> Record:
-        measured = sweep.results.get(task.key, {}) | bounds.get(limits(task), {})
+        measured = sweep.measured(task) | bounds.get(limits(task), {})
         facts = plan.problems[task.problem].facts
-        return records.record(facts, task.run, measured, repeat=task.repeat)
+        version = sweep.results[task.key].version if task.key in sweep.results else None
+        own = {"repeat": task.repeat, "key": task.key, "drsub": version}
+        return records.record(facts, task.run, measured, **own)
 
     tasks = [task for task in plan.tasks if not task.is_bound]
     blank = records.fields(map(record, {task.run.method.label: task for task in tasks}.values()))

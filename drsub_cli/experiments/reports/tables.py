@@ -150,7 +150,7 @@ def grid(sweep: Sweep, measure: str, across: Axis) -> Grid:
         graph = plan.problems[task.problem].facts.graph
         line = Line(graph, tuple(place.items()), label, task.is_bound, is_ours, at is None)
         found = numbers.setdefault(line, {}).setdefault(at, [])
-        if result := sweep.results.get(task.key):
+        if result := sweep.measured(task):
             found.append(float(result["upper_bound" if task.is_bound else measure]))
     lines: dict[Line, dict[Value, Cell]] = {line: {} for line in numbers}
     for line, columns in numbers.items():
