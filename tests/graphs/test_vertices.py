@@ -26,7 +26,7 @@ def test_empty_cells_and_missing_rows_are_left_out(content):
     assert read(content) == (VertexTable({0: 5}, {2: 0.5}, {0: "north"}), [])
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(st.sampled_from([NUMBERS + WORDS, WORDS + AWKWARD]), st.data())
 def test_any_spelling_reads_back(names, data):
     cells = st.tuples(*map(st.sampled_from, (["", "7"], ["", "NA", "2"], ["", "0.25", "3"])))

@@ -50,6 +50,8 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
     may_agree = m is not None and any(0 < text.lines - k * m < _SPARE_LINES for k in (1, 2))
     if not (stands_out or may_fit or may_agree):  # So most edge lists are not read twice.
         return None
+    if n > rows.MAX_VERTICES and not stands_out:  # It is a long id, such as a user's.
+        return None
     if below.width == n and (m is None or n > 3):
         rows.refuse_matrix(below)
     table = rows.read_table(text, below, "numbers" if may_fit else "labels")
@@ -106,7 +108,8 @@ def _counts_ids(network: Network, sizes: _Sizes, with_first_row: Dialect) -> boo
     elif _has_m_edges(network, sizes):
         first_edge = network.labels[network.source[0]], network.labels[network.target[0]]
         counts_down = n == m + 1 and first_edge == (m, m - 1)  # As a path may.
-        if m > n or count > m or ((from_zero or count >= _NO_COINCIDENCE) and not counts_down):
+        is_likely = (from_zero and count > 1) or count >= _NO_COINCIDENCE
+        if m > n or count > m or (is_likely and not counts_down):
             below.doubt(f"took '{sizes}' as `n m`.", "If it is an edge, use --format edges.")
             return True
         is_doubtful = True
@@ -126,7 +129,8 @@ def _counts_labels(network: Network, sizes: _Sizes) -> bool:
     else:
         is_long = count >= _NO_COINCIDENCE
         passes_all_ids = isinstance(last, int) and m > last
-        is_exact = size == n and (stands_out or is_long or isinstance(last, str))
+        are_words = not any(str(label).isdecimal() for label in network.labels)
+        is_exact = size == n and (stands_out or is_long or are_words)
         is_near = size <= n + 1 and ((stands_out and count > 3) or (is_long and passes_all_ids))
         is_sizes = (is_exact or is_near) and _has_m_edges(network, sizes)
     if is_sizes:

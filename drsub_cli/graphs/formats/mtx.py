@@ -22,7 +22,7 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
     """Read a file that has lost its banner, if its first row can only be the sizes."""
     first, *below = dialect.sample
     sizes = rows.whole_numbers(first)
-    if len(sizes) != 3 or dialect.named or not 0 < sizes[2] < text.lines:
+    if len(sizes) != 3 or dialect.named or not 1 < sizes[2] < text.lines:
         return None
     ends = rows.whole_numbers([cell for row in below for cell in row[:2]])
     if not ends or min(ends) < 1 or max(ends) > max(sizes[:2]):

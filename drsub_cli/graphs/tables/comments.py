@@ -28,7 +28,7 @@ def doubt_comments(data: bytes, dialect: Dialect) -> None:
 
 def uncommented_sample(lines: list[str], dialect: Dialect) -> list[str]:
     """Cut what may be comments off the first lines, whose separator is not yet known."""
-    marks = {mark for mark in ",;\t" if all(mark in line for line in lines)}
+    marks = {mark for mark in ",;|\t" if all(mark in line for line in lines)}
 
     def cut(line: str) -> str:
         if not (mark := re.search(r"[ \t](#|%+ )", line[:_LONGEST_ROW])):
@@ -92,7 +92,12 @@ def _is_comment(row: str, cells: list[str], rest: str, dialect: Dialect) -> bool
     if dialect.separator == " " or row.rstrip(" ").endswith(dialect.separator):
         return bool(dialect.header) or not dialect.named
     closed = row.rstrip().endswith('"') and row.count('"') % 2 == 0
-    return closed or is_number(cells[-1]) or len(cells) - 1 > max(dialect.columns)
+    if closed or len(cells) - 1 > max(dialect.columns):
+        return True
+    # A label may start with a number, as "50 % off" does, unless the other end is one too.
+    ends = dialect.columns[: len(dialect.schema.names) - 1]  # A table of vertices has one.
+    must_be_numbers = [cells[end] for end in ends] if len(cells) - 1 in ends else cells[-1:]
+    return all(map(is_number, must_be_numbers))
 
 
 def _ends_in_label(cells: list[str], dialect: Dialect) -> bool:

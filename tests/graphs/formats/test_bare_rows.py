@@ -8,6 +8,7 @@ from tests.graphs.helpers import arcs, edges, read
 PATH = {"1-2": 1, "2-3": 1}
 CYCLE = "5 5\n2 5\n1 3\n2 4\n3 5\n1 4\n"
 CLIQUE = "1 2 3 4\n2 1 3 4\n3 1 2 4\n4 1 2 3\n"
+LONG_IDS = {"1-2000000000": 1, "2-3000000000": 1}
 FAN = "0 1 2 3 4\n1 0 2\n2 0 1\n3 0\n4 0\n"
 FAN_EDGES = dict.fromkeys(["0-1", "0-2", "0-3", "0-4", "1-2"], 1)
 
@@ -27,6 +28,8 @@ FAN_EDGES = dict.fromkeys(["0-1", "0-2", "0-3", "0-4", "1-2"], 1)
         ("1 2\n2 3 5\n3 4 5\n", [1, 2, 3, 4], {"1-2": 1, "2-3": 5, "3-4": 5}),
         ("1 2 1\n2 3 1\n3 1 1\n", [1, 2, 3], {**PATH, "1-3": 1}),
         ("10 20 3\n20 40 1\n30 10 2\n", [10, 20, 30, 40], {"10-20": 3, "20-40": 1, "10-30": 2}),
+        ("3000000000 2\n2000000000 1\n", [1, 2, 2 * 10**9, 3 * 10**9], LONG_IDS),
+        ("9 8 1\n7 6\n", [6, 7, 8, 9], {"6-7": 1, "8-9": 1}),
         # METIS
         ("% c\n4 2\n2\n% c\n1 3\n2\n\n", [1, 2, 3, 4], PATH),
         ("4 1\n\n3\n2\n\n", [1, 2, 3, 4], {"2-3": 1}),
@@ -61,6 +64,7 @@ FAN_EDGES = dict.fromkeys(["0-1", "0-2", "0-3", "0-4", "1-2"], 1)
         ("a\tb\t# x\nb\tc\t3\t# y\n", [*"abc"], {"a-b": 1, "b-c": 3}),
         ("1 2\n" * 300 + "2 3 # late\n", [1, 2, 3], {"1-2": 300, "2-3": 1}),
         # and what only looks like one
+        ("a;12 #3;5\nb;a;2\n", ["12 #3", "a", "b"], {"12 #3-a": 5, "a-b": 2}),
         ("a #b\n", ["#b", "a"], {"#b-a": 1}),
         (
             'from,to\na,"b # c"\nd,Flat #5\n',
@@ -106,6 +110,8 @@ def test_a_file_reads_with_no_doubt(content, vertices, weights):
         ("g", "1 7 8\n2 8 9\n3 9 7\n", (6, 3), "--columns 2,3"),
         ("g", "a,b # first\nb,c # second\n", (3, 2), "as a comment"),
         ("g", "a,Flat # 5\nb,Flat # 6\n", (4, 2), "as one label"),
+        ("g", "a,50 % off\nb,50 % more\n", (4, 2), "as one label"),
+        ("g", "6 1\n3 0\n", (4, 2), "as an edge"),
         ("g", "from,to\na b\nb c\n", (3, 2), "split at spaces"),
         ("g", "1 2 {'calls': 3, 'year': 2020}\n", (2, 1), "'calls' was taken"),
         ("g", "1.6e+09 a b\n1.60001e+09 b c\n1.60002e+09 c a\n", (3, 3), "looks like times"),
