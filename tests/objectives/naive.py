@@ -9,26 +9,35 @@ from hypothesis import strategies as st
 from tests.helpers import box, moved
 
 
+def plain(objective):
+    """Have methods run on it as plain Python, which spares a test the seconds of compiling."""
+    objective.compiled = False
+    return objective
+
+
 def arcs(graph):
     """An undirected edge runs both ways."""
     return [(u, v, w) for u, v, w in graph.to_directed().edges(data="weight", default=1) if u != v]
 
 
 def revenue(graph, p, d=0):
+    edges = arcs(graph)
+
     def f(x):
         u = {v: (1 - p) ** int(k) for v, k in zip(graph, x, strict=True)}
         own = sum((1 - each) * each for each in u.values())
-        return sum(w * (1 - u[i]) * u[j] for i, j, w in arcs(graph)) + d * own
+        return sum(w * (1 - u[i]) * u[j] for i, j, w in edges) + d * own
 
     return f
 
 
 def profit(graph, p, cost, costs=None):
     sources = [v for v, side in graph.nodes(data="bipartite") if side != 1]
+    edges = arcs(graph)
 
     def f(x):
         units, missed = dict(zip(sources, map(int, x), strict=True)), dict.fromkeys(graph, 1)
-        for s, t, w in arcs(graph):
+        for s, t, w in edges:
             missed[t] *= (1 - p * w) ** units.get(s, 0)
         paid = sum(x) if costs is None else sum(c * k for c, k in zip(costs, x, strict=True))
         return sum(1 - chance for chance in missed.values()) - cost * paid
@@ -37,10 +46,12 @@ def profit(graph, p, cost, costs=None):
 
 
 def concave_revenue(graph, alpha=0.5):
+    edges = arcs(graph)
+
     def f(x):
         units = dict(zip(graph, map(int, x), strict=True))
         return sum(
-            math.fsum(w * units[u] for u, head, w in arcs(graph) if head == v) ** alpha
+            math.fsum(w * units[u] for u, head, w in edges if head == v) ** alpha
             for v in graph
             if units[v] == 0
         )

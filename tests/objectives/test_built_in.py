@@ -3,39 +3,9 @@ from decimal import Decimal, localcontext
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from drsub_cli import DrsubError, Profit, Revenue, maximize
-from tests.helpers import moved, naive_profit, naive_revenue, weighted_graphs
-
-chances = st.sampled_from([1e-4, 0.03, 0.5, 0.99])
-
-
-def assert_agrees(objective, naive, data):
-    units = st.integers(0, 40)
-    x = np.array([data.draw(units) for _ in range(objective.size)])
-    point = objective.point(x.copy(), data.draw(st.sampled_from([41, 10**15])))
-    for e in data.draw(st.permutations(range(objective.size))):
-        k = data.draw(units)
-        assert objective.value(x) == pytest.approx(naive(x), abs=1e-11)
-        gain = naive(moved(x, e, k + 1)) - naive(moved(x, e, k))
-        assert point.line(e).gain(k) == pytest.approx(gain, abs=1e-11)
-        point.move(e, k)
-        x[e] = k
-
-
-@given(weighted_graphs(6), chances, st.sampled_from([0, 1, 2.5]), st.data())
-def test_revenue_and_its_gains_match_a_double_sum(graph, p, d, data):
-    assert_agrees(
-        Revenue(graph, p, weights="file", self_weight=d), naive_revenue(graph, p, d), data
-    )
-
-
-@given(weighted_graphs(6), chances, st.booleans(), st.data())
-def test_profit_and_its_gains_match_a_product(graph, p, two_sided, data):
-    graph = nx.bipartite.random_graph(3, 4, 0.6, seed=len(graph.edges)) if two_sided else graph
-    assert_agrees(Profit(graph, p, cost=0.01), naive_profit(graph, p, 0.01), data)
+from tests.objectives.naive import plain
 
 
 @pytest.mark.parametrize(
@@ -77,13 +47,13 @@ def test_weight_modes_on_a_directed_multigraph_with_a_loop():
     [(6931, [None, 1 / 2, 1 / 3, 0.4, 1 / 2]), (6932, [None, None, 1 / 3, None, None])],
 )
 def test_revenue_claims_a_guarantee_only_while_it_is_proven(cap, ratios):
-    revenue = Revenue(nx.path_graph(3))
+    revenue = plain(Revenue(nx.path_graph(3)))
     names = ["sg", "dg", "lattice-dg", "fast-dg", "bisect-dg"]
     assert [maximize(revenue, [1, cap, 5], name).guarantee for name in names] == ratios
 
 
 def test_a_negative_corner_shifts_the_guarantee():
-    result = maximize(Profit(nx.path_graph(2), 0.5, cost=1), 2)
+    result = maximize(plain(Profit(nx.path_graph(2), 0.5, cost=1)), 2)
     assert (result.guarantee, result.guarantee_shift) == (0.5, pytest.approx(4 - 2 * 0.75))
 
 

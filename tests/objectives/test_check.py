@@ -25,6 +25,7 @@ def test_revenue_loses_diminishing_returns_at_a_large_cap_with_a_witness_that_ho
     assert np.count_nonzero(y) <= 5
 
 
+@pytest.mark.slow
 def test_on_a_real_network_too(networks):
     revenue = published_model("advogato")
     assert not check(revenue, 50_000, samples=200).dr_submodular

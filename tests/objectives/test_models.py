@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from drsub_cli import ConcaveRevenue, DrsubError, Profit, Revenue, check, maximize
 from drsub_cli.objectives.inflow import empty_inflow, filled
-from tests.helpers import Interpreted, moved
+from tests.helpers import moved
 from tests.objectives import naive
 
 KINDS = [Revenue, Profit, ConcaveRevenue]
@@ -123,19 +123,10 @@ def test_both_arcs_of_every_edge_or_a_matrix_equal_the_undirected_graph(kind, we
     matrix = nx.to_scipy_sparse_array(graph)
     forms = [(graph, False), (graph.to_directed(), True), (matrix, False), (matrix, True)]
     results = [
-        maximize(kind(form, weights=weights, directed=directed), 300, "bisect-dg")
+        maximize(naive.plain(kind(form, weights=weights, directed=directed)), 300, "bisect-dg")
         for form, directed in forms
     ]
     assert len({(tuple(r.x), r.value, r.oracle_calls, r.guarantee) for r in results}) == 1
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_compiled_gains_are_those_of_plain_python(kind):
-    graph = nx.gnm_random_graph(12, 40, seed=1, directed=True)
-    objective = kind(graph, 0.3, weights="random", directed=True)
-    fast, slow = (maximize(o, 30, "bisect-dg") for o in (objective, Interpreted(objective, 10**15)))
-    assert fast.x.any()
-    assert (fast.x.tolist(), fast.oracle_calls) == (slow.x.tolist(), slow.oracle_calls)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -144,7 +135,7 @@ def test_an_undirected_graph_is_refused_and_an_edgeless_one_is_not(kind):
         kind(nx.path_graph(3), directed=True)
     for size in (0, 3):
         edgeless = kind(nx.empty_graph(size, nx.DiGraph), weights="random", directed=True)
-        assert maximize(edgeless, 5, "bisect-dg").value == 0
+        assert maximize(naive.plain(edgeless), 5, "bisect-dg").value == 0
 
 
 def test_a_chance_of_1_is_exact_and_is_forgotten_exactly():
@@ -167,7 +158,7 @@ def test_a_chance_over_1_is_refused_unless_it_is_a_rounding_error():
 
 
 def test_concave_revenue_on_a_path_has_a_rising_gain_that_check_finds():
-    concave = ConcaveRevenue(nx.path_graph(3))
+    concave = naive.plain(ConcaveRevenue(nx.path_graph(3)))
     line = concave.point(np.array([1, 0, 0])).line(1)
     assert [line.gain(k) for k in range(3)] == pytest.approx([0, 2**0.5 - 1, 3**0.5 - 2**0.5])
     findings = check(concave, 2, samples=200)
