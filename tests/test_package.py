@@ -9,7 +9,17 @@ import drsub_cli
 from tests.helpers import COMMAND
 
 PACKAGE = Path(drsub_cli.__file__).parent
-LAYERS = ["graphs", "objectives", "engine", "bounds", "algorithms", "solving", "experiments", "cli"]
+LAYERS = [
+    "graphs",
+    "objectives",
+    "engine",
+    "bounds",
+    "algorithms",
+    "solving",
+    "views",
+    "experiments",
+    "cli",
+]
 
 
 def imports(path):

@@ -1,14 +1,20 @@
 """Show the answers of `drsub run`."""
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
+from drsub_cli.bounds.upper import require_bound
 from drsub_cli.cli import screen, spending
+from drsub_cli.errors import UsageError
 from drsub_cli.experiments.problem import Problem, Record, Run
 from drsub_cli.files import csv_text
 from drsub_cli.objectives.protocol import BuiltIn, Units
 from drsub_cli.values import figure
+from drsub_cli.views.allocation import Allocation, money
 
 
 class Answer(NamedTuple):
@@ -25,10 +31,35 @@ class Answer(NamedTuple):
     def is_budgeted(self) -> bool:
         return self.run.total is not None or self.run.group_total is not None
 
+    def allocation(self, problem: Problem) -> Allocation:
+        objective, network = problem.objective, problem.network
+        if isinstance(objective, BuiltIn):
+            degrees = objective.degrees
+        elif problem.elements is network.labels:
+            degrees = network.matrix("unit").sum(axis=1)
+        else:
+            degrees = np.zeros(len(self.x))
+        return Allocation(problem.elements, degrees, problem.limits(self.run), self.x)
+
+    def verdict(self) -> str:
+        """Say in a sentence what it earns, and what is proven of that."""
+        text = f"{self.label} reaches a value of {figure(self.record['value'])}"
+        if self.is_budgeted:
+            text += f" and spends {money([self.record['spent_cost']])[0]}"
+        if "gap" in self.record and (share := _share(self.record)):
+            bound = figure(self.record["upper_bound"])
+            text += f". That is at least {share} of optimal, by an upper bound of {bound}"
+        return f"{text}."
+
+
+def best_of(answers: list[Answer]) -> Answer:
+    return max(answers, key=lambda answer: answer.record["value"])
+
 
 def show(problem: Problem, answers: list[Answer], *, whole: bool) -> None:
-    rows = [_row(answer) for answer in answers]
-    best = max(answers, key=lambda answer: answer.record["value"])
+    costs = money([answer.record["spent_cost"] for answer in answers])
+    rows = [_row(answer, cost) for answer, cost in zip(answers, costs, strict=True)]
+    best = best_of(answers)
     screen.say()
     screen.table(list(rows[0]), [list(row.values()) for row in rows])
     if remarks := _remarks(answers, best):
@@ -37,7 +68,11 @@ def show(problem: Problem, answers: list[Answer], *, whole: bool) -> None:
         screen.say(remark)
     asked = any(answer.record["algorithm"] in ("anneal", "priced") for answer in answers)
     if whole and (asked or best.is_budgeted):
-        spending.show(problem, problem.limits(best.run), best.label, best.x, best.record["value"])
+        spending.show(problem.objective, best.allocation(problem), best.label, best.record["value"])
+        if best.unproven and "gap" not in best.record:
+            with suppress(UsageError):
+                require_bound(problem.objective)
+                screen.tell("To learn how near the optimum this is, add --bound.")
 
 
 def solution_csv(problem: Problem, answers: list[Answer]) -> str:
@@ -55,18 +90,18 @@ def solution_csv(problem: Problem, answers: list[Answer]) -> str:
     return csv_text(header, rows)
 
 
-def _row(answer: Answer) -> dict[str, str]:
+def _row(answer: Answer, cost: str) -> dict[str, str]:
     record = answer.record
     row = {"Algorithm": answer.label, "Value": figure(record["value"])}
     if answer.is_budgeted:
-        row["Spent"] = spending.money(record["spent_cost"])
+        row["Spent"] = cost
     row["Oracle calls"] = f"{record['oracle_calls']:,}"
     if record["evaluations"] is not None:
         row["Evaluations"] = f"{record['evaluations']:,}"
     row["Seconds"] = f"{record['seconds']:.3f}"
     row["Guarantee"] = "none" if record["guarantee"] is None else _ratio(record["guarantee"])
     if "gap" in record:
-        row["Of optimal"] = f"≥ {_share(record)}"
+        row["Of optimal"] = f"≥ {share}" if (share := _share(record)) else "a loss"
     return row
 
 
@@ -75,8 +110,10 @@ def _ratio(ratio: float) -> str:
     return str(fraction) if float(fraction) == ratio else f"{math.floor(ratio * 1000) / 1000:g}"
 
 
-def _share(record: Record) -> str:
-    """Round down, as it is a promise."""
+def _share(record: Record) -> str | None:
+    """Round down, as it is a promise. A value below 0 is no share of anything."""
+    if record["value"] < 0:
+        return None
     return f"{math.floor((1 - record['gap']) * 1000) / 10:.1f}%"
 
 
@@ -88,8 +125,7 @@ def _remarks(answers: list[Answer], best: Answer) -> list[str]:
     if shift := max(record["guarantee_shift"] for record in records):
         remarks.append(f"f can be negative, so the guarantee is for f + {figure(shift)}.")
     if "gap" in best.record:
-        remarks.append(
-            f"Upper bound {figure(best.record['upper_bound'])}: {best.label} is at least "
-            f"{_share(best.record)} of optimal."
-        )
+        share = _share(best.record)
+        claim = f": {best.label} is at least {share} of optimal" if share else ""
+        remarks.append(f"Upper bound {figure(best.record['upper_bound'])}{claim}.")
     return remarks

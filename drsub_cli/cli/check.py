@@ -89,7 +89,8 @@ def _facts(witness: "Witness", labels: Sequence[Hashable]) -> dict[str, Any]:
 
 def _show(facts: dict[str, Any]) -> None:
     claim = "loses value at x" if facts["y"] is None else "gains less at x than at y ≥ x"
-    screen.say(f"  Adding s = {facts['step']:,} units to vertex {facts['vertex']} {claim}.")
+    step = f"{facts['step']:,} unit{'s' * (facts['step'] != 1)}"
+    screen.say(f"  Adding s = {step} to vertex {facts['vertex']} {claim}.")
     for name, before, after in zip("xy", facts["values"][::2], facts["values"][1::2], strict=False):
         units = [f"{label}: {count}" for label, count in facts[name].items()]
         rest = "more in --json" if len(units) > _MOST_SHOWN else "0 elsewhere" if units else "all 0"

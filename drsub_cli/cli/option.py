@@ -44,7 +44,7 @@ class Sectioned(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
-            if line := parameter.get_help_record(ctx):
+            if isinstance(parameter, click.Option) and (line := parameter.get_help_record(ctx)):
                 sections.setdefault(getattr(parameter, "section", "Other"), []).append(line)
         for title in sorted(sections, key=lambda title: title == "Other"):
             with formatter.section(title):

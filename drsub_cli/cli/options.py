@@ -13,12 +13,15 @@ from drsub_cli.cli.option import FILE, option, together
 from drsub_cli.cli.reading import read_network
 from drsub_cli.errors import UsageError, suggest
 from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.values import Amount
 
 if TYPE_CHECKING:
     from drsub_cli.experiments.problem import Problem
     from drsub_cli.objectives.model import Model
 
 _SHORT_FORMS = ("p", "weights", "self_weight", "cost", "directed")
+_MOST_NAMED = 3
+GroupTotal = Amount | dict[str, Amount] | None
 
 
 def pairs(texts: Sequence[str], form: str) -> dict[str, list[str]]:
@@ -122,18 +125,30 @@ def read_problem(given: dict[str, Any], model: "Model") -> "Problem":
     return problem
 
 
-def introduce(problem: "Problem", cap: int, total: float | None = None) -> None:
-    network, table = problem.network, problem.table
+def introduce(
+    problem: "Problem", cap: int, total: Amount | None = None, group_total: GroupTotal = None
+) -> None:
+    network = problem.network
     edges = "directed edges" if network.directed else "edges"
     screen.say(
         f"{network.name}: {len(network.labels):,} vertices, {network.edges:,} {edges}, "
         f"{network.loops:,} loops dropped"
     )
-    limits = f"B = {values.power_of_ten(cap)}"
+    screen.say(model_line(problem, cap, total, group_total))
+
+
+def model_line(problem: "Problem", cap: int, total: Amount | None, group_total: GroupTotal) -> str:
+    table, limits = problem.table, [f"B = {values.power_of_ten(cap)}"]
     if table.caps:
-        limits += (
-            f" (and {len(table.caps):,} caps from {problem.caps_file or problem.vertices_file})"
-        )
-    limits += "" if total is None else f", total = {values.power_of_ten(total)}"
-    limits += f", costs from {problem.vertices_file}" if table.costs else ""
-    screen.say(f"Model: {problem.describe()}; {limits}")
+        file = problem.caps_file or problem.vertices_file
+        limits[0] += f" (and {len(table.caps):,} caps from {file})"
+    if total is not None:
+        limits.append(f"total = {values.power_of_ten(total)}")
+    if isinstance(group_total, dict) and len(group_total) > _MOST_NAMED:
+        limits.append(f"{len(group_total):,} groups' budgets")
+    elif group_total is not None:
+        named = group_total if isinstance(group_total, dict) else {"each group": group_total}
+        limits += [f"{name} ≤ {values.power_of_ten(budget)}" for name, budget in named.items()]
+    if table.costs:
+        limits.append(f"costs from {problem.vertices_file}")
+    return f"Model: {problem.describe()}; {', '.join(limits)}"

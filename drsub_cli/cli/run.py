@@ -1,13 +1,11 @@
 """`drsub run`: algorithms on one graph."""
 
 import json
-import os
 import sys
 import textwrap
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from itertools import chain
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,12 +14,11 @@ from drsub_cli import values
 from drsub_cli.catalogue import ALGORITHMS
 from drsub_cli.cli import interrupt, options, reading, screen
 from drsub_cli.cli.option import FILE, Sectioned, option, section
-from drsub_cli.errors import DrsubError, UsageError
-from drsub_cli.files import csv_text, same_file, write_each
+from drsub_cli.errors import UsageError
 from drsub_cli.values import Amount
 
 if TYPE_CHECKING:
-    from drsub_cli.experiments.problem import Run
+    from drsub_cli.experiments.problem import Problem, Run
     from drsub_cli.objectives.model import Model
 
 # Wrapped here, as click would break a name at its hyphen.
@@ -30,7 +27,7 @@ _NAMES = textwrap.fill(
 )
 
 
-def _group_total(_: object, __: object, texts: Sequence[str]) -> Amount | dict[str, Amount] | None:
+def _group_total(_: object, __: object, texts: Sequence[str]) -> options.GroupTotal:
     if len(set(texts)) == 1 and "=" not in texts[0]:
         return values.total(texts[0], "--group-total")
     budgets: dict[str, Amount] = {}
@@ -99,6 +96,13 @@ def _group_total(_: object, __: object, texts: Sequence[str]) -> Amount | dict[s
     ),
     option("--csv", type=FILE, metavar="FILE", help="Write the records as CSV."),
     option("--solution", type=FILE, metavar="FILE", help="Write each vertex's units as CSV."),
+    option("--plot", type=FILE, metavar="FILE", help="Draw the best answer: .png, .pdf or .svg."),
+    option(
+        "--export",
+        type=FILE,
+        metavar="FILE",
+        help="Write the graph with each run's units, for Gephi or networkx: .graphml or .gexf.",
+    ),
 )
 @section("Reading GRAPH", reading.options)
 def run(**given: Any) -> None:
@@ -108,9 +112,11 @@ def run(**given: Any) -> None:
     \b
     Examples:
       drsub run karate -B 1e5 -a sg -a dg -a fast-dg
-      drsub run edges.csv --total 1e5 --bound --solution units.csv
+      drsub run edges.csv --total 1e5 --bound --solution units.csv --plot answer.png
+      drsub run edges.csv --vertices users.csv --total 1e5 --group-total north=3e4
     """
-    from drsub_cli.cli.answers import Answer, show, solution_csv
+    from drsub_cli.cli import outputs
+    from drsub_cli.cli.answers import Answer, show
     from drsub_cli.experiments.problem import Bound, Record
     from drsub_cli.experiments.records import Facts, fields, record
     from drsub_cli.jit import COMPILING, when_compiling
@@ -121,14 +127,17 @@ def run(**given: Any) -> None:
         bounds = [runs[0]._replace(method=Bound(effort or 1.0))] if given["bound"] or effort else []
         sources = [model.source, *(getattr(each.method, "source", None) for each in runs)]
         inputs = [given[name] for name in ("graph", "caps", "vertices")]
-        _check_outputs(given, inputs + [source.path for source in sources if source])
+        inputs += [source.path for source in sources if source]
+        outputs.check_files(files := outputs.wanted(given), inputs, as_json=given["as_json"])
         problem = options.read_problem(given, model)
+        outputs.check_problem(files, problem)
+        _note_idle_costs(problem, runs[0])
         for each in bounds + runs:
             problem.require(each)
             screen.warn_if_slow(each.method.label, each.method, problem.cost(each)[1])
 
     stdout, answers = sys.stdout, list[Answer]()
-    for_people = not given["as_json"] and "-" not in (given["csv"], given["solution"])
+    for_people = not given["as_json"] and "-" not in files.values()
 
     def perform(each: "Run") -> tuple[Record, Any]:
         with (
@@ -144,7 +153,7 @@ def run(**given: Any) -> None:
                 show(problem, answers, whole=len(answers) == len(runs))
 
     if for_people:
-        options.introduce(problem, given["cap"], given["total"])
+        options.introduce(problem, given["cap"], given["total"], given["group_total"])
     try:
         with interrupt.on_interrupt(show_finished):
             bounded = perform(bounds[0])[0] if bounds else {}
@@ -155,13 +164,7 @@ def run(**given: Any) -> None:
                 answers.append(Answer(each, row, x, measured["unproven"]))
                 if given["as_json"]:
                     print(json.dumps(answers[-1].record), flush=True)
-        texts = {}
-        if given["csv"]:
-            rows = (answer.record.values() for answer in answers)
-            texts["csv"] = csv_text(list(answers[0].record), rows)
-        if given["solution"]:
-            texts["solution"] = solution_csv(problem, answers)
-        _write([(given[kind], text) for kind, text in texts.items()])
+        outputs.write(files, problem, answers)
     finally:  # Last, as showing runs the objective again and so may fail.
         show_finished()
 
@@ -183,28 +186,7 @@ def _runs(given: dict[str, Any], model: "Model") -> list["Run"]:
     return [Run(method, given["cap"], *budgets, given["seed"]) for method in methods]
 
 
-def _write(files: list[tuple[str, str]]) -> None:
-    for text in (text for name, text in files if name == "-"):
-        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))  # UTF-8 in any locale.
-    write_each((Path(name), text) for name, text in files if name != "-")
-
-
-def _check_outputs(given: dict[str, Any], inputs: list[Any]) -> None:
-    """Find out before the work, not after it, that its result could not be kept."""
-    names = [name for name in (given["csv"], given["solution"]) if name is not None]
-    if names.count("-") + given["as_json"] > 1:
-        raise UsageError("Only one of --json, --csv - and --solution - can go to standard output.")
-    taken = [Path(name) for name in inputs if name]
-    for path in (Path(name) for name in names if name != "-"):
-        if path.is_dir():
-            raise DrsubError(f"Cannot write {path}: it is a folder.")
-        if path.exists() and not path.is_file():
-            continue
-        if any(same_file(path, other) for other in taken):
-            raise UsageError(f"{path} is also an input or another output. Choose another name.")
-        folder = path.resolve().parent
-        if not folder.is_dir():
-            raise DrsubError(f"Cannot write {path}: there is no folder {path.parent}.")
-        if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
-            raise DrsubError(f"Cannot write {path}: permission denied.")
-        taken.append(path)
+def _note_idle_costs(problem: "Problem", run: "Run") -> None:
+    is_charged = (run.total, run.group_total) != (None, None) or problem.model.name == "profit"
+    if problem.table.costs and not is_charged:
+        screen.note(["costs do not change the answer without --total or --group-total."])

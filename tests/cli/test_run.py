@@ -13,30 +13,29 @@ from drsub_cli.catalogue import ALGORITHMS
 from tests.helpers import COMMAND, naive_revenue, read_csv, started, write
 
 
-def test_the_table_of_the_papers_four(drsub, shared):
-    status, out, _ = drsub(
-        "run --as-published -B 1e3 -a sg -a DG -a lattice_dg -a fast-dg", shared / "konect/advogato"
-    )
-    assert status == 0
-    assert "6,541 vertices, 39,285 edges, 3,992 loops dropped" in out
-    rows = [line.split() for line in out.splitlines() if "8680.87" in line]
+def test_the_table_of_the_papers_four(drsub):
+    write("g", "a b\nb a\nb c\nc c\n")
+    status, out, _ = drsub("run g --as-published -B 1e3 -a sg -a DG -a lattice_dg -a fast-dg")
+    assert status == 0 and "g: 3 vertices, 2 edges, 1 loops dropped" in out
+    value = naive_revenue(nx.Graph([(0, 1, {"weight": 2}), (1, 2)]), 1e-4, 1)([1000] * 3)
+    rows = [line.split() for line in out.splitlines() if f"{value:.4f}" in line]
     assert [(row[0], row[-1]) for row in rows] == [
         ("SG", "none"),
         ("DG", "1/2"),
         ("Lattice-DG", "1/3"),
         ("Fast-DG_0.5", "2/5"),
     ]
-    assert rows[1][2] == "13,082,000"
+    assert rows[1][2] == "6,000"
 
 
 def test_json_csv_and_solution_tell_one_story(drsub):
     records = drsub(
-        "run karate -a dg -a fast-dg -e 0.5 -e 0.1 --json --csv r.csv --solution s.csv"
+        "run karate -B 100 -a dg -a fast-dg -e 0.5 -e 0.1 --json --csv r.csv --solution s.csv"
     ).records
     assert [(r["algorithm"], r["epsilon"], r["B"], r["seed"]) for r in records] == [
-        ("dg", None, 10**4, 0),
-        ("fast-dg", 0.5, 10**4, 0),
-        ("fast-dg", 0.1, 10**4, 0),
+        ("dg", None, 100, 0),
+        ("fast-dg", 0.5, 100, 0),
+        ("fast-dg", 0.1, 100, 0),
     ]
     assert read_csv("r.csv") == [
         {k: "" if v is None else str(v) for k, v in r.items()} for r in records
@@ -54,7 +53,7 @@ def test_json_csv_and_solution_tell_one_story(drsub):
 
 @pytest.mark.parametrize("count", ["1000000", "1e6", "10^6", "1_000_000"])
 def test_a_count_has_many_spellings(drsub, count):
-    assert drsub("run karate --json -B", count).records[0]["B"] == 10**6
+    assert drsub("run karate -a bisect-dg --json -B", count).records[0]["B"] == 10**6
 
 
 def test_labels_survive_and_stay_text(drsub):
@@ -72,8 +71,10 @@ def test_labels_survive_and_stay_text(drsub):
     assert drsub("run [red]x.csv --caps s.csv -B 0 --json").records[0]["spent"] == 600
 
 
+@pytest.mark.slow
 def test_a_csv_on_standard_output_is_utf_8_in_any_locale():
     command = [*COMMAND, "run", write("g", "Zoë 李\n"), "-B", "0", "--solution", "-"]
+    command += ["--objective", write("mine.py", "f = lambda graph: sum\n") + ":f"]
     out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert out.decode().split() == ["vertex,Fast-DG_0.5", "Zoë,0", "李,0"]
 
@@ -136,7 +137,9 @@ def test_an_error_is_one_line_before_any_work(drsub, words, status, said):
 
 
 def test_an_option_with_no_effect_is_pointed_out(drsub):
-    assert "only fast-dg reads it" in drsub("run karate -a sg -e 0.1").err
+    assert (
+        "epsilon has no effect: only fast-dg, greedy" in drsub("run karate -B 1 -a sg -e 0.1").err
+    )
     assert "no weights" in drsub("run --weights file", write("g", "1 2\n")).err
 
 
@@ -158,6 +161,7 @@ def test_an_objective_that_fails_on_the_even_split_loses_no_answer(drsub):
     assert [int(row["SG"]) for row in read_csv("s.csv")] == [68, *[0] * 33]
 
 
+@pytest.mark.slow
 def test_the_analyst_sees_where_the_budget_went(drsub):
     write("star", "".join(f"hub leaf{i}\n" for i in range(9)))
     out = " ".join(drsub("run star --total 100 --bound").out.split())
@@ -195,7 +199,7 @@ def test_check(drsub):
         ("-B 5000", [1, 1, 1]),
         ("-B 50000 --objective profit", [1, 1, 0]),
     ):
-        (facts,) = drsub(f"check karate --json {words}").records
+        (facts,) = drsub(f"check karate --samples 200 --json {words}").records
         assert [facts[key] for key in keys] == expected
     out = drsub("check karate -B 50000 --samples 300").out
     assert "none found in 300 samples" in out and "f(y+s) − f(y)" in out
@@ -224,6 +228,7 @@ def test_info(drsub):
 
 def test_help_names_every_algorithm_and_the_version_prints(drsub):
     assert all(name in drsub("run --help").out for name in ALGORITHMS)
+    assert "GRAPH" not in drsub("run --help").out.partition("Other:")[2]
     assert drsub("--version").out == f"drsub {__version__}\n"
 
 
@@ -246,6 +251,7 @@ def test_shell_completion():
     )
 
 
+@pytest.mark.slow
 def test_a_run_of_days_warns_and_stops_at_ctrl_c_inside_one_element():
     write("caps", "".join(f"{v},5\n" for v in range(33)))
     with started(

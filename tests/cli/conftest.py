@@ -1,0 +1,9 @@
+import pytest
+
+from drsub_cli.objectives.protocol import BuiltIn
+
+
+@pytest.fixture(autouse=True)
+def _plain_python(monkeypatch):
+    """Compiling takes seconds. test_grid.py holds the two routes to the same answers."""
+    monkeypatch.setattr(BuiltIn, "compiled", False)
