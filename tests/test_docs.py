@@ -29,6 +29,7 @@ def test_examples_run(page, drsub, request, monkeypatch):
             write(file[1], text)
         elif kind == "python":
             exec(text, {"__name__": "example"})
+        text = text.replace("\\\n", " ")
         commands = text.splitlines() if kind == "sh" else re.findall(r"(?m)^\$ (.*)", text)
         for program, *words in (shlex.split(line, comments=True) for line in commands):
             if program == "make":

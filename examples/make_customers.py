@@ -1,0 +1,37 @@
+"""Make up the walk-through's data: friends.csv and customers.csv, in the current folder.
+
+Each new customer befriends one or two earlier ones, mostly at home and mostly the popular.
+Popular customers cost more to reach, and so do some regions.
+"""
+
+import random
+from pathlib import Path
+
+REGIONS = {"north": (34, 1.0), "east": (28, 1.5), "south": (32, 0.8), "west": (26, 1.2)}
+"""The number of customers, and the usual cost of a unit."""
+draw = random.Random(3).random  # Python keeps this one sequence the same in every version.
+
+
+def pick(choices):
+    return choices[int(draw() * len(choices))]
+
+
+edges, customers, elsewhere = [], {}, []
+for region, (size, _) in REGIONS.items():
+    names = [f"{region[0].upper()}{number:02}" for number in range(1, size + 1)]
+    customers |= dict.fromkeys(names, region)
+    ends = names[:1]  # Each customer once for each friend, so the popular are picked more often.
+    for name in names[1:]:
+        friends = sorted({pick(ends) for _ in range(1 if draw() < 0.4 else 2)})
+        edges += [(name, friend) for friend in friends]
+        ends += [name, *friends]
+    edges += sorted({(pick(names), pick(elsewhere)) for _ in range(3 if elsewhere else 0)})
+    elsewhere += names
+
+rows = []
+for name, region in customers.items():
+    friends = sum(name in edge for edge in edges)
+    cost = REGIONS[region][1] * (0.6 + 0.1 * friends) * (0.7 + 0.6 * draw())
+    rows.append(f"{name},{cost:.2f},{region}\n")
+Path("friends.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in edges))
+Path("customers.csv").write_text("vertex,cost,group\n" + "".join(rows))
