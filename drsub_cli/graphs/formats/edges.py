@@ -56,5 +56,6 @@ def _doubt_numbered_columns(dialect: Dialect, text: Text) -> None:
     if dialect.header or text.options.header is False or dialect.separator == " ":
         return
     first, *below = dialect.sample or [[]]
-    if first == ["0", "1", "2"] and len(below) > 2 and all("." in row[-1] for row in below if row):
+    has_whole_weight = any(row[-1].isdecimal() for row in below if row)
+    if first == ["0", "1", "2"] and len(below) > 2 and not has_whole_weight:
         dialect.doubt("took '0, 1, 2' as an edge.", "If it is a header, use --header.")

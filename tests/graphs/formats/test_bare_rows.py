@@ -120,7 +120,7 @@ def test_a_file_reads_with_no_doubt(content, vertices, weights):
         ("g", "1 2 {'Weight': 3, 'length': 9}\n", (2, 1), "'Weight' was taken"),
         ("g", "(0, 0) (0, 1) {}\n(0, 0) (1, 0) {}\n", (3, 2), "cut in two"),
         ("g", "1 2#why\n1 3\n", (3, 2), "needs a space"),
-        ("g", "0,1,2\n" + "1,2,0.5\n" * 3, (3, 2), "--header"),
+        ("g", "0,1,2\n1,2,1e-05\n" + "1,2,0.5\n" * 3, (3, 2), "--header"),
         ("g", "# FromNodeId\tToNodeId\tSign\n" + "0\t1\t1\n" * 300 + "1\t2\t-1", (3, 2), "signed"),
         ("g", "source,target,rating,time\n1,2,-10,5\n", (2, 1), "signed graph"),
         ("g", "1 2 -1\n2 3 1\n", (3, 2), "signed graph"),
