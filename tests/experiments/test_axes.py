@@ -107,7 +107,8 @@ def test_figure_1_is_log_log_with_a_panel_a_graph_and_a_band_for_the_spread(drsu
     (band,) = shown["objective"].axes[0].collections  # SG draws no random numbers.
     edges = {y for x, y in band.get_paths()[0].vertices if x == 9000}
     mean, deviation = statistics.mean(values), statistics.stdev(values)
-    assert sorted(edges) == pytest.approx([mean - deviation, mean + deviation])
+    low, high = max(mean - deviation, min(values)), min(mean + deviation, max(values))
+    assert sorted(edges) == pytest.approx([low, high])
 
 
 @pytest.mark.parametrize(

@@ -52,8 +52,9 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
         remarks += reference.verdict(plan, comparisons)
     remarks = _lacking(sweep) + remarks + _stand_ins(plan)
     pictures = _pictures(sweep, grids) if figures and sweep.results else {}
+    shown = [name for name in pictures if name != "budget" or pictures[name] is not tables[0]]
     preface = filter(None, [_preface(plan), sweep.outdated, *remarks])
-    files["report.md"] = markdown(tables, list(preface), list(pictures))
+    files["report.md"] = markdown(tables, list(preface), shown)
     files[MANIFEST] = manifest(sweep)
     for name in (name for name in OUTPUTS if name not in files):
         try:

@@ -4,26 +4,25 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 import matplotlib
-from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from drsub_cli.canvas import fonts
 from drsub_cli.experiments.axes import shown
-from drsub_cli.experiments.reports.tables import Cell, Grid, Line
+from drsub_cli.experiments.reports import scales
+from drsub_cli.experiments.reports.tables import TITLES, Cell, Grid, Line
 
 MOST_PANELS = 24
 _OKABE_ITO = ("#E69F00", "#56B4E9", "#000000", "#009E73", "#D55E00", "#0072B2", "#CC79A7")
 _MARKERS = "osD^vP<X>h"
 _DASHES = ("-", "-", (0, (4, 3)), (0, (6, 2, 1, 2)), (0, (1, 1.5)), (0, (2, 3)))
-_BOUND = {"color": "0.55", "marker": "_", "linestyle": "-", "linewidth": 1.2, "markersize": 9}
+_BOUND = {"color": "0.78", "marker": "none", "linestyle": "-", "linewidth": 3.5, "zorder": 1.8}
 _SETTINGS = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False, "savefig.dpi": 200}
 _MOST_MARKERS = 12
 
@@ -49,7 +48,7 @@ def figures(grids: Mapping[str, Grid]) -> Drawn:
     if any("missing from" in str(each.message) for each in caught):
         drawn.remarks.append(
             "No font here has all the letters of the names, so figures show boxes. Install one, "
-            "such as Noto Sans CJK, or give another name or label."
+            f"such as Noto Sans CJK, and empty {matplotlib.get_cachedir()}. Or rename them."
         )
     most = max(grids.values(), key=lambda grid: len(_panels(grid)))
     if (count := len(_panels(most))) > MOST_PANELS:
@@ -94,18 +93,17 @@ def draw(grid: Grid, looks: Mapping[str, Style]) -> Figure:
             axes.tick_params(labelleft=place % columns == 0)
         else:
             _curves(axes, grid, panel, looks)
-            if place % columns == 0:
-                axes.set_ylabel(textwrap.fill(grid.title, 32), parse_math=False)
+            axes.yaxis.label.set_visible(place % columns == 0)
         column = [f"{grid.across.name} = {shown(grid.columns[0])}"] if as_bars else []
         if is_mixed:
             title = ", ".join([_name(panel[0]), *column])
         else:
-            title = _title(panel[0].graph, panel[0].conditions + column, 36 if columns > 1 else 60)
+            title = _title(panel[0].graph, column + panel[0].conditions, 30 if columns > 1 else 54)
         axes.set_title(title, parse_math=is_mixed and panel[0].is_ours, size=10)
         axes.spines[["top", "right"]].set_visible(False)
         axes.set_axisbelow(True)
     if not as_bars:
-        _legend(figure, list(names.values()), looks, joined=grid.across.is_numeric)
+        _legend(figure, list(names.values()), looks, grid)
     return figure
 
 
@@ -128,24 +126,31 @@ def _columns(panels: Sequence[list[Line]]) -> int:
 def _curves(axes: Axes, grid: Grid, panel: list[Line], looks: Mapping[str, Style]) -> None:
     """Along numbers, a line with a band for the spread. Along names, points side by side."""
     is_numeric = grid.across.is_numeric
-    cells = [cell for line in panel for cell in grid.lines[line].values()]
-    floor = _measure_scale(axes, "y", grid, cells)
+    _measure_axis(axes, "y", grid, [cell for line in panel for cell in grid.lines[line].values()])
     for index, line in enumerate(panel):
-        style, shift = dict(looks[line.label]), 0.5 * ((index + 0.5) / len(panel) - 0.5)
+        style, shift = _look(looks, line, grid), 0.5 * ((index + 0.5) / len(panel) - 0.5)
         found = {at: grid.lines[line][at] for at in grid.columns if at in grid.lines[line]}
         xs: list[Any] = [at if is_numeric else grid.columns.index(at) + shift for at in found]
-        low, means, high = _spread(list(found.values()), floor)
-        if not is_numeric:
-            style["linestyle"] = "none"
-            axes.vlines(xs, low, high, color=style["color"], linewidth=1)
-        elif low != high and len(xs) > 1:
-            axes.fill_between(xs, low, high, color=style["color"], alpha=0.18, linewidth=0)
+        low, means, high = _spread(found.values())
+        if low != high and is_numeric and len(xs) > 1:
+            alpha = min(0.18, 0.7 / len(panel))
+            axes.fill_between(xs, low, high, color=style["color"], alpha=alpha, linewidth=0)
         elif low != high:
             axes.vlines(xs, low, high, color=style["color"], linewidth=1)
         axes.plot(xs, means, **style, markevery=math.ceil(len(xs) / _MOST_MARKERS) or None)
-    _across_scale(axes, grid.columns, is_numeric)
+    scales.of_columns(axes, grid.columns, is_numeric)
     axes.set_xlabel(grid.across.title, parse_math=False)
     axes.grid(axis="both" if is_numeric else "y", color="0.9", linewidth=0.6)
+
+
+def _look(looks: Mapping[str, Style], line: Line, grid: Grid) -> Style:
+    """A level line was not run at each column, so it has no markers."""
+    look = looks[line.label]
+    if grid.across.is_numeric:
+        return look | {"marker": "none"} if line.is_level else look
+    marker = "_" if line.is_bound else look["marker"]
+    filled = {"markerfacecolor": look["color"], "markeredgewidth": 2 if line.is_bound else 1}
+    return look | filled | {"linestyle": "none", "marker": marker, "markersize": 6}
 
 
 def _bars(
@@ -153,115 +158,51 @@ def _bars(
 ) -> None:
     """With nothing to run along, compare the lines, and write each one's figure beside it."""
     found = {row: cell for row, line in enumerate(panel) for cell in grid.lines[line].values()}
-    floor = _measure_scale(axes, "x", grid, list(found.values()), from_zero=True)
-    low, means, high = _spread(list(found.values()), floor)
+    _measure_axis(axes, "x", grid, list(found.values()))
+    low, means, high = _spread(found.values())
     colours = [looks[panel[row].label]["color"] for row in found]
     axes.barh(list(found), means, height=0.62, color=colours)
     axes.hlines(list(found), low, high, color="0.45", linewidth=1.2)
     for row, mean, end in zip(found, means, high, strict=True):
         text = f"{mean:.2g}" if grid.measure == "seconds" else grid.write(mean)
         beside: Any = {"textcoords": "offset points", "va": "center", "size": 8}
-        axes.annotate(text, (max(end, floor, 0), row), (3, 0), **beside)
-    axes.set_yticks(
-        range(len(panel)), [line.heading if by_heading else _name(line) for line in panel]
-    )
+        axes.annotate(text, (max(end, 0), row), (3, 0), **beside)
+    names = [line.heading if by_heading else _name(line) for line in panel]
+    axes.set_yticks(range(len(panel)), names)
     for tick, line in zip(axes.get_yticklabels(), panel, strict=True):
         tick.set_parse_math(line.is_ours and not by_heading)
     axes.set_ylim(len(panel) - 0.4, -0.6)
     axes.margins(x=0.3)
-    if floor > 0:
-        axes.set_xlim(left=floor)
     axes.tick_params(axis="y", length=0)
-    axes.set_xlabel(textwrap.fill(grid.title, 36), parse_math=False)
 
 
-def _spread(cells: Sequence[Cell], floor: float) -> tuple[list[float], list[float], list[float]]:
-    low = [max(mean - (deviation or 0), min(floor, mean)) for mean, deviation in cells]
-    return low, [cell.mean for cell in cells], [mean + (each or 0) for mean, each in cells]
+def _spread(cells: Collection[Cell]) -> tuple[list[float], list[float], list[float]]:
+    bands = [cell.band for cell in cells]
+    return [low for low, _ in bands], [cell.mean for cell in cells], [high for _, high in bands]
 
 
-def _measure_scale(
-    axes: Axes, name: str, grid: Grid, cells: Sequence[Cell], *, from_zero: bool = False
-) -> float:
-    """Return the least that the axis can show."""
-    means = [cell.mean for cell in cells]
-    if not (any(means) and _is_logarithmic(grid)):
-        axis = axes.xaxis if name == "x" else axes.yaxis
-        formatter = ticker.ScalarFormatter(useOffset=False, useMathText=True)
-        formatter.set_powerlimits((-3, 5 if from_zero else 6))
-        axis.set_major_formatter(formatter)
-        axis.set_major_locator(ticker.MaxNLocator(4 if from_zero else 6, steps=[1, 2, 2.5, 5, 10]))
-        return -math.inf if grid.measure == "value" else 0
-    _logarithmic(axes, name, means)
-    return min(means) / 3
+def _measure_axis(axes: Axes, name: str, grid: Grid, cells: Sequence[Cell]) -> None:
+    """Scale the axis, and label it."""
+    axis = axes.xaxis if name == "x" else axes.yaxis
+    base = next((line for line in grid.lines if line.label == grid.baseline), None)
+    title = TITLES[grid.measure] + (f"\nrelative to {_name(base)}" if base else "")
+    axis.set_label_text(title, parse_math=bool(base and base.is_ours))
+    ends = [end for cell in cells for end in cell.band]
+    scales.of_measure(axes, name, ends, is_logarithmic=scales.spans_decades(grid))
 
 
-def _is_logarithmic(grid: Grid) -> bool:
-    """One choice for all the panels. Values are read on a plain scale unless that hides most."""
-    spans = []
-    for panel in _panels(grid)[:MOST_PANELS]:
-        means = [cell.mean for line in panel for cell in grid.lines[line].values() if cell.mean]
-        if means and min(means) < 0:
-            return False
-        spans += [max(means) / min(means)] if means else []
-    return min(spans, default=1) >= 200 if grid.measure == "value" else max(spans, default=1) >= 10
-
-
-def _across_scale(axes: Axes, columns: Sequence[Any], is_numeric: bool) -> None:
-    """Choose the scale on which the columns stand more evenly."""
-    if not is_numeric:
-        width = max(8, 44 // len(columns))
-        names = [textwrap.fill(shown(column), width) for column in columns]
-        axes.set_xticks(range(len(columns)), names, parse_math=False)
-        axes.set_xlim(-0.5, len(columns) - 0.5)
-        return
-    positive = [column for column in columns if column > 0]
-    spans_a_decade = columns[0] >= 0 and positive[-1] >= 9.99 * positive[0]
-    if spans_a_decade and _widest(list(map(math.log, positive))) <= _widest(positive):
-        _logarithmic(axes, "x", columns)
-        if positive[-1] < 99 * positive[0] and len(columns) <= 6 and positive[-1] < 1e5:
-            axes.set_xticks(columns, map(shown, columns))  # Too few decades to read it by.
-    elif len(columns) <= 6 and _widest(columns) < 2 / len(columns) + 1e-9:
-        axes.set_xticks(columns, map(shown, columns))
-    else:
-        whole = all(isinstance(column, int) for column in columns)
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]))
-        axes.ticklabel_format(axis="x", useMathText=True, scilimits=(-3, 5))
-
-
-def _widest(numbers: Sequence[float]) -> float:
-    """Return the largest gap's share of the whole."""
-    return max(b - a for a, b in pairwise(numbers)) / (numbers[-1] - numbers[0])
-
-
-def _logarithmic(axes: Axes, name: str, numbers: Sequence[float]) -> None:
-    """Label the decades, and leave room for a 0 if there is one."""
-    axis, scale = (axes.xaxis, axes.set_xscale) if name == "x" else (axes.yaxis, axes.set_yscale)
-    if min(numbers) > 0:
-        scale("log")
-        if max(numbers) < 9.99 * min(numbers):  # Too short for decades alone to be read by.
-            return
-        axis.set_major_locator(ticker.LogLocator(numticks=9))
-    else:
-        least = min(number for number in numbers if number > 0)
-        scale("symlog", linthresh=10.0 ** math.floor(math.log10(least)))
-        axis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
-    axis.set_minor_locator(ticker.NullLocator())
-
-
-def _legend(figure: Figure, lines: list[Line], looks: Mapping[str, Style], *, joined: bool) -> None:
-    inches = 0.75 + 0.068 * max(len(line.label) for line in lines)
+def _legend(figure: Figure, lines: list[Line], looks: Mapping[str, Style], grid: Grid) -> None:
+    inches = 0.66 + 0.062 * max(len(line.label) for line in lines)
     rows = math.ceil(len(lines) / max(1, figure.get_figwidth() // inches))
     figure.set_figheight(figure.get_figheight() + 0.2 * rows + 0.1)
-    unjoined: Style = {} if joined else {"linestyle": "none"}
     below: Any = "outside lower center"
     legend = figure.legend(
-        [Line2D([], [], **looks[line.label] | unjoined) for line in lines],
+        [Line2D([], [], **_look(looks, line, grid)) for line in lines],
         ["–"] * len(lines),  # matplotlib may drop a label that starts with an underscore.
         loc=below,
         ncols=math.ceil(len(lines) / rows),
         frameon=False,
-        handlelength=3.2 if joined else 1.5,
+        handlelength=3.2 if grid.across.is_numeric else 1.5,
         columnspacing=1.4,
     )
     for text, line in zip(legend.get_texts(), lines, strict=True):

@@ -1,6 +1,5 @@
 """Arrange a sweep's results in the shape of Table 1, along any axis."""
 
-import math
 import re
 import statistics
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from drsub_cli.experiments.runner import Sweep
 from drsub_cli.files import csv_text
 from drsub_cli.values import figure
 
-_TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls", "seconds": "Seconds"}
+TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls", "seconds": "Seconds"}
 
 
 class Line(NamedTuple):
@@ -45,6 +44,19 @@ class Cell(NamedTuple):
     mean: float
     deviation: float | None = None
     """The sample standard deviation, if there are repeats."""
+    span: tuple[float, float] | None = None
+    """And then the least and the most of them."""
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """The mean ± the deviation, but not beyond the repeats, so never a negative time."""
+        least, most = self.span or (self.mean, self.mean)
+        deviation = self.deviation or 0
+        return max(self.mean - deviation, least), min(self.mean + deviation, most)
+
+    def over(self, base: float) -> "Cell":
+        span = self.span and (self.span[0] / base, self.span[1] / base)
+        return Cell(self.mean / base, self.deviation and self.deviation / base, span)
 
 
 class Written(NamedTuple):
@@ -65,7 +77,7 @@ class Grid:
 
     @property
     def title(self) -> str:
-        return _TITLES[self.measure] + (f" relative to {self.baseline}" if self.baseline else "")
+        return TITLES[self.measure] + (f" relative to {self.baseline}" if self.baseline else "")
 
     @property
     def columns(self) -> list[Value]:
@@ -85,8 +97,8 @@ class Grid:
             base = next((self.lines[line] for line in block if line.label == label), {})
             for line in block:
                 cells = {
-                    at: Cell(mean / base[at].mean, deviation and deviation / base[at].mean)
-                    for at, (mean, deviation) in self.lines[line].items()
+                    at: cell.over(base[at].mean)
+                    for at, cell in self.lines[line].items()
                     if at in base and base[at].mean > 0
                 }
                 is_level = line.is_level and len(set(cells.values())) < 2
@@ -160,6 +172,6 @@ def grid(sweep: Sweep, measure: str, across: Axis) -> Grid:
 
 
 def _cell(numbers: list[float]) -> Cell:
-    if len(numbers) == 1 or not all(map(math.isfinite, numbers)):
-        return Cell(statistics.fmean(numbers))
-    return Cell(statistics.mean(numbers), statistics.stdev(numbers))
+    if len(numbers) == 1:
+        return Cell(numbers[0])
+    return Cell(statistics.mean(numbers), statistics.stdev(numbers), (min(numbers), max(numbers)))
