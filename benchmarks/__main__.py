@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import bounds, commands, greedy, kernels, users
+from benchmarks import bounds, commands, greedy, kernels, sweeps, users
 from drsub_cli import DrsubError
 from drsub_cli.experiments.reports.manifest import hardware
 
@@ -22,6 +22,7 @@ BENCHMARKS = {
     "start": commands.start,
     "large": commands.large,
     "scaling": commands.scaling,
+    "sweeps": sweeps.sweeps,
     "reproduce": commands.reproduce,
 }
 
