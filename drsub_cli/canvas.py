@@ -3,8 +3,11 @@
 import os
 import sys
 from contextlib import suppress
+from functools import cache
 
-_FALLBACK_FONTS = (
+FONT = "DejaVu Sans"
+"""It comes with matplotlib, and has no Chinese, Japanese or Korean."""
+_PREFERRED = (
     *("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Micro Hei", "Droid Sans Fallback"),
     *("Microsoft YaHei", "Malgun Gothic", "PingFang SC", "Arial Unicode MS"),
 )
@@ -27,9 +30,29 @@ def load_matplotlib() -> None:
             matplotlib.rcParams["backend"] = backend
 
 
-def fonts() -> list[str]:
-    """Return a `font.family`. matplotlib's own font has no Chinese, Japanese or Korean."""
-    from matplotlib.font_manager import fontManager
+def font_for(mark: str) -> str | None:
+    """Return an installed font that has this character."""
+    return next((name for name in _families() if has(name, mark)), None)
 
+
+def has(family: str, mark: str) -> bool:
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    try:
+        return bool(get_font(findfont(FontProperties(family=[family]))).get_char_index(ord(mark)))
+    except (OSError, RuntimeError):  # A damaged font, or one of bitmaps.
+        return False
+
+
+@cache
+def _families() -> list[str]:
+    """Return the installed fonts. matplotlib's own list lacks any that came after its first use."""
+    from matplotlib.font_manager import findSystemFonts, fontManager
+
+    for path in sorted(set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}):
+        with suppress(OSError, RuntimeError, ValueError):
+            fontManager.addfont(path)
     installed = {font.name for font in fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    regular = {f.name for f in fontManager.ttflist if (f.style, f.weight) == ("normal", 400)}
+    others = sorted(name for name in regular if "Last Resort" not in name)  # It draws only boxes.
+    return list(dict.fromkeys([*(name for name in _PREFERRED if name in installed), *others]))

@@ -11,7 +11,6 @@ from drsub_cli.bounds.upper import require_bound
 from drsub_cli.cli import screen, spending
 from drsub_cli.errors import UsageError
 from drsub_cli.experiments.problem import Problem, Record, Run
-from drsub_cli.files import csv_text
 from drsub_cli.objectives.protocol import BuiltIn, Units
 from drsub_cli.values import figure
 from drsub_cli.views.allocation import Allocation, money
@@ -73,21 +72,6 @@ def show(problem: Problem, answers: list[Answer], *, whole: bool) -> None:
             with suppress(UsageError):
                 require_bound(problem.objective)
                 screen.tell("To learn how near the optimum this is, add --bound.")
-
-
-def solution_csv(problem: Problem, answers: list[Answer]) -> str:
-    """List every vertex. One that is no element of the objective, such as a target, gets 0."""
-    labels, elements = problem.network.labels, problem.elements
-    rows = zip(elements, *(answer.x.tolist() for answer in answers), strict=True)
-    header = ["vertex", *(answer.label for answer in answers)]
-    if (
-        isinstance(problem.objective, BuiltIn)
-        and len(elements) < len(labels)
-        and set(elements) < set(labels)
-    ):
-        by_label = {row[0]: row for row in rows}
-        return csv_text(header, (by_label.get(v, (v, *[0] * len(answers))) for v in labels))
-    return csv_text(header, rows)
 
 
 def _row(answer: Answer, cost: str) -> dict[str, str]:

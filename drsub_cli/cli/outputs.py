@@ -11,7 +11,7 @@ import numpy as np
 
 from drsub_cli.canvas import load_matplotlib
 from drsub_cli.cli import options, screen
-from drsub_cli.cli.answers import Answer, best_of, solution_csv
+from drsub_cli.cli.answers import Answer, best_of
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.experiments.problem import Problem
 from drsub_cli.files import csv_text, same_file, write_whole
@@ -99,6 +99,10 @@ def _records(problem: Problem, answers: list[Answer], kind: str) -> str:
     return csv_text(list(answers[0].record), (answer.record.values() for answer in answers))
 
 
+def _solution(problem: Problem, answers: list[Answer], kind: str) -> str:
+    return problem.units_csv({answer.label: answer.x for answer in answers})
+
+
 def _export(problem: Problem, answers: list[Answer], kind: str) -> bytes:
     return export(problem.network, _weights(problem), dict(_columns(problem, answers)), kind)
 
@@ -156,7 +160,7 @@ def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
 # The cheapest first, so that Ctrl-C during a large export or picture finds the tables written.
 _MAKERS: dict[str, Callable[[Problem, list[Answer], str], str | bytes]] = {
     "csv": _records,
-    "solution": lambda problem, answers, _: solution_csv(problem, answers),
+    "solution": _solution,
     "export": _export,
     "plot": _plot,
 }

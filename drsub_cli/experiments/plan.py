@@ -1,5 +1,6 @@
 """Expand a config into its runs, with every graph read and checked."""
 
+import gc
 import pickle
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.experiments import axes, choices, identity, networks
 from drsub_cli.experiments.axes import Axis, Value
 from drsub_cli.experiments.config import Config, Table
-from drsub_cli.experiments.problem import Bound, Problem, Record, Run
+from drsub_cli.experiments.problem import FEW_ROWS, Bound, Problem, Record, Run
 from drsub_cli.experiments.records import Facts
 from drsub_cli.experiments.shelf import PROTOCOL, Shelf, Slot
 from drsub_cli.experiments.workers.messages import Order
@@ -139,6 +140,8 @@ def _plan(config: Config, base: Path, stand_ins: bool, progress: Downloading | N
         plan.stand_ins += [dataset] if dataset else []
         names.append(network.name)
         slots.append(plan.shelf.put(network))
+        if len(network.source) > FEW_ROWS:
+            gc.collect()  # The networkx graph that it may have come from is a cycle.
         del network
     names = networks.named_apart(names, config.graphs)
     for graph, name, slot in zip(config.graphs, names, slots, strict=True):

@@ -33,7 +33,8 @@ MEASURES = (
     *("guarantee", "guarantee_shift"),
 )
 """What every stored run has."""
-_FEW_ROWS = 10_000
+FEW_ROWS = 10_000
+"""A graph of this size leaves too little garbage to be worth collecting."""
 _PYTHON_CALL_SECONDS = 1e-5
 _TERM_SECONDS = 5e-9
 _WEIGHTS = {
@@ -80,7 +81,7 @@ class Problem:
         has_users_code = self.model.source or any(":" in name for name in self._algorithms)
         for name in vars(self).keys() - self.__dataclass_fields__.keys():
             del vars(self)[name]
-        if has_users_code or len(self.network.source) > _FEW_ROWS:
+        if has_users_code or len(self.network.source) > FEW_ROWS:
             gc.collect()
 
     @cached_property

@@ -50,9 +50,8 @@ def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> 
         **{name: measured.get(name) for name in MEASURES},
     }
     if "upper_bound" in measured:
-        bound, value = measured["upper_bound"], measured.get("value")
-        gap = None if bound is None or value is None else 1 - value / bound if bound else 0.0
-        row |= {"upper_bound": bound, "gap": gap}
+        bound = measured["upper_bound"]
+        row |= {"upper_bound": bound, "gap": _gap(measured.get("value"), bound)}
     by_group = isinstance(run.group_total, dict)
     row |= sweeps_own | {
         "spent_cost": measured.get("spent_cost", row["spent"]),
@@ -66,6 +65,13 @@ def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> 
         for name, value in settings.items():  # A user may call a parameter `seed` or `value`.
             row[f"{owner}_{name}" if name in row else name] = value
     return row
+
+
+def _gap(value: float | None, bound: float | None) -> float | None:
+    """A loss is no share of a bound of 0."""
+    if value is None or bound is None or value < bound == 0:
+        return None
+    return 1 - value / bound if bound else 0.0
 
 
 def fields(records: Iterable[Record]) -> Record:

@@ -3,18 +3,17 @@
 import io
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont, findSystemFonts, fontManager, get_font
+from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from drsub_cli.canvas import fonts
+from drsub_cli.canvas import FONT, font_for, has
 from drsub_cli.objectives.protocol import Reals
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#cbd2d9"
@@ -39,7 +38,7 @@ class Sheet:
         self.figure = Figure(figsize=(width / 72, height / 72))
         self.unwritable: set[str] = set()
         """The characters that no installed font has. They are spelt out, as \\u674e."""
-        self._size, self._kind, self._fonts = np.array([width, height]), kind, ["DejaVu Sans"]
+        self._size, self._kind, self._fonts = np.array([width, height]), kind, [FONT]
 
     def axes(self, left: float, bottom: float, width: float, height: float) -> Axes:
         across, up = self._size
@@ -82,34 +81,15 @@ class Sheet:
         """Take on one more font, if that is what it needs."""
         if not mark.isprintable() and mark not in "\u00a0\u200c\u200d\u3000":
             return False
-        if mark.isascii() or any(_has(name, mark) for name in self._fonts):
+        if mark.isascii() or any(has(name, mark) for name in self._fonts):
             return True
-        for name in () if mark in self.unwritable else _families():
-            if _has(name, mark):
-                self._fonts.append(name)
-                matplotlib.rcParams["font.family"] = [*self._fonts, "sans-serif"]
-                return True
+        if mark not in self.unwritable and (name := font_for(mark)):
+            self._fonts.append(name)
+            matplotlib.rcParams["font.family"] = [*self._fonts, "sans-serif"]
+            return True
         if self._kind == "svg":  # Its viewer has fonts of its own.
             return True
         self.unwritable.add(mark)
-        return False
-
-
-@cache
-def _families() -> list[str]:
-    """Return the installed fonts. matplotlib's own list lacks any that came after its first use."""
-    for path in sorted(set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}):
-        with suppress(OSError, RuntimeError, ValueError):
-            fontManager.addfont(path)
-    regular = {f.name for f in fontManager.ttflist if (f.style, f.weight) == ("normal", 400)}
-    others = sorted(name for name in regular if "Last Resort" not in name)  # It draws only boxes.
-    return list(dict.fromkeys([*fonts(), *others]))
-
-
-def _has(family: str, mark: str) -> bool:
-    try:
-        return bool(get_font(findfont(FontProperties(family=[family]))).get_char_index(ord(mark)))
-    except (OSError, RuntimeError):  # A damaged font, or one of bitmaps.
         return False
 
 

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 from drsub_cli.experiments.axes import Axis
+from drsub_cli.experiments.plan import make_plan
+from drsub_cli.experiments.records import record
 from drsub_cli.experiments.reports import plots
 from drsub_cli.experiments.reports.latex import latex
 from drsub_cli.experiments.reports.markdown import markdown
@@ -149,3 +151,12 @@ def test_a_stand_in_is_named_everywhere_and_compared_with_nothing(drsub):
         "not reproduced" in out.splitlines()[-1]
         and "download.tsv.moreno_health.tar.bz2" in out.splitlines()[-1]
     )
+
+
+@pytest.mark.parametrize(
+    ("value", "bound", "gap"), [(3, 4, 0.25), (0, 0, 0), (-1, 4, 1.25), (-1, 0, None)]
+)
+def test_the_gap(value, bound, gap):
+    plan = make_plan({"graphs": "karate"})
+    measured = {"value": value, "upper_bound": bound}
+    assert record(plan.problems[0].facts, plan.tasks[0].run, measured)["gap"] == gap

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from drsub_cli.canvas import fonts
+from drsub_cli.canvas import FONT, font_for, has
 from drsub_cli.experiments.axes import shown
 from drsub_cli.experiments.reports import scales
 from drsub_cli.experiments.reports.tables import TITLES, Cell, Grid, Line
@@ -23,7 +23,7 @@ _OKABE_ITO = ("#E69F00", "#56B4E9", "#000000", "#009E73", "#D55E00", "#0072B2", 
 _MARKERS = "osD^vP<X>h"
 _DASHES = ("-", "-", (0, (4, 3)), (0, (6, 2, 1, 2)), (0, (1, 1.5)), (0, (2, 3)))
 _BOUND = {"color": "0.78", "marker": "none", "linestyle": "-", "linewidth": 3.5, "zorder": 1.8}
-_SETTINGS = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False, "savefig.dpi": 200}
+_SETTINGS = {"font.size": 9, "text.usetex": False, "savefig.dpi": 200}
 _MOST_MARKERS = 12
 
 Style = dict[str, Any]
@@ -38,22 +38,34 @@ class Drawn:
 def figures(grids: Mapping[str, Grid]) -> Drawn:
     """Draw each grid as NAME.png and NAME.pdf."""
     drawn, looks, pictures = Drawn(), styles(grids.values()), dict[int, dict[str, bytes]]()
-    settings: Any = _SETTINGS | {"font.family": fonts()}
-    with matplotlib.rc_context(settings), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    fonts, has_all = _fonts(grids.values())
+    # Type 42 keeps text searchable, but suits only TrueType, which another font may not be.
+    settings: Any = _SETTINGS | {"font.family": fonts, "pdf.fonttype": 3 if fonts[1:] else 42}
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Of a glyph that the fonts lack, or an empty axis.
         for name, grid in grids.items():
             if id(grid) not in pictures:
                 pictures[id(grid)] = _saved(draw(grid, looks))
             drawn.files |= {f"{name}.{kind}": data for kind, data in pictures[id(grid)].items()}
-    if any("missing from" in str(each.message) for each in caught):
+    if not has_all:
         drawn.remarks.append(
-            "No font here has all the letters of the names, so figures show boxes. Install one, "
-            f"such as Noto Sans CJK, and empty {matplotlib.get_cachedir()}. Or rename them."
+            "No installed font has all the letters of the names, so the figures show boxes. "
+            "Install one, such as Noto Sans CJK, or give another name or label."
         )
     most = max(grids.values(), key=lambda grid: len(_panels(grid)))
     if (count := len(_panels(most))) > MOST_PANELS:
         drawn.remarks.append(f"A figure shows the first {MOST_PANELS} of its {count} panels.")
     return drawn
+
+
+def _fonts(grids: Iterable[Grid]) -> tuple[list[str], bool]:
+    """Return the fonts that users' text needs, and whether they are enough."""
+    marks: set[str] = set()
+    for grid in grids:
+        marks.update(grid.across.title, *map(shown, grid.columns))
+        marks.update(*(line.heading + line.label for line in grid.lines))
+    needed = [font_for(mark) for mark in sorted(marks) if mark.isalpha() and not has(FONT, mark)]
+    return list(dict.fromkeys([FONT, *filter(None, needed)])), None not in needed
 
 
 def styles(grids: Iterable[Grid]) -> dict[str, Style]:
@@ -144,10 +156,9 @@ def _curves(axes: Axes, grid: Grid, panel: list[Line], looks: Mapping[str, Style
 
 
 def _look(looks: Mapping[str, Style], line: Line, grid: Grid) -> Style:
-    """A level line was not run at each column, so it has no markers."""
     look = looks[line.label]
     if grid.across.is_numeric:
-        return look | {"marker": "none"} if line.is_level else look
+        return look
     marker = "_" if line.is_bound else look["marker"]
     filled = {"markerfacecolor": look["color"], "markeredgewidth": 2 if line.is_bound else 1}
     return look | filled | {"linestyle": "none", "marker": marker, "markersize": 6}

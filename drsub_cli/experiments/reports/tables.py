@@ -22,8 +22,6 @@ class Line(NamedTuple):
     is_bound: bool = False
     is_ours: bool = False
     """Whether the label is a built-in one, and so no user's text."""
-    is_level: bool = False
-    """Whether it has no place on the axis, and so the same cell in every column."""
 
     @property
     def heading(self) -> str:
@@ -96,13 +94,11 @@ class Grid:
         for block in self.blocks():
             base = next((self.lines[line] for line in block if line.label == label), {})
             for line in block:
-                cells = {
+                lines[line] = {
                     at: cell.over(base[at].mean)
                     for at, cell in self.lines[line].items()
                     if at in base and base[at].mean > 0
                 }
-                is_level = line.is_level and len(set(cells.values())) < 2
-                lines[line._replace(is_level=is_level)] = cells
         return replace(self, lines=lines, baseline=label)
 
     def written(self, block: list[Line]) -> dict[Line, list[Written]]:
@@ -160,13 +156,14 @@ def grid(sweep: Sweep, measure: str, across: Axis) -> Grid:
         (label, is_ours, at), place = series[task.run.method.label], plan.place(task)
         at = place.pop(across.name, at)
         graph = plan.problems[task.problem].facts.graph
-        line = Line(graph, tuple(place.items()), label, task.is_bound, is_ours, at is None)
+        line = Line(graph, tuple(place.items()), label, task.is_bound, is_ours)
         found = numbers.setdefault(line, {}).setdefault(at, [])
         if result := sweep.measured(task):
             found.append(float(result["upper_bound" if task.is_bound else measure]))
     lines: dict[Line, dict[Value, Cell]] = {line: {} for line in numbers}
     for line, columns in numbers.items():
         for at, found in ((at, found) for at, found in columns.items() if found):
+            # A method with no place on the axis has the same cell in every column.
             lines[line] |= dict.fromkeys(across.values if at is None else [at], _cell(found))
     return Grid(measure, across, lines)
 
