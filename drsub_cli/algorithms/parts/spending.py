@@ -1,6 +1,6 @@
 """Anneal revenue in whole units, while each budget's price follows what is spent.
 
-A budget K that has spent S costs price · K / κ · exp(κ (S/K − 1)), so its marginal price climbs
+A budget K that has spent S costs price · scale · exp((S − K) / scale), so its marginal price climbs
 steeply past K. After each sweep the price itself moves towards spending K. The walk may be a little
 over a budget, so what it finds has to be cut to fit.
 """
@@ -18,8 +18,9 @@ from drsub_cli.engine.task import Task
 from drsub_cli.jit import unsigned
 from drsub_cli.objectives.protocol import Reals, Units
 
-_STEEPNESS = 10.0  # κ
-_FOLLOWING = 1.0  # How far a price's logarithm moves in a sweep, for each share overspent.
+_STEEPNESS = 10.0  # A budget, in scales.
+_LEAST_LEAPS = 2.0  # In a scale. With fewer, a small budget could never pass to another vertex.
+_FOLLOWING = 0.1  # How far a price's logarithm moves in a sweep, for each scale overspent.
 _SETTLED = 0.02  # While it is warm, a move shorter than this share of a leap is not worth making.
 
 
@@ -38,6 +39,7 @@ class _Model(NamedTuple):
     accounts: Units
     amounts: Reals
     """Each account's, and last the total."""
+    scales: Reals
     cheapest: float
 
 
@@ -63,10 +65,14 @@ class Walker:
         charges = budgets.unit_prices(pricing.levels)
         leaps = np.minimum(np.maximum(terms.best_units(terms.worth, charges), 1), terms.caps)
         rows = terms.mutual.indptr.astype(np.int64), terms.mutual.indices.astype(np.int32)
+        amounts = np.append(budgets.amounts, budgets.total)
+        leapers = _with_total(np.bincount(budgets.accounts, leaps > 0, len(budgets.amounts)))
+        typical = _with_total(budgets.spending(leaps)) / np.maximum(leapers, 1)
+        scales = np.maximum(amounts / _STEEPNESS, _LEAST_LEAPS * typical)
         self._model = _Model(
             *(*rows, terms.mutual.data, terms.self_weight, terms.p, terms.rate, terms.caps),
             *(leaps, terms.chance(leaps), np.array(budgets.costs), budgets.accounts),
-            *(np.append(budgets.amounts, budgets.total), math.exp(budgets.lowest)),
+            *(amounts, scales, math.exp(budgets.lowest)),
         )
         prices = np.exp(pricing.levels)
         self._prices = np.append(prices - prices[-1], prices[-1])
@@ -81,13 +87,16 @@ class Walker:
     def walk(self, start: Units, batches: Iterator[Batch]) -> tuple[Reals, Reals]:
         """Return where a run from `start`, which is feasible, ended, and the best that it met."""
         x = np.minimum(start, self._terms.caps)
-        spent = self._budgets.spending(x)
-        spent = np.append(spent, spent.sum())
+        spent = _with_total(self._budgets.spending(x))
         state = x, self._terms.chance(x), self._terms.pull(x), spent, self._prices.copy()
         walk = _Walk(*state, x.copy(), np.array([np.inf]))
         for batch in batches:
             self._task.call(_sweep, self._model, walk, batch)
         return walk.x, walk.best
+
+
+def _with_total(by_account: Reals | Units) -> Reals:
+    return np.append(by_account, by_account.sum()).astype(float)
 
 
 def _sweep(model: _Model, walk: _Walk, batch: Batch) -> None:
@@ -124,13 +133,13 @@ def _moved(model: _Model, walk: _Walk, i: int, units: float, chance: float, leas
     charge = 0.0
     for budget in drawn_on:
         if walk.prices[budget]:
-            scale = model.amounts[budget] / _STEEPNESS
+            scale = model.scales[budget]
             charge += walk.prices[budget] * scale * math.expm1(cost / scale)
     if gain - charge <= least:
         return False
     for budget in drawn_on:
         walk.spent[budget] += cost
-        walk.prices[budget] *= math.exp(_STEEPNESS * cost / model.amounts[budget])
+        walk.prices[budget] *= math.exp(cost / model.scales[budget])
     walk.x[i], walk.chances[i] = units, chance
     walk.lead[0] += gain
     for slot in range(model.starts[i], model.starts[i + 1]):
@@ -159,8 +168,8 @@ def _follow(model: _Model, walk: _Walk) -> bool:
     within = True
     for budget, amount in enumerate(model.amounts):
         if amount < math.inf:
-            over = walk.spent[budget] / amount - 1
-            moved = walk.prices[budget] * math.exp(_FOLLOWING * min(over, 1.0))
+            over = (walk.spent[budget] - amount) / model.scales[budget]
+            moved = walk.prices[budget] * math.exp(_FOLLOWING * min(over, _STEEPNESS))
             walk.prices[budget] = max(moved, model.cheapest)
-            within &= over <= 1e-12
+            within &= walk.spent[budget] <= amount * (1 + 1e-12)
     return within
