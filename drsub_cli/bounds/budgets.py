@@ -5,7 +5,7 @@ f less the charge can be with no budgets.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -36,15 +36,15 @@ class Budgets:
         wanted = self.costs * limits.reach * (first_gains > 0)
         amounts: list[float] = []
         limited, in_all = np.zeros(len(wanted), dtype=bool), 0.0
-        for group, amount, members in limits.budgets:
+        for (group, _, members), amount in zip(limits.budgets, _spendable(limits), strict=True):
             if wanted[members].sum() <= amount:
                 continue
             limited[members], in_all = wanted[members] > 0, in_all + amount
             if group is None:
-                self.total = float(amount)
+                self.total = amount
             else:
                 self.accounts[members] = len(amounts)
-                amounts.append(float(amount))
+                amounts.append(amount)
         self.amounts = np.array([*amounts, math.inf])
         self.accounts %= len(self.amounts)
         self.bind = bool(limited.any())
@@ -92,3 +92,16 @@ class Budgets:
             step /= 2
             levels = np.where(overspent(levels - step), levels, levels - step)  # type: ignore[call-overload]
         return levels
+
+
+def _spendable(limits: Limits) -> Iterator[float]:
+    """Round each budget down to a multiple of its costs' common divisor: 30s spend 90 of 100."""
+    ledger = limits.ledger(np.zeros_like(limits.caps))
+    for index, (group, amount, members) in enumerate(limits.budgets):
+        buyers = members[limits.reach[members] > 0]
+        if limits.rounding or not len(buyers):  # Then the ledger is stricter than the budget.
+            yield float(amount)
+            continue
+        ticks = ledger.prices[buyers, 0 if group is None else 1]
+        left = ledger.left[index] - ledger.left[index] % np.gcd.reduce(ticks)
+        yield float(left / ticks[0] * limits.unit_costs[buyers[0]])

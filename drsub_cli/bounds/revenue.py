@@ -48,7 +48,7 @@ def revenue_bound(form: QuadraticForm, limits: Limits, effort: float, progress: 
     certified = certify(
         best.cube, best.multipliers, descent.rng, lambda share: progress(0.85 + 0.15 * share)
     )
-    return min(certified, simple) * terms.scale
+    return (certified if certified < simple else simple) * terms.scale  # NaN is not less.
 
 
 class _Dual(NamedTuple):
@@ -75,7 +75,8 @@ class _Descent:
 
     def descend(self, end: float, *, with_cycles: bool) -> None:
         plateau = Plateau(_TOLERANCE / self._effort, patience=2)
-        for left in self._counting_down(self._rounds, end):
+        rounds = self._rounds if with_cycles else 2 * self._rounds  # The latter are far quicker.
+        for left in self._counting_down(rounds, end):
             for _ in range(_STEPS_A_ROUND):
                 self._step(1.0)
             estimate = self._relaxation.value(self._cycles.tightened(self._pricing.cube))

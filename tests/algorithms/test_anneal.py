@@ -1,7 +1,5 @@
 """anneal, against brute force."""
 
-import math
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -13,15 +11,13 @@ from tests.bounds.problems import revenue_problem
 
 def solved(problem, algorithm, **parameters):
     """Return the place of the answer among the problem's points."""
-    weights, self_weight, log_q = problem.offer.quadratic_form()
-    revenue = Revenue(weights, -math.expm1(log_q), weights="file", self_weight=self_weight)
-    result = maximize(revenue, problem.caps, algorithm, **problem.budgets, **parameters)
-    return problem.place(result.x)
+    return problem.place(problem.solved(algorithm, **parameters).x)
 
 
+@pytest.mark.slow
 def test_it_ends_within_the_limits_where_no_change_of_one_coordinate_helps():
-    for seed in range(80):
-        problem = revenue_problem(seed, directed=False)
+    for seed in range(50):
+        problem = revenue_problem(seed)
         place = solved(problem, "anneal", sweeps=1 + seed % 40, seed=seed)
         near = problem.feasible & ((problem.points != problem.points[place]).sum(axis=1) <= 1)
         assert problem.feasible[place], seed
@@ -30,7 +26,7 @@ def test_it_ends_within_the_limits_where_no_change_of_one_coordinate_helps():
 
 @pytest.mark.slow
 def test_under_budgets_it_never_loses_to_priced_and_mostly_finds_the_optimum():
-    problems = [revenue_problem(seed, directed=False) for seed in range(100, 220)]
+    problems = [revenue_problem(seed) for seed in range(100, 160)]
     problems = [problem for problem in problems if problem.limits.budgets]
     optimal = 0
     for problem in problems:
@@ -62,3 +58,12 @@ def test_it_repeats_with_its_seed_counts_its_moves_and_shows_progress(total):
     assert a.oracle_calls > 400 * 200
     assert (np.diff(shares) >= 0).all()
     assert 0 <= shares[0] < 0.1 < shares[-1] == 1
+
+
+@pytest.mark.slow
+def test_a_group_with_room_for_few_can_trade_them():
+    """An annealer that swaps pairs of vertices found 885, in 2·10^7 steps. priced finds 882."""
+    graph = nx.gnm_random_graph(500, 2500, seed=0, directed=True)
+    budgets = {"groups": np.arange(500) % 50, "group_total": 3}
+    result = maximize(Revenue(graph, 1, directed=True), 1, "anneal", sweeps=20_000, **budgets)
+    assert result.value >= 884

@@ -3,25 +3,29 @@
 import itertools
 import math
 from fractions import Fraction
-from types import SimpleNamespace
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 from scipy import sparse
 
+from drsub_cli import Profit, Revenue, maximize
 from drsub_cli.engine.limits import Limits
-from drsub_cli.objectives.forms import CoverageForm, QuadraticForm
+
+
+def nothing(task):
+    return np.zeros(task.size)
 
 
 class Problem(NamedTuple):
-    offer: SimpleNamespace
-    """Stands for the objective. It has the form and nothing else."""
+    objective: Revenue | Profit
     caps: np.ndarray
     budgets: dict
     """Keyword arguments of `maximize`."""
     points: np.ndarray
     """Every x within the caps."""
     values: np.ndarray
+    """By the objective's formula, and not by its code."""
     feasible: np.ndarray
 
     @property
@@ -32,39 +36,42 @@ class Problem(NamedTuple):
     def optimum(self):
         return self.values[self.feasible].max()
 
+    def solved(self, algorithm, **options):
+        return maximize(self.objective, self.caps, algorithm, **self.budgets, **options)
+
+    def bound(self, effort):
+        return self.solved(nothing, bound=True, bound_effort=effort).upper_bound
+
     def place(self, x):
         return np.ravel_multi_index(x, self.caps + 1)
 
 
-def revenue_problem(seed, *, directed=None):
+def revenue_problem(seed):
     rng = np.random.default_rng(seed)
     caps, budgets, points, feasible = _limits(rng)
-    size, directed = len(caps), rng.random() < 0.5 if directed is None else directed
+    size, directed = len(caps), rng.random() < 0.5
     weights = rng.choice([0, 0.25, 1, 1, 1, 3, 50 * rng.random()], (size, size))
     weights = weights * (1 - np.eye(size)) if directed else np.triu(weights, 1)
-    weights = weights if directed else weights + weights.T
+    edges, weights = sparse.csr_array(weights), weights if directed else weights + weights.T
     p, d = rng.choice([1e-9, 1e-4, 0.1, 0.4, 0.9, 0.999, 1, 1]), rng.choice([0, 0, 0.3, 1, 20])
-    log_q = -math.inf if p == 1 else math.log1p(-p)
-    advocate = 1.0 * (points > 0) if p == 1 else -np.expm1(points * log_q)
+    advocate = 1.0 * (points > 0) if p == 1 else -np.expm1(points * math.log1p(-p))
     values = np.einsum("xi,ij,xj->x", advocate, weights + d * np.eye(size), 1 - advocate)
-    form = QuadraticForm(sparse.csr_array(weights), float(d), log_q)
-    offer = SimpleNamespace(quadratic_form=lambda: form)
-    return Problem(offer, caps, budgets, points, values, feasible)
+    graph = nx.from_scipy_sparse_array(edges, create_using=nx.DiGraph if directed else nx.Graph)
+    revenue = Revenue(graph, p, weights="file", self_weight=d, directed=directed)
+    return Problem(revenue, caps, budgets, points, values, feasible)
 
 
 def profit_problem(seed):
     rng = np.random.default_rng(seed)
     caps, budgets, points, feasible = _limits(rng)
-    largest = rng.choice([1e-4, 0.1, 1, 1])
-    chances = largest * rng.choice(
-        [0, 0, 0.01, 0.5, rng.random(), 1], (len(caps), rng.integers(1, 7))
-    )
-    prices = largest * rng.choice([0, 0.1, 0.5, 1]) * budgets.get("costs", np.ones(len(caps)))
-    missed = ((1 - chances) ** points[:, :, None]).prod(axis=1)
-    values = (1 - missed).sum(axis=1) - points @ prices
-    form = CoverageForm(sparse.csr_array(chances), prices)
-    offer = SimpleNamespace(coverage_form=lambda: form)
-    return Problem(offer, caps, budgets, points, values, feasible)
+    p, shape = rng.choice([1e-4, 0.1, 1, 1]), (len(caps), rng.integers(1, 7))
+    weights = rng.choice([0, 0, 0.01, 0.5, rng.random(), 1], shape)
+    cost, costs = p * rng.choice([0, 0.1, 0.5, 1]), budgets.get("costs", np.ones(len(caps)))
+    missed = ((1 - p * weights) ** points[:, :, None]).prod(axis=1)
+    values = (1 - missed).sum(axis=1) - cost * points @ costs
+    graph = nx.bipartite.from_biadjacency_matrix(sparse.csr_array(weights))
+    profit = Profit(graph, p, cost=cost, weights="file")
+    return Problem(profit, caps, budgets, points, values, feasible)
 
 
 def _limits(rng):

@@ -21,6 +21,7 @@ def test_the_iterative_eigenvalue_errs_on_the_safe_side(seed):
     assert exact - 0.01 < certificate.least_eigenvalue(matrix, rng, unwatched) < exact
 
 
+@pytest.mark.slow
 def test_in_a_real_bound_it_is_just_below_that_of_a_dense_solver(monkeypatch):
     """There the least eigenvalues crowd together, which is the hard case for Lanczos."""
 

@@ -26,7 +26,7 @@ def test_the_box_holds_a_maximum_and_the_cube_is_over_the_priced_revenue_there()
     narrower = 0
     for seed in range(200):
         problem, rng = revenue_problem(seed), np.random.default_rng(seed)
-        terms = Terms.of(problem.offer.quadratic_form(), problem.limits.reach)
+        terms = Terms.of(problem.objective.quadratic_form(), problem.limits.reach)
         budgets = Budgets(problem.limits, terms.worth * terms.p)
         pricing = Pricing(terms, budgets)
         pricing.levels, pricing.contacts = any_levels(rng, budgets), rng.random(len(terms.caps))

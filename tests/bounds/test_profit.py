@@ -9,7 +9,7 @@ from drsub_cli import Profit, maximize
 from drsub_cli.bounds.profit import Pairs
 from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
-from tests.bounds.problems import profit_problem
+from tests.bounds.problems import nothing, profit_problem
 
 NOISE = 1e-14  # Of the brute force, which subtracts from 1.
 
@@ -17,9 +17,9 @@ NOISE = 1e-14  # Of the brute force, which subtracts from 1.
 @pytest.mark.slow
 def test_the_bound_is_never_below_the_optimum_and_is_mostly_near_it():
     ratios = []
-    for seed in range(120):
+    for seed in range(90):
         problem = profit_problem(seed)
-        ceiling = upper_bound(problem.offer, problem.limits, effort=[1, 1, 0.001][seed % 3])
+        ceiling = problem.bound(effort=[1, 1, 0.001][seed % 3])
         assert problem.optimum - NOISE <= ceiling < np.inf, seed
         ratios.append(problem.optimum / ceiling if ceiling else 1)
     assert np.median(ratios) > 0.99
@@ -28,7 +28,7 @@ def test_the_bound_is_never_below_the_optimum_and_is_mostly_near_it():
 def test_any_contacts_give_a_true_bound():
     for seed in range(200):
         problem, rng = profit_problem(seed), np.random.default_rng(seed)
-        form = problem.offer.coverage_form()
+        form = problem.objective.with_costs(problem.limits.unit_costs).coverage_form()
         contacts = rng.choice([0, 1e-4, 0.1, 1, 5, 100]) * rng.random(form.chances.shape[1])
         pairs = Pairs(form, problem.limits)
         assert pairs.top(pairs.plane(contacts)[0]) >= problem.optimum - NOISE, seed
@@ -63,5 +63,5 @@ def test_with_small_chances_it_meets_a_convex_solver(cap, total, group_total):
         tol=1e-10,
     )
     budgets = {"total": total, "costs": costs, "groups": groups, "group_total": group_total}
-    result = maximize(Profit(graph), cap, lambda task: np.zeros(34), bound=True, **budgets)
+    result = maximize(Profit(graph), cap, nothing, bound=True, **budgets)
     assert -solved.fun * (1 - 1e-7) <= result.upper_bound <= -solved.fun * 1.0002

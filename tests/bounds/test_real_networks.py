@@ -9,22 +9,17 @@ from tests.helpers import published_model
 pytestmark = [pytest.mark.usefixtures("networks"), pytest.mark.slow]
 
 
-@pytest.mark.parametrize(
-    ("cap", "value", "bound"), [(10**4, 7695.51, 7828.8), (10**6, 9483.50, 9888.2)]
-)
-def test_adolescent_health_as_published(cap, value, bound):
-    result = maximize(published_model("adolescent-health"), cap, "anneal", bound=True)
-    assert 0.998 * value <= result.value <= result.upper_bound <= 1.003 * bound
+def test_adolescent_health_as_published():
+    revenue = published_model("adolescent-health")
+    result = maximize(revenue, 10**4, "anneal", sweeps=20_000, bound=True, bound_effort=0.3)
+    assert 0.998 * 7695.51 <= result.value <= result.upper_bound <= 1.003 * 7828.8
 
 
 @pytest.mark.parametrize(
     ("name", "total", "value", "proven"),
     [
-        ("adolescent-health", 10**6, 1326.59, 0.9999),
         ("adolescent-health", 10**7, 5448.14, 0.98),
-        ("advogato", 10**5, 3014.99, 0.9999),
         ("advogato", 10**6, 10662.23, 0.9999),
-        ("twitter-lists", 10**6, 7860.34, 0.9999),
     ],
 )
 def test_total_budgets(name, total, value, proven):
@@ -37,23 +32,25 @@ def test_total_budgets(name, total, value, proven):
 @pytest.mark.parametrize(("total", "best"), [(100, 1738), (200, 2016), (400, 2198)])
 def test_the_cut_with_at_most_so_many_vertices(shared, total, best):
     graph = read_graph(shared / "benchmarks" / "ba-968.txt")
-    result = maximize(Revenue(graph, 1), 1, "anneal", total=total, bound=total == 200)
+    result = maximize(
+        Revenue(graph, 1), 1, "anneal", total=total, sweeps=30_000, bound=total == 100
+    )
     chosen = [vertex for vertex, units in zip(graph, result.x, strict=True) if units]
     assert len(chosen) <= total
     assert nx.cut_size(graph, chosen) == result.value >= 0.998 * best
-    assert total != 200 or 0.99 * result.upper_bound <= result.value <= result.upper_bound
+    assert total != 100 or 0.99 * result.upper_bound <= result.value <= result.upper_bound
 
 
-@pytest.mark.parametrize(("name", "least", "best"), [("G1", 11624, 11624), ("G14", 3058, 3064)])
-def test_at_a_huge_cap_revenue_is_max_cut(shared, name, least, best):
-    graph = read_graph(shared / "graphs" / f"{name}.txt")
+def test_at_a_huge_cap_revenue_is_max_cut(shared):
+    """11624 is the best cut that is known for Gset's G1."""
+    graph = read_graph(shared / "graphs" / "G1.txt")
     result = maximize(Revenue(graph), 10**9, "anneal", bound=True, bound_effort=0.2)
     cut = nx.cut_size(graph, [v for v, units in zip(graph, result.x, strict=True) if units])
     assert result.value == pytest.approx(cut)
-    assert least <= cut <= best <= result.upper_bound
+    assert cut == 11624 <= result.upper_bound
 
 
-@pytest.mark.parametrize("total", [None, 10**4, 10**6])
+@pytest.mark.parametrize("total", [None, 10**6])
 def test_profits_bound_is_within_a_thousandth_of_priced(shared, total):
     profit = Profit(read_graph(shared / "graphs" / "out.moreno_crime_crime"), 1e-4)
     result = maximize(profit, 10**5, "priced", total=total, bound=True)

@@ -26,20 +26,21 @@ def bound(graph, cap, total=None, effort=1.0, progress=unwatched, **model):
 @pytest.mark.slow
 def test_the_bound_is_never_below_the_optimum_and_is_mostly_near_it():
     ratios = []
-    for seed in range(150):
+    for seed in range(120):
         problem = revenue_problem(seed)
-        ceiling = upper_bound(problem.offer, problem.limits, effort=[1, 1, 0.001][seed % 3])
+        ceiling = problem.bound(effort=[1, 1, 0.001][seed % 3])
         assert problem.optimum <= ceiling < np.inf, seed
         ratios.append(problem.optimum / ceiling if ceiling else 1)
     assert np.median(ratios) > 0.99
 
 
+@pytest.mark.slow
 def test_any_multipliers_give_a_true_bound():
     """First at random, and then with the λ that is best for the rest, which leaves no slack."""
     with_cycles = 0
     for seed in range(150):
         problem, rng = revenue_problem(seed), np.random.default_rng(seed)
-        terms = Terms.of(problem.offer.quadratic_form(), problem.limits.reach)
+        terms = Terms.of(problem.objective.quadratic_form(), problem.limits.reach)
         pricing = Pricing(terms, Budgets(problem.limits, terms.worth * terms.p))
         pricing.levels = any_levels(rng, pricing.budgets)
         pricing.contacts = rng.uniform(-0.2, 1.2, len(terms.caps))

@@ -25,3 +25,18 @@ def test_progress_is_told_often_and_rises_to_the_end(objective, total):
     assert len(set(shares)) > 4
     assert shares == sorted(shares)
     assert 0 <= shares[0] < 0.2 < shares[-1] == 1
+
+
+@pytest.mark.parametrize("objective", [Revenue, Profit])
+@pytest.mark.parametrize(
+    "budgets",
+    [
+        {"total": 2.9},
+        {"total": 0.8, "costs": 0.3},
+        {"groups": ["a", "b"] * 6, "group_total": {"a": 19, "b": 0}, "costs": [7, 1] * 6},
+    ],
+)
+def test_what_is_too_little_for_a_unit_adds_nothing(objective, budgets):
+    """Two vertices of a ring can be afforded, and each reaches two more."""
+    ring = objective(nx.cycle_graph(12), 1, **({"cost": 0} if objective is Profit else {}))
+    assert 4 <= upper_bound(ring, Limits.checked(np.ones(12), **budgets)) < 4.01
