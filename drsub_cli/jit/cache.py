@@ -33,11 +33,12 @@ R = TypeVar("R")
 
 COMPILING = "Compiling. This happens once for each algorithm, and takes a few seconds."
 _lock = threading.Lock()
+_loaded: dict[object, Any] = {}
 _kept: list[Any] = []
 
 
 class Kernel(Generic[P, R]):
-    """A function run as machine code. Finding that takes milliseconds, so keep it for a loop."""
+    """A function run as machine code. Finding that can take milliseconds, so keep it for a loop."""
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.loading_seconds = 0.0
@@ -57,7 +58,10 @@ class Kernel(Generic[P, R]):
         if kinds not in self._codes:
             began = time.perf_counter()
             with _lock:
-                self._codes[kinds] = _load(frozen(entry), numba.typeof(self._recast(arguments)))
+                copy, recast = frozen(entry), self._recast(arguments)
+                if (key := (copy, _kind(recast))) not in _loaded:
+                    _loaded[key] = _load(copy, numba.typeof(recast))
+                self._codes[kinds] = _loaded[key]
             self.loading_seconds += time.perf_counter() - began
         return self._codes[kinds]
 
@@ -109,7 +113,6 @@ def when_compiling(tell: Callable[[], None]) -> Iterator[None]:
         yield
 
 
-@cache
 def _load(function: Callable[..., Any], kinds: Any) -> Any:
     def build(keep: bool) -> Any:
         with warnings.catch_warnings(action="ignore", category=NumbaWarning):

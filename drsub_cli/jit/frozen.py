@@ -9,7 +9,7 @@ import hashlib
 import linecache
 import sys
 from collections import namedtuple
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from enum import Enum
 from numbers import Number
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -26,6 +26,7 @@ T = TypeVar("T")
 
 _KNOWN_TO_NUMBA = {*sys.stdlib_module_names, "numpy", "numba", "scipy"}
 _LABELS = ("__module__", "__name__")
+_ours: dict[Hashable, Any] = {}
 
 
 def _options(function: Callable[..., Any]) -> dict[str, Any]:
@@ -36,6 +37,25 @@ def _options(function: Callable[..., Any]) -> dict[str, Any]:
 
 def frozen(original: T) -> T:
     """Return the copy. Equal content gives the very same one."""
+    if (key := _unchanging(original)) is None:
+        return _freeze(original)
+    if key not in _ours:
+        _ours[key] = _freeze(original)
+    copy: T = _ours[key]
+    return copy
+
+
+def _unchanging(thing: object) -> Hashable | None:
+    """Name code that is all ours. Only users' code can change, and must be read anew each time."""
+    if not str(getattr(thing, "__module__", "")).startswith("drsub_cli."):
+        return None
+    if not isinstance(thing, FunctionType):
+        return thing if isinstance(thing, type) else None
+    cells = [_unchanging(cell.cell_contents) for cell in thing.__closure__ or ()]
+    return None if None in cells else (thing.__module__, thing.__code__, *cells)
+
+
+def _freeze(original: T) -> T:
     copier = _Copier()
     copy = copier.copy(original, set())
     digest = copier.digest.hexdigest()[:16]
