@@ -36,7 +36,7 @@ def test_examples_run(page, drsub, request, monkeypatch):
                 assert not words or words[0] in targets
             if program != "drsub":
                 continue
-            if re.search("advogato|beyond|bisect.toml", " ".join(words)):
+            if re.search("advogato|beyond|bisect.toml|figure1", " ".join(words)):
                 request.getfixturevalue("networks")
                 words += ["--dry-run"] * (words[0] == "sweep")  # Other tests hold their figures.
             status, out, err = drsub("", *words)
@@ -46,6 +46,19 @@ def test_examples_run(page, drsub, request, monkeypatch):
                     re.sub(r" +\d\.\d{3} ", " ", t) for t in (text.partition("\n")[2], out)
                 )
                 assert printed.split() == shown.split()
+
+
+@pytest.mark.parametrize(
+    ("page", "start", "file"),
+    [
+        ("methods.md", "graphs =", "configs/race.toml"),
+        ("methods.md", "@rule", "examples/mine.py"),
+        ("objectives.md", "class Pooled", "examples/pooled.py"),
+    ],
+)
+def test_a_page_shows_a_file_as_it_is(page, start, file):
+    (text,) = (text for _, text in blocks(f"docs/{page}") if start in text)
+    assert text[text.index(start) :] in (ROOT / file).read_text("utf-8")
 
 
 @pytest.mark.parametrize("config", sorted(path.name for path in ROOT.glob("configs/*.toml")))
