@@ -4,7 +4,7 @@ DRSUB_DATA ?= $(if $(wildcard ../shared/konect),../shared/konect,data)
 export DRSUB_DATA
 
 .DEFAULT_GOAL := install
-.PHONY: install demo reproduce test lint bench wheel test-oldest constraints help
+.PHONY: install demo reproduce test test-quick lint bench wheel test-oldest constraints help
 
 install: .venv/has-drsub ## Install drsub into .venv (the default)
 	@echo "Installed. Run '. $(BIN)/activate', and then 'drsub --help'."
@@ -17,6 +17,9 @@ reproduce: .venv/has-drsub ## Redo the paper's Table 1 and Figure 1, into result
 
 test: .venv/has-test ## Run the tests
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+test-quick: .venv/has-test ## Run the tests that need no other process or large graph
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 lint: .venv/has-lint ## Check style and types
 	$(BIN)/ruff check .

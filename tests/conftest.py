@@ -21,6 +21,16 @@ settings.register_profile(
 settings.load_profile("drsub")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if session.config.getoption("no_skips") and reporter and reporter.stats.get("skipped"):
+        session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
+
+
 @pytest.fixture(autouse=True)
 def _isolated(tmp_path, monkeypatch):
     """Each test works in a folder of its own, with no data and no downloads."""
@@ -36,8 +46,7 @@ def shared():
     """The real graphs, which are other people's work and so are not in the repository."""
     folder = ROOT.parent / "shared"
     if not (folder / "konect").is_dir():
-        refuse = pytest.fail if os.environ.get("CI") else pytest.skip
-        refuse("the real graphs are not in a folder named shared beside the checkout")
+        pytest.skip("the real graphs are not in a folder named shared beside the checkout")
     return folder
 
 

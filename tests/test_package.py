@@ -1,12 +1,16 @@
-"""How the package imports."""
+"""How the package imports, and how its tests behave elsewhere."""
 
 import ast
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import drsub_cli
-from tests.helpers import COMMAND
+from tests.conftest import ROOT
+from tests.helpers import COMMAND, write
 
 PACKAGE = Path(drsub_cli.__file__).parent
 LAYERS = [
@@ -55,3 +59,16 @@ def test_help_imports_nothing_heavy():
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "click" in loaded.split()
     assert not {"numba", "pandas", "numpy", "networkx"} & set(loaded.split())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("options", "status"), [([], 0), (["--no-skips"], 1)])
+def test_without_the_real_graphs_tests_skip_unless_told_not_to(options, status, monkeypatch):
+    monkeypatch.setenv("CI", "true")
+    monkeypatch.delenv("PYTEST_ADDOPTS", raising=False)
+    Path("fork/tests").mkdir(parents=True)
+    shutil.copy(ROOT / "tests" / "conftest.py", "fork/tests")
+    write("fork/tests/test_it.py", "def test_it(shared):\n    assert False\n")
+    command = [sys.executable, "-m", "pytest", "tests", *options]
+    done = subprocess.run(command, cwd="fork", capture_output=True, text=True, check=False)
+    assert done.returncode == status and "1 skipped" in done.stdout
