@@ -18,6 +18,7 @@ def blocks(page):
     return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", (ROOT / page).read_text("utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES)
 def test_examples_run(page, drsub, request, monkeypatch):
     for folder in ("configs", "data", "examples"):
@@ -41,11 +42,12 @@ def test_examples_run(page, drsub, request, monkeypatch):
                 words += ["--dry-run"] * (words[0] == "sweep")  # Other tests hold their figures.
             status, out, err = drsub("", *words)
             assert status == 0, err
-            if kind == "console":  # What it shows is real, but for the seconds.
+            if kind == "console":  # It is real, but for the seconds, and up to an ellipsis.
+                start, cut, _ = text.partition("\n")[2].partition("…")
                 shown, printed = (
-                    re.sub(r" +\d\.\d{3} ", " ", t) for t in (text.partition("\n")[2], out)
+                    re.sub(r"(?<=\d) +\d+\.\d{3} (?= )", " ", t).split() for t in (start, out)
                 )
-                assert printed.split() == shown.split()
+                assert printed[: len(shown) if cut else None] == shown
 
 
 @pytest.mark.parametrize(
