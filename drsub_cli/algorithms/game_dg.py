@@ -11,6 +11,7 @@ from drsub_cli.objectives.protocol import Line, Reals, Units
 
 _MOST_CAP = 10**8
 _BYTES_A_UNIT = 24
+_ROUNDING = 1e-10
 
 
 @rule(compiled=True)
@@ -40,6 +41,8 @@ def game_double_greedy(lower: Line, upper: Line, cap: int, rng: Generator) -> in
 
 def _hull(g: Reals, h: Reals, first: int, last: int) -> Units:
     """Return the z of the upper concave hull of the points (g, h), from `first` to `last`."""
+    if _is_under_chord(g, h, first, last):
+        return np.array([first, last])
     stack, size = np.empty(last - first + 1, np.int64), 1
     stack[0] = first
     for z in range(first + 1, last + 1):
@@ -52,6 +55,15 @@ def _hull(g: Reals, h: Reals, first: int, last: int) -> Units:
             size -= 1
         stack[size], size = z, size + 1
     return stack[:size]
+
+
+def _is_under_chord(g: Reals, h: Reals, first: int, last: int) -> bool:
+    """Revenue's points lie on a straight line, where rounding alone would pick the corners."""
+    drop, width = h[first] - h[last], g[last] - g[first]
+    for z in range(first + 1, last):
+        if h[z] - h[last] > drop * ((g[last] - g[z]) / width + _ROUNDING):
+            return False
+    return True
 
 
 def _refuse(limits: Limits) -> None:

@@ -1,11 +1,13 @@
 """Each rule on two lines, with no objective behind them."""
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from drsub_cli import Revenue, maximize
 from drsub_cli.algorithms.dg import double_greedy
 from drsub_cli.algorithms.fast_dg import fast_double_greedy, walk
 from drsub_cli.algorithms.lattice_dg import lattice_double_greedy
@@ -13,7 +15,7 @@ from drsub_cli.algorithms.parts.sketch import sketch
 from drsub_cli.algorithms.parts.stream import uniform
 from drsub_cli.algorithms.sg import single_greedy
 from drsub_cli.jit import Kernel
-from tests.helpers import ListLine
+from tests.helpers import Interpreted, ListLine
 
 pairs_of_gains = st.lists(st.tuples(st.integers(-5, 5), st.integers(-5, 5)), max_size=30)
 
@@ -140,3 +142,9 @@ def test_the_inlined_generator_is_numpys_sfc64():
         draw, stream = uniform(stream)
         draws.append(draw)
     assert draws == np.random.Generator(theirs).random(100).tolist()
+
+
+def test_game_dg_does_not_let_rounding_choose_among_points_on_a_line():
+    """With no self-weight, both lines of a vertex are multiples of one, so only the ends count."""
+    revenue = Interpreted(Revenue(nx.karate_club_graph(), p=0.03), 300)
+    assert set(maximize(revenue, 300, "game-dg").x.tolist()) == {0, 300}
