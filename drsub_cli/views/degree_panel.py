@@ -47,7 +47,8 @@ def _bars(axes: Axes, allocation: Allocation, colours: ScalarMappable) -> None:
         count = f"{is_chosen[inside].sum():,} of\n{inside.sum():,}"
         axes.bar_label(bar, [count], padding=3, color=MUTED, size=8)
     axes.set_xticks(range(len(ranges)), ranges, size=8)
-    axes.set(ylabel="Vertices that get units", ylim=(0, 1.08))
+    middle, half = (len(ranges) - 1) / 2, max(len(ranges), 6) / 2 + 0.2  # A lone bar stays a bar.
+    axes.set(ylabel="Vertices that get units", xlim=(middle - half, middle + half), ylim=(0, 1.08))
     axes.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     axes.grid(axis="y", color=_GRID, linewidth=0.7)
 

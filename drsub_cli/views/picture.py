@@ -15,7 +15,7 @@ from drsub_cli.views.degree_panel import draw_degrees
 from drsub_cli.views.network_panel import draw_network
 from drsub_cli.views.sheet import FAINT, MUTED, Sheet, new_sheet
 
-_MOST_VERTICES, _MOST_EDGES = 400, 4000
+_MOST_VERTICES, _MOST_EDGES = 400, 2000
 """Past either, a drawing of the network is a ball of wool."""
 _WIDTH, _HEIGHT, _MARGIN = 820.0, 500.0, 22.0
 _SIDE = 580.0  # where the column of bars starts
