@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -242,7 +243,14 @@ def _group_total(given: GroupTotal, groups: Sequence[Hashable]) -> dict[Hashable
         )
     if not isinstance(given, Mapping):
         return dict.fromkeys(known, values.total(given, "group_total"))
+    given = {_as_spelt(name, known): budget for name, budget in given.items()}
     for name in given:
         if name not in known:
             raise UsageError(f"Unknown group {name!r}. {suggest(str(name), map(str, known))}")
     return {g: values.total(given[g], f"group {g}'s budget") for g in known if g in given}
+
+
+def _as_spelt(name: Hashable, known: Mapping[Hashable, None]) -> Hashable:
+    """A keyboard gives ü as one character, where a file from a Mac may have u and a mark."""
+    forms = [normalize("NFC", name), normalize("NFD", name)] if isinstance(name, str) else []
+    return next((form for form in (name, *forms) if form in known), name)

@@ -74,6 +74,13 @@ def test_one_budget_is_for_every_group(drsub):
     assert (budgets["north"], budgets["south"], budgets["(all)"]) == ("2", "2", "100")
 
 
+@pytest.mark.parametrize(("saved", "typed"), [("su\u0308d", "süd"), ("süd", "su\u0308d")])
+def test_a_group_is_found_however_its_accents_are_encoded(drsub, saved, typed):
+    write("v.csv", f"vertex,group\na,{saved}\n")
+    drsub(f"{RUN} -B 3 --group-total {typed}=1 --solution s.csv")
+    assert list(units().values()) == [1, 3, 3, 3, 3]
+
+
 def test_the_simple_splits_obey_the_same_limits(drsub):
     """North pays 2.5 a unit when even, and 6.5 for 3 and 1 by degree. c stops at its cap."""
     for north, name, split in (("5", "Even", [2, 2]), ("6.5", "Split", [3, 1])):
