@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
+from drsub_cli.jit import Kernel
 from drsub_cli.objectives.protocol import BuiltIn, Caps, Function, Objective, Reals, Units
 from drsub_cli.objectives.user import as_objective, with_costs
+
+_WORTH_COMPILING = 30_000
 
 
 def baselines(
@@ -34,15 +38,25 @@ def split(limits: Limits, shares: Reals) -> Units:
     quotas = _quotas(limits, shares)
     # Shaved, so that rounding cannot lift a sum above its budget.
     start = np.minimum((quotas * (1 - 1e-13)).astype(np.int64), limits.reach)
-    ledger = limits.ledger(np.zeros_like(start))
-    for e in np.flatnonzero(start).tolist():
-        ledger.add(e, min(start[e], ledger.room(e)))
-    waiting, step = [e for e in np.argsort(start - quotas, kind="stable") if shares[e] > 0], 1
-    while waiting := [e for e in waiting if ledger.room(e)]:  # The largest remainders first.
-        for e in waiting:
-            ledger.add(e, min(step, ledger.room(e)))
-        step *= 2
+    ledger, order = limits.ledger(np.zeros_like(start)), np.argsort(start - quotas, kind="stable")
+    hand_out = Kernel(_hand_out) if len(start) > _WORTH_COMPILING else _hand_out
+    hand_out(ledger, start, order[shares[order] > 0])  # The largest remainders first.
     return ledger.x
+
+
+def _hand_out(ledger: Ledger, start: Units, waiting: Units) -> None:
+    """Give each its start, and then ever larger steps in turn, for as long as any has room."""
+    for e in range(len(start)):
+        ledger.add(e, min(start[e], ledger.room(e)))
+    step, is_open = 1, True
+    while is_open:
+        is_open = False
+        for e in waiting:
+            room = ledger.room(e)
+            if room:
+                ledger.add(e, min(step, room))
+                is_open = True
+        step *= 2
 
 
 def _quotas(limits: Limits, shares: Reals) -> Reals:

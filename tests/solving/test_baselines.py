@@ -27,3 +27,10 @@ def test_baselines_on_a_star():
     f = naive_revenue(nx.star_graph(3), 0.1)
     expected = {"even": f([3, 3, 3, 3]), "degree": f([6, 2, 2, 2])}
     assert baselines(Revenue(nx.star_graph(3), 0.1), 100, 12) == pytest.approx(expected)
+
+
+@pytest.mark.slow
+def test_a_large_split_is_as_even_as_a_small_one():
+    for size in (4, 40_000):
+        limits = Limits.checked(np.full(size, 99), 6 * size + 1, [1, 2] * (size // 2))
+        assert split(limits, np.ones(size)).tolist() == [5, *[4] * (size - 1)]
