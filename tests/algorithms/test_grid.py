@@ -110,6 +110,7 @@ def test_under_a_total_too(algorithm, name):
 
 
 @pytest.mark.parametrize("algorithm", RATIOS)
+@pytest.mark.slow
 def test_guarantees_hold_on_generated_functions(algorithm):
     for seed in range(25):
         rng = np.random.default_rng(seed)

@@ -95,6 +95,7 @@ def test_chances_come_from_the_file(drsub):
 
 
 @pytest.mark.parametrize(("total", "recorded"), [(75, 4777.293137), (150, 4926.353220)])
+@pytest.mark.slow
 def test_exact_greedy_on_wikilens_gives_what_another_project_recorded(
     drsub, shared, total, recorded
 ):

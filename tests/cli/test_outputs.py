@@ -78,6 +78,7 @@ def test_unusable_weights_and_a_method_named_like_a_column_still_export(drsub):
     assert graph.size("weight") == 2
 
 
+@pytest.mark.slow
 def test_a_picture_shows_the_best_run_with_its_labels_as_text(drsub):
     write("v.csv", "vertex,group,cap\nhub,$a$,0\n007,$a$,\n")
     words = "--vertices v.csv -B 1e3 --group-total $a$=250 -a sample-greedy -a priced --directed"
@@ -115,6 +116,7 @@ def test_a_picture_is_the_same_every_time_and_names_what_no_font_can_write(drsub
         ("-B 0", {"No vertex gets a unit."}),
     ],
 )
+@pytest.mark.slow
 def test_a_large_network_is_drawn_by_degree(drsub, words, expected):
     write("g", "".join(f"hub{leaf % 10} {leaf}\n" for leaf in range(500)))
     assert drsub(f"run g {words} -a greedy --plot a.svg").status == 0
@@ -191,6 +193,7 @@ def test_a_file_that_cannot_be_written_costs_no_other(drsub):
     assert len(read_csv("s.csv")) == len(nx.read_gexf("e.gexf")) == 34
 
 
+@pytest.mark.slow
 def test_a_picture_that_fails_costs_no_result(drsub, monkeypatch):
     def fail(*_):
         raise MemoryError

@@ -192,6 +192,7 @@ def test_an_objective_from_a_file_may_print(drsub):
     assert "mine.py:f, line 3: AttributeError" in drsub("run karate --objective mine.py:f").err
 
 
+@pytest.mark.slow
 def test_check(drsub):
     keys = ("dr_submodular", "lattice_submodular", "monotone")
     for words, expected in (
@@ -240,6 +241,7 @@ def test_no_color_leaves_no_escape_on_a_terminal(drsub, monkeypatch):
     assert "\x1b[" not in drsub("run karate").out
 
 
+@pytest.mark.slow
 def test_shell_completion():
     words = {
         "_DRSUB_COMPLETE": "bash_complete",

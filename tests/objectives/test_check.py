@@ -13,6 +13,7 @@ def verdicts(findings):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_revenue_loses_diminishing_returns_at_a_large_cap_with_a_witness_that_holds(seed):
     findings = check(Revenue(KARATE), 50_000, seed=seed)
     assert verdicts(findings) == (False, True, False)
@@ -46,5 +47,6 @@ def test_on_a_real_network_too(networks):
         (lambda x: np.float32(0.1) * np.float32(x.sum()), [100] * 5, (True, True, True)),
     ],
 )
+@pytest.mark.slow
 def test_known_functions(objective, caps, expected):
     assert verdicts(check(objective, caps, samples=400)) == expected

@@ -71,6 +71,7 @@ def declared(objective, caps):
 @pytest.mark.parametrize("kind", KINDS)
 @settings(max_examples=100)
 @given(data=st.data())
+@pytest.mark.slow
 def test_what_is_declared_holds_on_the_whole_box(kind, data):
     objective, f = data.draw(models(kind, 3))
     caps = data.draw(vectors(objective.size, 4))
@@ -105,6 +106,7 @@ def test_and_no_rounding_error_tempts_it():
 
 
 @given(models(Revenue, 5), models(Profit, 5), st.data())
+@pytest.mark.slow
 def test_the_forms_have_the_objectives_values(revenue, profit, data):
     (objective, f), x = revenue, data.draw(vectors(revenue[0].size, 9))
     weights, d, log_q = objective.quadratic_form()
@@ -118,6 +120,7 @@ def test_the_forms_have_the_objectives_values(revenue, profit, data):
 
 @pytest.mark.parametrize("weights", ["unit", "file", "random"])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_both_arcs_of_every_edge_or_a_matrix_equal_the_undirected_graph(kind, weights):
     graph = nx.karate_club_graph()
     matrix = nx.to_scipy_sparse_array(graph)
