@@ -180,9 +180,10 @@ def _problem(
 def _add(plan: Plan, problem: Problem, network: Slot, runs: list[Run]) -> None:
     """Check a problem's runs, and add them."""
     config, index, shared = plan.config, len(plan.problems), identity.of_problem(problem)
-    for run in runs:
-        with _under(f"group_total: {problem.network.name}"):
+    with _under(f"group_total: {problem.network.name}"):
+        for run in {repr(run.group_total): run for run in runs if run.group_total}.values():
             problem.limits(run)
+    for run in runs:
         is_bound = isinstance(run.method, Bound)
         with _under("bound" if is_bound else "algorithms"):
             problem.require(run)

@@ -1,5 +1,6 @@
 """Tables and figures along any axis."""
 
+import math
 import statistics
 from pathlib import Path
 
@@ -82,6 +83,13 @@ def test_a_config_of_the_first_release_keeps_a_column_for_each_cap(drsub, drawn)
     assert table()[0] == "graph,algorithm,B,10,500,600"
 
 
+def test_and_a_row_for_each_epsilon(drsub, drawn):
+    write("m.py", "def some(task, *, epsilon=0.5):\n    return [int(10 * epsilon)] * task.size\n")
+    drsub("sweep", config(algorithms="m.py:some", B=[10, 20], epsilon=[0.1, 0.2, 0.3]))
+    assert table()[0] == "graph,algorithm,10,20" and drawn["objective"].across.name == "epsilon"
+    assert "| Algorithm | B = 10 | B = 20 |" in Path("results/c/report.md").read_text()
+
+
 def test_ratios(drsub, drawn):
     out = drsub("sweep", mine(steps=5, B=[0, 10, 20], relative_to="full")).out
     assert table("objective_ratio")[1:] == ["karate,flat,,0.5,0.25", "karate,full,,1.0,1.0"]
@@ -132,3 +140,24 @@ def test_no_panel_holds_a_single_point_and_a_label_keeps_its_look(drsub, drawn, 
                 look = line.get_color(), line.get_marker()
                 assert looks.setdefault(text.get_text(), look) == look
     assert len(set(looks.values())) == len(looks)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"B": 0},
+        {"B": [0, 10, 1000], "scale": [-1, 0]},
+        {"scale": [-2, -1], "relative_to": "full"},
+        {"steps": -1},  # Its runs fail.
+        {"steps": [-1, 1], "B": [1, 2]},
+        {"algorithms": "sg", "order": ["given", "degree"], "B": 2},
+    ],
+)
+def test_zeros_losses_failures_and_names_can_all_be_drawn(drsub, drawn, keys):
+    drsub("sweep", mine(**keys))
+    assert len(drawn) >= 3
+    for figure in figures(drawn).values():
+        figure.draw_without_rendering()
+        for axes in figure.axes:
+            assert all(map(math.isfinite, axes.viewLim.extents))

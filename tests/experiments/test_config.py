@@ -174,6 +174,9 @@ def test_a_bad_config_stops_before_any_work(drsub, keys, words):
 def test_a_config_from_windows_with_paths_relative_to_it_and_reading_options(drsub):
     Path("sub").mkdir()
     write("sub/g", "x,y\na,b\n")
-    write("sub/c.toml", "\ufeff# é\r\ngraphs = [{ path = 'g', header = true }]\r\nB = 1e2\r\n")
+    write(
+        "sub/c.toml",
+        "\ufeff# é\r\ngraphs = [{ path = 'g', header = true }]\r\nB = 1e2\r\nalgorithms = 'sg'\r\n",
+    )
     assert drsub("sweep sub/c.toml").status == 0
     assert [(row["vertices"], row["B"]) for row in answers()] == [("2", "100")]

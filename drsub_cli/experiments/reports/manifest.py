@@ -3,6 +3,7 @@
 import json
 import platform
 from collections import Counter
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -56,13 +57,18 @@ def manifest(sweep: Sweep) -> str:
             "missing": sweep.missing,
             "by_version": Counter(stored.version for stored in sweep.results.values()),
         },
-        "versions": {"drsub": __version__, "python": platform.python_version()}
-        | {name: metadata.version(name) for name in _PACKAGES},
+        "versions": _versions(),
         "hardware": hardware(),
     }
     if sweep.store.format_1_names:
         content["format_1_names"] = sweep.store.format_1_names
     return json.dumps(content, indent=2, default=str) + "\n"
+
+
+@cache
+def _versions() -> dict[str, str]:
+    ours = {"drsub": __version__, "python": platform.python_version()}
+    return ours | {name: metadata.version(name) for name in _PACKAGES}
 
 
 def hardware() -> dict[str, object]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from drsub_cli.canvas import load_matplotlib
-from drsub_cli.experiments.axes import Axis
+from drsub_cli.experiments.axes import pick
 from drsub_cli.experiments.plan import Plan
 from drsub_cli.experiments.reports import latex, reference, rows
 from drsub_cli.experiments.reports.manifest import manifest
@@ -37,10 +37,13 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     for name, each in list(grids.items()):
         if plan.baseline and any(line.label == plan.baseline for line in each.lines):
             grids[f"{name}_ratio"] = each.relative_to(plan.baseline)
-    tables, runs = list(grids.values()), rows.runs_csv(sweep)
-    files = {"runs.csv": runs, **{f"{name}.csv": each.csv() for name, each in grids.items()}}
-    if (across := _across_in_csv(plan)) is not plan.across:
-        files |= {f"{name}.csv": grid(sweep, of, across).csv() for name, of in _MEASURES.items()}
+    tables, csvs = list(grids.values()), grids
+    if _is_classic(plan):
+        longer = pick([axis for axis in plan.axes if axis.of], None)
+        tables = [grid(sweep, measure, longer) for measure in _MEASURES.values()]
+        csvs = {name: grid(sweep, measure, plan.axes[0]) for name, measure in _MEASURES.items()}
+    runs = rows.runs_csv(sweep)
+    files = {"runs.csv": runs, **{f"{name}.csv": each.csv() for name, each in csvs.items()}}
     files["table.tex"], remarks = latex.latex(tables), []
     if latex.needs_xelatex(files["table.tex"]):
         remarks.append("table.tex needs XeLaTeX for these names. Its first lines say how.")
@@ -52,7 +55,9 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
         remarks += reference.verdict(plan, comparisons)
     remarks = _lacking(sweep) + remarks + _stand_ins(plan)
     pictures = _pictures(sweep, grids) if figures and sweep.results else {}
-    shown = [name for name in pictures if name != "budget" or pictures[name] is not tables[0]]
+    shown = [
+        name for name in pictures if name != "budget" or pictures[name] is not grids["objective"]
+    ]
     preface = filter(None, [_preface(plan), sweep.outdated, *remarks])
     files["report.md"] = markdown(tables, list(preface), shown)
     files[MANIFEST] = manifest(sweep)
@@ -77,11 +82,15 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     return Report(tables, remarks, runs, [*files, *(f"{name}.png" for name in pictures)])
 
 
-def _across_in_csv(plan: Plan) -> Axis:
-    """Scripts rely on a column for each B, in any config that varies only what 0.1.0 could."""
-    is_classic = all(axis.name in ("B", "total", "epsilon") for axis in plan.axes)
-    has_tables = any(len(table) > 1 for table in plan.config.algorithms)
-    return plan.axes[0] if is_classic and not (has_tables or plan.config.across) else plan.across
+def _is_classic(plan: Plan) -> bool:
+    """Scripts and papers rely on the tables' shape for any config that 0.1.0 could lay out.
+
+    There, the CSV has a column for each B, and the other tables for each B or each total.
+    """
+    config = plan.config
+    has_tables = any(len(table) > 1 for table in config.algorithms)
+    is_new = has_tables or config.across or config.relative_to
+    return not is_new and all(axis.name in ("B", "total", "epsilon") for axis in plan.axes)
 
 
 def _pictures(sweep: Sweep, grids: Mapping[str, Grid]) -> dict[str, Grid]:

@@ -24,7 +24,7 @@ _MARKERS = "osD^vP<X>h"
 _DASHES = ("-", "-", (0, (4, 3)), (0, (6, 2, 1, 2)), (0, (1, 1.5)), (0, (2, 3)))
 _BOUND = {"color": "0.78", "marker": "none", "linestyle": "-", "linewidth": 3.5, "zorder": 1.8}
 _SETTINGS = {"font.size": 9, "text.usetex": False, "savefig.dpi": 200}
-_MOST_MARKERS = 12
+_MOST_MARKERS, _MOST_BARS = 12, 50
 
 Style = dict[str, Any]
 
@@ -102,7 +102,7 @@ def draw(grid: Grid, looks: Mapping[str, Style]) -> Figure:
         is_mixed = panel[0].heading != panel[-1].heading
         if as_bars:
             _bars(axes, grid, panel, looks, is_mixed)
-            axes.tick_params(labelleft=place % columns == 0)
+            axes.tick_params(labelleft=is_mixed or place % columns == 0)
         else:
             _curves(axes, grid, panel, looks)
             axes.yaxis.label.set_visible(place % columns == 0)
@@ -123,7 +123,8 @@ def _panels(grid: Grid) -> list[list[Line]]:
     """With one column and one method, a block is a single point, so all share a panel."""
     blocks = grid.blocks()
     if len(grid.columns) == 1 and all(len(block) == 1 for block in blocks):
-        return [[line for block in blocks for line in block]]
+        lines = [line for (line,) in blocks]
+        return [lines[start : start + _MOST_BARS] for start in range(0, len(lines), _MOST_BARS)]
     return blocks
 
 

@@ -50,8 +50,8 @@ def of_columns(axes: Axes, columns: Sequence[Any], is_numeric: bool) -> None:
     spans_a_decade = columns[0] >= 0 and positive[-1] >= 9.99 * positive[0]
     if spans_a_decade and _widest(list(map(math.log, positive))) <= _widest(positive):
         _logarithmic(axes, "x", columns)
-        if positive[-1] < 99 * positive[0] and len(columns) <= 6 and 1e-4 < positive[-1] < 1e5:
-            axes.set_xticks(columns, map(shown, columns))  # Too few decades to read it by.
+        if len(columns) <= 5 and _are_short(positive) and not _are_decades(positive):
+            axes.set_xticks(columns, map(shown, columns))
     elif len(columns) <= 6 and _widest(columns) < 2 / len(columns) + 1e-9:
         axes.set_xticks(columns, map(shown, columns))
     else:
@@ -75,16 +75,22 @@ def _logarithmic(axes: Axes, name: str, numbers: Sequence[float]) -> None:
     elif name == "y" and max(numbers) < 100 * least:
         scale("log")
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter(_tick)
+        axis.set_major_formatter("{x:g}" if _are_short([least, max(numbers)]) else _power)
     else:
         scale("log")
         axis.set_major_locator(ticker.LogLocator(numticks=9))
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def _tick(number: float, _: object) -> str:
-    if 1e-4 <= number < 1e5:
-        return f"{number:g}"
+def _are_short(numbers: Sequence[float]) -> bool:
+    return min(numbers) >= 2e-4 and max(numbers) < 1e5
+
+
+def _are_decades(numbers: Sequence[float]) -> bool:
+    return all(math.log10(number).is_integer() for number in numbers)
+
+
+def _power(number: float, _: object) -> str:
     digits, _, power = f"{number:.2e}".partition("e")
     factor = "" if float(digits) == 1 else rf"{float(digits):g}{{\times}}"
     return rf"$\mathregular{{{factor}10^{{{int(power)}}}}}$"

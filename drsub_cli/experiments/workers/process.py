@@ -53,7 +53,7 @@ class Worker:
                     self._send(problem, parcel, order)
                     while not isinstance(news := pickle.load(self._from), Done | Failed):
                         tell(news)
-            except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            except Exception:  # A message that is cut short fails in many ways.
                 news = Failed(f"its worker died ({self.end(patience=1)}).", died=True)
             tell(news)
 
