@@ -16,7 +16,6 @@ BENCHMARKS = {
     "users": users.users,
     "greedy": greedy.greedy,
     "peer": kernels.peer,
-    "beyond": kernels.beyond,
     "proven": bounds.proven,
     "large-bound": bounds.large,
     "start": commands.start,

@@ -8,13 +8,11 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from benchmarks.measure import Row, at_most, python
+from benchmarks.measure import SHARED, Row, at_most, python
 from drsub_cli import Profit, Revenue, maximize, read_graph
 from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.values import power_of_ten
-
-SHARED = Path(__file__).parents[2] / "shared"
 
 # The graph, B and the total, then the best answer and the bound of an independent prototype.
 # Rows with no total use the model as published.

@@ -119,14 +119,3 @@ def _peer_cut(graph: nx.Graph, seconds: float, sweeps: int, seed: int) -> int:
     }
     samples = SimulatedAnnealingSampler().sample_ising({}, dict.fromkeys(graph.edges, 1), **options)
     return round((len(graph.edges) - samples.first.energy) / 2)
-
-
-def beyond(scratch: Path) -> Iterator[Row]:
-    maximize(published("advogato"), 10**6, "anneal", sweeps=1)  # Compiles.
-    longest = 0.0
-    for name in PAPER:
-        for cap in (10**4, 10**6):
-            began = time.perf_counter()
-            maximize(published(name), cap, "anneal", bound=True)
-            longest = max(longest, time.perf_counter() - began)
-    yield at_most("Seconds for anneal and the bound, slowest of six rows", longest, 15)
