@@ -11,7 +11,6 @@ import networkx as nx
 import numpy as np
 import pytest
 
-import drsub_cli
 from drsub_cli import DrsubError, maximize
 from drsub_cli.jit.frozen import frozen
 from tests.conftest import ROOT
@@ -134,19 +133,17 @@ def test_code_is_made_once_and_again_after_an_edit_or_damage(monkeypatch):
         return "Compiling" in done.stderr, json.loads(done.stdout)["spent"] / 34
 
     monkeypatch.delenv("NUMBA_CACHE_DIR")
-    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
-    package = shutil.copytree(Path(drsub_cli.__file__).parent, "drsub_cli")
     shutil.copy(ROOT / "examples" / "pooled.py", ".")
     write("mine.py", RULE)
     write("beside.py", "def units():\n    return 1\n")
-    assert [run(), run()] == [(True, 1), (False, 1)]
-    assert not list(Path(package).rglob("*.nb?"))
+    assert run() == (True, 1)
+    assert not list((ROOT / "drsub_cli").rglob("*.nb?"))
 
     (index,) = Path("cache").rglob("*.nbi")
     index.write_bytes(index.read_bytes()[:40])
     assert [run(), run()] == [(True, 1), (False, 1)]
 
-    write("beside.py", "def units():\n    return 2\n")
+    write("beside.py", "def units():\n    return 1 + 1\n")  # Python tells a new file by its size.
     assert run() == (True, 2)
 
     monkeypatch.setenv("DRSUB_CACHE", write("file", "") + "/cache")  # It cannot be written.
