@@ -7,7 +7,7 @@ import numpy as np
 
 from drsub_cli.engine.algorithm import Algorithm, Needs
 from drsub_cli.engine.limits import Limits
-from drsub_cli.objectives.protocol import BuiltIn, Objective
+from drsub_cli.objectives.protocol import BuiltIn, Objective, is_altered
 from drsub_cli.parameters import Settings
 
 _HARMLESS_ROUNDING = 1e-8  # Far inside the slack that even the least ε leaves.
@@ -25,6 +25,10 @@ def prove(
 ) -> Proof:
     """`given` is the objective with what it declares, and `safe` the one to evaluate."""
     why = "none is proven for this method"
+    if algorithm.guarantees and is_altered(given):
+        return Proof(
+            unproven="the objective changes the values of the built-in one that it extends"
+        )
     for guarantee in algorithm.guarantees:
         lacking = (_lacks(need, settings, given, limits) for need in guarantee.needs)
         if why := next(filter(None, lacking), ""):

@@ -2,10 +2,11 @@
 
 import math
 
+import networkx as nx
 import numpy as np
 import pytest
 
-from drsub_cli import maximize
+from drsub_cli import DrsubError, Revenue, maximize
 from tests.problems import Declared
 
 ALL = {"non_negative": True, "monotone": True}
@@ -63,3 +64,21 @@ def test_an_objective_may_delegate_but_makes_its_own_claims():
 
     result = maximize(Wrapper(), 4, "twin-greedy", total=2)
     assert result.value > 0 and "non_negative" in result.unproven
+
+
+@pytest.mark.slow
+def test_a_subclass_keeps_what_is_proven_only_if_it_keeps_the_values():
+    class Logged(Revenue):
+        def value(self, x):
+            return super().value(x)
+
+    class Doubled(Revenue):
+        def value(self, x):
+            return 2 * super().value(x)
+
+    logged, doubled = (kind(nx.path_graph(2), p=1) for kind in (Logged, Doubled))
+    result = maximize(logged, 1, "dg", bound=True)
+    assert (result.guarantee, result.upper_bound) == (0.5, pytest.approx(1, rel=1e-3))
+    assert "changes the values" in maximize(doubled, 1, "dg").unproven
+    with pytest.raises(DrsubError, match="Doubled changes the values"):
+        maximize(doubled, 1, "dg", bound=True)
