@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,17 +29,27 @@ class Cost(NamedTuple):
     said: str
 
 
+# A process starts with the peak memory of the one that made it. So a small one makes it.
+_LAUNCH = """
+import os, sys, time
+began = time.perf_counter()
+_, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)
+print(f"\\n{time.perf_counter() - began} {usage.ru_maxrss}", end="")
+sys.exit(bool(status))
+"""
+
+
 def python(*arguments: object, **environment: str) -> Cost:
     """Time a new Python process from start to end, and take its peak memory."""
-    command, began = [sys.executable, *map(str, arguments)], time.perf_counter()
+    command = [sys.executable, *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with subprocess.Popen(command, env=os.environ | environment, text=True, **pipes) as process:
-        said = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    launch = [sys.executable, "-S", "-c", _LAUNCH, *command]
+    done = subprocess.run(launch, env=os.environ | environment, text=True, check=False, **pipes)
+    said, _, figures = done.stdout.rpartition("\n")
+    if done.returncode:
         sys.exit(f"{' '.join(command)} failed:\n{said}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Cost(time.perf_counter() - began, usage.ru_maxrss * unit / 1e9, said)
+    seconds, peak = map(float, figures.split())
+    return Cost(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9, said)
 
 
 def drsub(*arguments: object, **environment: str) -> Cost:
