@@ -16,7 +16,7 @@ _REACHES = (4, 12, 22, 34)
 
 def place_vertices(joined: Matrix, radii: Reals, room: Reals) -> Reals:
     """Return centres within `room`, a width and a height, about as far apart as in the graph."""
-    hops = shortest_path(joined, directed=False, unweighted=True)
+    hops = shortest_path(joined.toarray(), directed=False, unweighted=True)
     apart = np.isinf(hops)
     hops[apart] = 0.75 * hops[~apart].max() + 1  # Separate pieces stay in sight of each other.
     graph = nx.from_scipy_sparse_array(joined)
