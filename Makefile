@@ -18,7 +18,7 @@ reproduce: .venv/has-drsub ## Redo the paper's Table 1 and Figure 1, into result
 test: .venv/has-test ## Run the tests
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-test-quick: .venv/has-test ## Run the tests that need no other process or large graph
+test-quick: .venv/has-test ## Run the tests that are not marked slow, in under a minute
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 lint: .venv/has-lint ## Check style and types

@@ -63,6 +63,7 @@ def test_a_page_shows_a_file_as_it_is(page, start, file):
     assert text[text.index(start) :] in (ROOT / file).read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("config", sorted(path.name for path in ROOT.glob("configs/*.toml")))
 def test_every_config_plans(drsub, config):
     status, out, err = drsub("sweep --dry-run --stand-ins", ROOT / "configs" / config)

@@ -51,6 +51,7 @@ def test_a_command_keeps_its_options(name):
     assert set(SURFACE["options"][name]) <= flags
 
 
+@pytest.mark.slow
 def test_new_fields_come_after_the_old(drsub):
     (plain,) = drsub("run karate --json").records
     assert list(plain)[: len(FIELDS)] == FIELDS
@@ -68,6 +69,7 @@ def objective(name):
     return {"revenue": Revenue, "profit": Profit}[name](graph)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["sg", "dg", "lattice-dg", "fast-dg", "bisect-dg"])
 def test_a_seed_keeps_its_answer_and_its_count(algorithm):
     rows = [row for row in read_csv(FOLDER / "answers.csv") if row["algorithm"] == algorithm]

@@ -8,13 +8,14 @@ from drsub_cli import Revenue, maximize
 from drsub_cli.algorithms.priced import priced
 from tests.bounds.problems import revenue_problem
 
+pytestmark = pytest.mark.slow
+
 
 def solved(problem, algorithm, **parameters):
     """Return the place of the answer among the problem's points."""
     return problem.place(problem.solved(algorithm, **parameters).x)
 
 
-@pytest.mark.slow
 def test_it_ends_within_the_limits_where_no_change_of_one_coordinate_helps():
     for seed in range(50):
         problem = revenue_problem(seed)
@@ -24,7 +25,6 @@ def test_it_ends_within_the_limits_where_no_change_of_one_coordinate_helps():
         assert problem.values[near].max() == pytest.approx(problem.values[place], rel=1e-9), seed
 
 
-@pytest.mark.slow
 def test_under_budgets_it_never_loses_to_priced_and_mostly_finds_the_optimum():
     problems = [revenue_problem(seed) for seed in range(100, 160)]
     problems = [problem for problem in problems if problem.limits.budgets]
@@ -60,7 +60,6 @@ def test_it_repeats_with_its_seed_counts_its_moves_and_shows_progress(total):
     assert 0 <= shares[0] < 0.1 < shares[-1] == 1
 
 
-@pytest.mark.slow
 def test_a_group_with_room_for_few_can_trade_them():
     """An annealer that swaps pairs of vertices found 885, in 2·10^7 steps. priced finds 882."""
     graph = nx.gnm_random_graph(500, 2500, seed=0, directed=True)

@@ -173,6 +173,7 @@ def test_priced_is_never_worse_than_greedy_or_the_best_single_unit(kind):
         assert solve(problem, "priced").value >= max(single, solve(problem, "greedy").value) - 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["greedy", "twin-greedy", "sample-greedy", "priced"])
 def test_calls_grow_with_the_logarithm_of_the_total(name):
     graph = nx.karate_club_graph()

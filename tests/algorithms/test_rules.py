@@ -108,6 +108,7 @@ def walks(ups, downs, cap):
     return Kernel(_walks)(tuple(ups), tuple(downs), cap, np.random.default_rng(1), 40_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cap", "ups", "downs"),
     [
@@ -122,6 +123,7 @@ def test_the_batched_walk_has_the_distribution_of_the_stepwise_walk(cap, ups, do
     assert_drawn_from(walks(ups, downs, cap), exact)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cap", [10**6, 10**15])
 def test_a_long_walk_at_constant_rates_is_binomial(cap):
     ups, downs = ([(cap, rate), (2, rate), (1, rate)] for rate in (1.0, 3.0))

@@ -98,6 +98,7 @@ def test_it_is_no_looser_than_that_of_release_0_1(p, self_weight, cap, total, re
         assert bound(graph, cap, total, p=p, self_weight=self_weight) <= theirs * 1.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("weight", "p", "cap", "total", "cost"),
     [
