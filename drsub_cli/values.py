@@ -10,6 +10,8 @@ from drsub_cli.errors import UsageError, suggest
 
 Amount = int | float
 """A budget. A float stands for the decimal that it prints as."""
+GroupTotal = Amount | dict[str, Amount] | None
+"""One budget for every group, or each group's by name."""
 
 MAX_CAP = 10**15  # Below 2^53, so a float holds every count of units exactly.
 MAX_TOTAL = 10**18

@@ -13,7 +13,7 @@ from drsub_cli.cli.option import FILE, option, together
 from drsub_cli.cli.reading import read_network
 from drsub_cli.errors import UsageError, suggest
 from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.values import Amount
+from drsub_cli.values import Amount, GroupTotal
 
 if TYPE_CHECKING:
     from drsub_cli.experiments.problem import Problem
@@ -21,25 +21,17 @@ if TYPE_CHECKING:
 
 _SHORT_FORMS = ("p", "weights", "self_weight", "cost", "directed")
 _MOST_NAMED = 3
-GroupTotal = Amount | dict[str, Amount] | None
-
-
-def pairs(texts: Sequence[str], form: str) -> dict[str, list[str]]:
-    """Read repeated NAME=VALUE into the distinct values of each name."""
-    found: dict[str, list[str]] = {}
-    for text in dict.fromkeys(texts):
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not (name and equals):
-            raise UsageError(f"Write {form}, not '{text}'.")
-        found.setdefault(name, []).append(value)
-    return found
 
 
 def _settings(_: object, __: object, texts: Sequence[str]) -> dict[str, list[str]]:
-    """A parameter's name may be written with - for _, as options are."""
-    parts = (text.partition("=") for text in texts)
-    spelt = [name.replace("-", "_") + equals + value for name, equals, value in parts]
-    return pairs(spelt, "--set NAME=VALUE")
+    """Return the distinct values of each name, which may be written with - for _."""
+    found: dict[str, list[str]] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise UsageError(f"Write --set NAME=VALUE, not '{text}'.")
+        found.setdefault(name.replace("-", "_"), []).append(value)
+    return {name: list(dict.fromkeys(each)) for name, each in found.items()}
 
 
 seed = option("--seed", parse=values.seed, default="0", metavar="N", help="The random seed.")

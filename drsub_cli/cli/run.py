@@ -15,7 +15,7 @@ from drsub_cli.catalogue import ALGORITHMS
 from drsub_cli.cli import interrupt, options, reading, screen
 from drsub_cli.cli.option import FILE, Sectioned, option, section
 from drsub_cli.errors import UsageError
-from drsub_cli.values import Amount
+from drsub_cli.values import Amount, GroupTotal
 
 if TYPE_CHECKING:
     from drsub_cli.experiments.problem import Problem, Run
@@ -27,7 +27,7 @@ _NAMES = textwrap.fill(
 )
 
 
-def _group_total(_: object, __: object, texts: Sequence[str]) -> options.GroupTotal:
+def _group_total(_: object, __: object, texts: Sequence[str]) -> GroupTotal:
     if len(set(texts)) == 1 and "=" not in texts[0]:
         return values.total(texts[0], "--group-total")
     budgets: dict[str, Amount] = {}

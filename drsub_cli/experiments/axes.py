@@ -7,10 +7,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from drsub_cli.errors import DrsubError, suggest
-from drsub_cli.experiments.problem import Bound, GroupTotal, Run
+from drsub_cli.experiments.problem import Bound, Run
 from drsub_cli.objectives.model import Model
 from drsub_cli.parameters import written
 from drsub_cli.solving.methods import Method, labelled
+from drsub_cli.values import GroupTotal
 
 Value = int | float | str
 

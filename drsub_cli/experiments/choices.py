@@ -10,9 +10,10 @@ from typing import Any
 from drsub_cli.catalogue import ALGORITHMS, OBJECTIVES
 from drsub_cli.errors import DrsubError
 from drsub_cli.experiments.config import Config, unknown
-from drsub_cli.experiments.problem import Bound, GroupTotal
+from drsub_cli.experiments.problem import Bound
 from drsub_cli.objectives.model import Model
 from drsub_cli.solving.methods import Method, built_in, idle, labelled
+from drsub_cli.values import GroupTotal
 
 
 def models(config: Config, base: Path) -> list[Model]:

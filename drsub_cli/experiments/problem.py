@@ -24,10 +24,9 @@ from drsub_cli.objectives.user import as_objective, with_costs
 from drsub_cli.parameters import Settings, written
 from drsub_cli.solving.maximize import solve
 from drsub_cli.solving.methods import Method, require
-from drsub_cli.values import Amount
+from drsub_cli.values import Amount, GroupTotal
 
 Record = dict[str, Any]
-GroupTotal = Amount | dict[str, Amount] | None
 MEASURES = (
     *("value", "spent", "oracle_calls", "evaluations", "seconds"),
     *("guarantee", "guarantee_shift"),
