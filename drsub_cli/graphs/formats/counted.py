@@ -47,9 +47,8 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
     n, m, stands_out, below = sizes
     sampled = rows.whole_numbers([c for row in below.sample for c in _ends(row, below)])
     may_fit = bool(sampled) and max(sampled) <= n
-    may_agree = m is not None and any(0 < text.lines - k * m < _SPARE_LINES for k in (1, 2))
-    if not (stands_out or may_fit or may_agree):  # So most edge lists are not read twice.
-        return None
+    if not (stands_out or may_fit or (m is not None and _may_count_rows(m, text))):
+        return None  # So most edge lists are not read twice.
     if n > rows.MAX_VERTICES and not stands_out:  # It is a long id, such as a user's.
         return None
     if below.width == n and (m is None or n > 3):
@@ -67,10 +66,14 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
 
 
 def _sizes(text: Text, dialect: Dialect) -> _Sizes | None:
-    """Read `n m`, or `n` alone, or each on a line of its own."""
+    """Read `n m` or `n m k`, or `n` alone, or `n` and `m` on a line each."""
     first, second = (
         rows.whole_numbers(" ".join(row).split()) for row in [*dialect.sample, [], []][:2]
     )
+    if len(first) == 3:  # It is as long as an edge, so only a telling m sets it apart.
+        n, m, _ = first
+        is_telling = m > max(n, _NO_COINCIDENCE) and _may_count_rows(m, text)
+        return _Sizes(n, m, False, dialect.skipping(text.data, 1)) if is_telling else None
     if len(first) not in (1, 2):
         return None
     two_lines = len(first) == len(second) == 1
@@ -78,6 +81,10 @@ def _sizes(text: Text, dialect: Dialect) -> _Sizes | None:
     below = dialect.skipping(text.data, 2 if two_lines else 1)
     stands_out = len(first) == 1 or all(len(row) > 2 for row in below.sample)
     return _Sizes(counts[0], counts[1] if counts[1:] else None, stands_out, below)
+
+
+def _may_count_rows(m: int, text: Text) -> bool:
+    return any(0 < text.lines - k * m < _SPARE_LINES for k in (1, 2))
 
 
 def _ends(row: list[str], dialect: Dialect) -> list[str]:

@@ -14,6 +14,7 @@ from drsub_cli.graphs.tables.table import Table
 from drsub_cli.graphs.tables.text import Text
 
 _SNAP_UNDIRECTED = re.compile(r"(?im)^# *Undirected graph\b")
+_LGL = re.compile(r"(# \S+\n(\S+ [\d.eE+-]+\n)+){3}")
 _GEPHI_TYPES = {"directed", "undirected", "mutual"}
 
 
@@ -22,8 +23,11 @@ def read(text: Text, dialect: Dialect | None = None) -> Network:
     table = rows.read_table(text, dialect, "labels")
     times.skip_first(table)
     rows.doubt_lengths(dialect)
-    _doubt_numbered_columns(dialect, text)
     network = rows.labelled(table)
+    if not dialect.header and text.options.header is not False:
+        _doubt_numbered_columns(network, dialect)
+    if not text.options.format:
+        _doubt_other_rows(network, dialect, text)
     network.has_direction = True
     if not text.options.format:
         _read_direction(network, dialect, text)
@@ -51,11 +55,30 @@ def _read_direction(network: Network, dialect: Dialect, text: Text) -> None:
         network.mutual = np.array([cell.lower() in ("undirected", "mutual") for cell in types])
 
 
-def _doubt_numbered_columns(dialect: Dialect, text: Text) -> None:
-    """pandas heads columns that have no names with `0,1,2`, which is also an edge."""
-    if dialect.header or text.options.header is False or dialect.separator == " ":
-        return
+def _doubt_numbered_columns(network: Network, dialect: Dialect) -> None:
+    """pandas heads columns that have no names with `0,1` or `0,1,2`, which is also an edge."""
     first, *below = dialect.sample or [[]]
-    has_whole_weight = any(row[-1].isdecimal() for row in below if row)
-    if first == ["0", "1", "2"] and len(below) > 2 and not has_whole_weight:
-        dialect.doubt("took '0, 1, 2' as an edge.", "If it is a header, use --header.")
+    if dialect.separator == " " or first not in (["0", "1"], ["0", "1", "2"]) or len(below) < 3:
+        return
+    is_odd_weight = len(first) == 3 and not any(row[-1].isdecimal() for row in below if row)
+    zero_is_lone, one_is_lone = (_is_lone(network, end) for end in (0, 1))
+    # A path or a tree often starts at a leaf, but they have fewer rows than vertices.
+    has_cycle = len(network.source) >= len(network.labels)
+    if is_odd_weight or (zero_is_lone and (one_is_lone or has_cycle)):
+        dialect.doubt("took '0, 1' as an edge.", "If it is a header, use --header.")
+
+
+def _is_lone(network: Network, end: int) -> bool:
+    """Say whether this end of the first row is in no other."""
+    vertex = (network.source, network.target)[end][0]
+    return vertex not in network.source[1:] and vertex not in network.target[1:]
+
+
+def _doubt_other_rows(network: Network, dialect: Dialect, text: Text) -> None:
+    """Some rows only look like edges: a mark of the end, and LGL's neighbour and weight."""
+    if network.labels[0] == -1 and network.source[-1] == network.target[-1] == 0:
+        fact = "took its last row '-1 -1' as a loop, so -1 is a vertex."
+        dialect.doubt(fact, "If it only marks the end, remove it.")
+    if _LGL.match(text.head):
+        fact = "looks like LGL, but its lines with # were read as comments."
+        dialect.doubt(fact, "If it is LGL, save it as an edge list or GraphML.")

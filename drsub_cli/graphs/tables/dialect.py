@@ -76,7 +76,8 @@ class Dialect:
         return rest
 
     def doubt(self, fact: str, advice: str) -> None:
-        self.notes.append(f"{fact} {self.schema.advice or advice}")
+        if (note := f"{fact} {self.schema.advice or advice}") not in self.notes:
+            self.notes.append(note)
 
 
 def split(line: str, separator: str) -> list[str]:

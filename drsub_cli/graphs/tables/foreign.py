@@ -32,7 +32,7 @@ _TEXT = {
     r"\s*dl[\s,]+n[rm]?\s*=": f"is UCINET's DL. {_CONVERT}",
     r"(#.*\n)*LEDA\.GRAPH": f"is a LEDA graph. {_CONVERT}",
     r"nodedef>": f"is GDF. {_CONVERT}",
-    r">>(di)?(graph|sparse)6<<": f"is graph6 or sparse6. {_CONVERT}",
+    r">>(di)?(graph|sparse)6<<|:[?-~]+(\n|$)": f"is graph6 or sparse6. {_CONVERT}",
     r"(Weighted)?AdjacencyGraph\s": f"is a Ligra graph. {_CONVERT}",
     r"ccopy_reg\n|\([dl]p[01]\n": _PICKLE,
     r"(.*\n){2}[rpc][surhz][ae]( +\d+){3,4} *\n *\(\d+I": f"is a Harwell-Boeing matrix. {_CONVERT}",

@@ -9,6 +9,7 @@ PATH = {"1-2": 1, "2-3": 1}
 CYCLE = "5 5\n2 5\n1 3\n2 4\n3 5\n1 4\n"
 CLIQUE = "1 2 3 4\n2 1 3 4\n3 1 2 4\n4 1 2 3\n"
 LONG_IDS = {"1-2000000000": 1, "2-3000000000": 1}
+K6 = "".join(f"{i} {j}\n" for i in range(1, 7) for j in range(1, i))
 FAN = "0 1 2 3 4\n1 0 2\n2 0 1\n3 0\n4 0\n"
 FAN_EDGES = dict.fromkeys(["0-1", "0-2", "0-3", "0-4", "1-2"], 1)
 
@@ -30,6 +31,9 @@ FAN_EDGES = dict.fromkeys(["0-1", "0-2", "0-3", "0-4", "1-2"], 1)
         ("10 20 3\n20 40 1\n30 10 2\n", [10, 20, 30, 40], {"10-20": 3, "20-40": 1, "10-30": 2}),
         ("3000000000 2\n2000000000 1\n", [1, 2, 2 * 10**9, 3 * 10**9], LONG_IDS),
         ("9 8 1\n7 6\n", [6, 7, 8, 9], {"6-7": 1, "8-9": 1}),
+        ("0,1\n1,2\n2,3\n3,4\n", [0, 1, 2, 3, 4], {"0-1": 1, **PATH, "3-4": 1}),
+        ("0,1\n1,2\n2,3\n3,0\n", [0, 1, 2, 3], {"0-1": 1, **PATH, "0-3": 1}),
+        ("-1 -1\n1 2\n2 3\n", [-1, 1, 2, 3], PATH),
         # METIS
         ("% c\n4 2\n2\n% c\n1 3\n2\n\n", [1, 2, 3, 4], PATH),
         ("4 1\n\n3\n2\n\n", [1, 2, 3, 4], {"2-3": 1}),
@@ -121,6 +125,14 @@ def test_a_file_reads_with_no_doubt(content, vertices, weights):
         ("g", "(0, 0) (0, 1) {}\n(0, 0) (1, 0) {}\n", (3, 2), "cut in two"),
         ("g", "1 2#why\n1 3\n", (3, 2), "needs a space"),
         ("g", "0,1,2\n1,2,1e-05\n" + "1,2,0.5\n" * 3, (3, 2), "--header"),
+        ("g", "0,1\n" + K6.replace(" ", ","), (7, 16), "--header"),
+        ("g", "0,1,2\n5,6,3\n6,7,1\n7,8,4\n", (6, 4), "--header"),
+        ("g", "0,1\na,b\nb,c\nc,d\n", (6, 4), "--header"),
+        ("g", "7 15 3\n" + K6, (7, 15), "as `n m`"),
+        ("g", "6 15 3\n" + K6.replace("\n", " 0.5\n"), (6, 15), "as `n m`"),
+        ("g", "6 14 3\n" + K6, (7, 16), "as an edge"),
+        ("g", K6 + "-1 -1\n", (7, 15), "marks the end"),
+        ("g", "# a\nb 2\nc 0.5\n# b\nc 2\n# c\nd 2\n", (5, 4), "looks like LGL"),
         ("g", "# FromNodeId\tToNodeId\tSign\n" + "0\t1\t1\n" * 300 + "1\t2\t-1", (3, 2), "signed"),
         ("g", "source,target,rating,time\n1,2,-10,5\n", (2, 1), "signed graph"),
         ("g", "1 2 -1\n2 3 1\n", (3, 2), "signed graph"),
@@ -204,6 +216,7 @@ def test_large_weights_stay_weights():
         ("g", "999999999\n1 2\n", r"limit is 10\^8"),
         ("g", "4 9\n0 1 0.5\n1 2 0.5\n2 3 0.5\n", "cut short"),
         ("g", "3\n0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
+        ("g", ":Fa@x^\n", "sparse6"),
         ("g", "0,1,2,3,4\n0,1,1,1,1\n" + "1,0,0,0,0\n" * 4, "adjacency matrix"),
         ("g", "1 2\n2 3\n3\n", "line 3: .*--format adjlist"),
         ("g", "1 2\n2 {}\n", "multiline adjacency list"),
