@@ -26,10 +26,9 @@ def read(text: Text, dialect: Dialect | None = None) -> Network:
     network = rows.labelled(table)
     if not dialect.header and text.options.header is not False:
         _doubt_numbered_columns(network, dialect)
-    if not text.options.format:
-        _doubt_other_rows(network, dialect, text)
     network.has_direction = True
     if not text.options.format:
+        _doubt_other_rows(network, dialect, text)
         _read_direction(network, dialect, text)
     rows.describe(network, table, "edges")
     read_weights(network, table, text)
@@ -61,17 +60,11 @@ def _doubt_numbered_columns(network: Network, dialect: Dialect) -> None:
     if dialect.separator == " " or first not in (["0", "1"], ["0", "1", "2"]) or len(below) < 3:
         return
     is_odd_weight = len(first) == 3 and not any(row[-1].isdecimal() for row in below if row)
-    zero_is_lone, one_is_lone = (_is_lone(network, end) for end in (0, 1))
+    zero_is_lone, one_is_lone = rows.lone_ends(network)
     # A path or a tree often starts at a leaf, but they have fewer rows than vertices.
     has_cycle = len(network.source) >= len(network.labels)
     if is_odd_weight or (zero_is_lone and (one_is_lone or has_cycle)):
         dialect.doubt("took '0, 1' as an edge.", "If it is a header, use --header.")
-
-
-def _is_lone(network: Network, end: int) -> bool:
-    """Say whether this end of the first row is in no other."""
-    vertex = (network.source, network.target)[end][0]
-    return vertex not in network.source[1:] and vertex not in network.target[1:]
 
 
 def _doubt_other_rows(network: Network, dialect: Dialect, text: Text) -> None:

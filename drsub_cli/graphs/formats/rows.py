@@ -100,15 +100,20 @@ def limit_vertices(size: int) -> None:
 def labelled(table: Table) -> Network:
     """The vertices are the labels that appear."""
     names, source, target = labels.index(*table.columns[:2])
-    dialect = table.dialect
+    network, dialect = Network(names, source, target), table.dialect
     if isinstance(names[0], str):
-        ends = np.bincount(np.concatenate([source, target]))
-        if not dialect.header and len(table) > 2 and ends[source[0]] == ends[target[0]] == 1:
+        if not dialect.header and len(table) > 2 and all(lone_ends(network)):
             first = f"{names[source[0]]}, {names[target[0]]}"
             dialect.doubt(f"took '{first:.60}' as an edge.", "If it is a header, use --header.")
         if oddity := labels.oddity(map(str, names)):
             dialect.doubt(oddity, "If that is not meant, mend the file.")
-    return Network(names, source, target)
+    return network
+
+
+def lone_ends(network: Network) -> list[bool]:
+    """Say of each end of the first row whether it appears nowhere else, as a header's names do."""
+    ends = network.source, network.target
+    return [sum(np.count_nonzero(column == end[0]) for column in ends) == 1 for end in ends]
 
 
 def ids(table: Table) -> list[Column]:
