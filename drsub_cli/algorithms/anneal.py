@@ -33,8 +33,8 @@ def anneal(task: Task, *, sweeps: Sweeps = None) -> Units:
     """Anneal several roundings of the relaxation, and keep the best parts of each.
 
     Under a budget, that is done at the relaxation's prices, and then a second anneal spends the
-    budget. An oracle call is one move weighed in annealing (one an element in each sweep), or one
-    question of `priced` or of a polish. The relaxation is not counted.
+    budget. An oracle call is one move weighed in annealing (one in each sweep for each element
+    that can take a unit), or one question of `priced` or of a polish. The relaxation is not counted.
     """
     answers = [_priced_quietly(task)] if task.limits.budgets else []
     objective: Any = task.objective
@@ -51,7 +51,7 @@ def anneal(task: Task, *, sweeps: Sweeps = None) -> Units:
     best = max(answers, key=task.value) if len(answers) > 1 else answers[0]
     if later:
         best = _spent(task, pricing, best, later, _part(task, halfway, 1.0))
-    task.count(sweeps * task.size)
+    task.count(sweeps * int(np.count_nonzero(task.limits.reach)))
     return best
 
 
@@ -84,7 +84,7 @@ def _fitted(task: Task, pricing: Pricing, units: Reals) -> Units:
         ledger = task.limits.ledger(x)
     else:
         ledger = task.limits.ledger(np.zeros_like(x))
-        yields = pricing.terms.last_gains(units) / task.limits.unit_costs
+        yields = pricing.terms.last_gains(units) / task.limits.relative_costs
         task.call(_fill, ledger, np.argsort(-yields, kind="stable"), x)
     ascend(task, ledger)
     return ledger.x
@@ -116,5 +116,5 @@ ALGORITHM = Algorithm(
     offer="quadratic_form",
     calls=lambda _, settings: settings["sweeps"] or default_sweeps(settings["size"]),
     nanoseconds=8.0,
-    revision=2,
+    revision=3,
 )

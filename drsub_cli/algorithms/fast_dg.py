@@ -85,4 +85,5 @@ ALGORITHM = Algorithm(
     (Guarantee("1/(2+ε)", lambda given: 1 / (2 + given["epsilon"]), (Needs.DR, Needs.NO_FLOOR)),),
     calls=_calls,
     nanoseconds=4.0,
+    revision=2,
 )

@@ -38,7 +38,7 @@ def _starts(task: Task) -> list[Units]:
     The last can take units back, which matters where elements compete.
     """
     greedy, bought = answer_at(task), answer_at(task).ledger
-    gains, costs = next_gains(task, greedy), task.limits.unit_costs
+    gains, costs = next_gains(task, greedy), task.limits.relative_costs
     descend(task, greedy, gains, 0.1, quietly=True)
     for price in (gains / costs).max(initial=0) * _FALLING_PRICES:
         task.progress(0.0)
@@ -61,7 +61,7 @@ def _prices(task: Task, x: Units) -> Reals:
 
     That is anywhere in its group, or anywhere that only the total holds back.
     """
-    answer, costs = answer_at(task, x), task.limits.unit_costs
+    answer, costs = answer_at(task, x), task.limits.relative_costs
     densities, ledger = np.maximum(next_gains(task, answer) / costs, 0), answer.ledger
     prices = np.zeros(task.size)
     for group, _, members in task.limits.budgets:

@@ -87,9 +87,15 @@ class Algorithm:
             return declared(self.function, skip=4) | {"order": ORDER}
         return declared(self.function, skip=1)
 
+    @property
+    def is_ours(self) -> bool:
+        return getattr(self.function, "__module__", "").startswith("drsub_cli.algorithms.")
+
     def solve(self, task: Task, settings: Settings) -> Units:
         """Return what the method answers, unchecked."""
         if how := marks(self.function):
             return by_element(task, self.function, how, settings)
+        if self.is_ours and not task.limits.reach.any():
+            return task.limits.reach  # Only 0 is feasible, so there is nothing to ask.
         x: Units = self.function(task, **settings)
         return x

@@ -65,6 +65,15 @@ class Limits:
         return _read_only(np.ones(len(self.caps))) if self.costs is None else self.costs
 
     @cached_property
+    def relative_costs(self) -> Reals:
+        """The costs at a scale at which dividing a gain by one neither overflows nor underflows.
+
+        Ordinary costs stay as they are.
+        """
+        exponent = math.frexp(self.unit_costs.max(initial=0))[1]
+        return _read_only(np.ldexp(self.unit_costs, -64 * round(exponent / 64)))
+
+    @cached_property
     def members(self) -> dict[Hashable, Units]:
         """The elements of each group."""
         members: dict[Hashable, list[int]] = {}
@@ -103,11 +112,11 @@ class Limits:
 
     @cached_property
     def most_spent(self) -> float:
-        """The most that all the elements can spend together."""
+        """The most that all the elements can spend together, in `relative_costs`."""
         most = self.unit_costs * self.reach
         for _, amount, members in reversed(self.budgets):
             most[members] *= min(1, amount / (most[members].sum() or 1))
-        return float(most.sum())
+        return float((most / self.unit_costs * self.relative_costs).sum())
 
     def cost(self, x: Units, members: Units | slice = slice(None)) -> Amount:
         """Return Σ cost · x over `members`."""

@@ -160,7 +160,7 @@ def solve(
 
 def _watched(algorithm: Algorithm, objective: Objective) -> AbstractContextManager[None]:
     """A failure in users' code is theirs to mend, so it gets their line and no traceback."""
-    if not getattr(algorithm.function, "__module__", "").startswith("drsub_cli.algorithms."):
+    if not algorithm.is_ours:
         return blamed(algorithm.function)
     return blamed(objective.given.point) if isinstance(objective, Compiled) else nullcontext()
 

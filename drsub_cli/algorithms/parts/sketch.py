@@ -1,6 +1,7 @@
 """A step function within a factor of 1+ε of a falling line: Algorithm 2 of Soma and Yoshida."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,14 +18,16 @@ _LANES = 32
 def sketch(line: Line, cap: int, epsilon: float, floor: float) -> Sketch:
     """Return the sketch of `line.gain` on 0..cap−1. A gain up to `floor` reads 0.
 
-    Where the line rises, its last positive gain (δ) can exceed its first (Δ), and the sketch
-    then reads 0 throughout.
+    Where the line really rises, its last positive gain (δ) can exceed its first (Δ), and the
+    sketch then reads 0 throughout.
     """
     steps = [(cap, 0.0)]
     positive = first_below(line, 0, cap, np.nextafter(floor, np.inf))
     if positive == 0:
         return steps
-    highest, level = line.gain(0), line.gain(positive - 1)
+    level = line.gain(positive - 1)
+    levelled = _Levelled(line, positive, level)
+    highest = levelled.gain(0)
     levels, ends = np.empty(_LANES), np.empty(_LANES, np.int64)
     while level <= highest:
         lanes = 0
@@ -32,13 +35,42 @@ def sketch(line: Line, cap: int, epsilon: float, floor: float) -> Sketch:
             levels[lanes], lanes = level, lanes + 1
             grown = level * (1 + epsilon)
             level = grown if grown > level else level + _TINIEST  # A subnormal can round back.
-        _each_first_below(line, cap, levels, ends, lanes)
+        _each_first_below(levelled, cap, levels, ends, lanes)
         for lane in range(lanes):
             if ends[lane] == steps[-1][0]:
                 steps[-1] = int(ends[lane]), float(levels[lane])
             else:
                 steps.append((int(ends[lane]), float(levels[lane])))
     return steps
+
+
+class _Levelled(NamedTuple):
+    """A line on which no gain is below the last positive one by rounding alone."""
+
+    line: Line
+    positive: int
+    """How many gains are positive."""
+    last: float
+
+    def gain(self, k: int) -> float:
+        gain = self.line.gain(k)
+        rises = (k < self.positive) & (gain < self.last)  # Never, on a line that falls.
+        if rises and _is_rounding(self.last - gain, self.last, self.positive):
+            return self.last
+        return gain
+
+
+def _is_rounding(rise: float, gain: float, units: int) -> bool:
+    """Say whether rounding explains a rise in the gains of a line that has this many units.
+
+    A gain that is a difference of two values is off by about 10⁻¹⁶ of f, which is unknown here.
+    But f is at least the gains' sum. And if it is far larger, the error is a few units in its last
+    place, so it is a number of a few bits, where a true rise has dozens.
+    """
+    if rise <= gain * (1e-8 + units * 2.0**-48):
+        return True
+    bits = math.frexp(rise)[0] * 256
+    return bits == math.floor(bits) and rise <= gain * (2.0**-10 + units * 2.0**-40)
 
 
 def _each_first_below(line: Line, cap: int, levels: Reals, ends: Units, lanes: int) -> None:

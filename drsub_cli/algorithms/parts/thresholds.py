@@ -59,7 +59,7 @@ class Answer(NamedTuple):
 
 def answer_at(task: Task, x: Units | None = None) -> Answer:
     x = np.zeros(task.size, np.int64) if x is None else x
-    return Answer(task.point(x), task.limits.ledger(x), task.limits.unit_costs)
+    return Answer(task.point(x), task.limits.ledger(x), task.limits.relative_costs)
 
 
 def next_gains(task: Task, answer: Answer) -> Reals:
@@ -109,7 +109,7 @@ def descend(
 
     All the units below that gain less, together, than ε times the best single one.
     """
-    densities = gains / task.limits.unit_costs
+    densities = gains / task.limits.relative_costs
     if not densities.max(initial=0) > 0:
         return
     ladder = _Ladder(float(densities.max()), math.log1p(epsilon), 0.0)
