@@ -38,8 +38,11 @@ class Terms(NamedTuple):
         rate, self_weight = -form.log_q, form.self_weight
         if rate >= _CERTAIN_RATE:  # A second unit changes nothing, and (1−u)u is 0.
             rate, self_weight, caps = _CERTAIN_RATE, 0.0, np.minimum(caps, 1)
-        scale = float(max(form.weights.data.max(initial=0), self_weight)) or 1.0
         weights = form.weights.astype(np.float64)
+        if not caps.all():  # A weight that cannot be earned must not set the scale.
+            weights.data[np.repeat(caps == 0, np.diff(weights.indptr))] = 0
+            weights.eliminate_zeros()
+        scale = float(max(weights.data.max(initial=0), self_weight)) or 1.0
         weights.data /= scale
         self_weight /= scale
         worth = weights.sum(axis=1) + self_weight

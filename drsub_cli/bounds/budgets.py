@@ -78,8 +78,13 @@ class Budgets:
         if len(levels) > 1:
             levels[:-1] = self._least(lambda each: spending(each) > self.amounts)[:-1]
         if self.total < math.inf:
-            shared = self._least(lambda all: spending(np.maximum(levels, all)).sum() > self.total)
-            levels = np.maximum(levels, shared)
+
+            def overspent(shared: Reals) -> bool:
+                # A group that its own price holds back counts as spending its whole budget. Where
+                # its elements tie, `spending` at that price would say that it spends nothing.
+                return bool(np.minimum(spending(shared), self.amounts).sum() > self.total)
+
+            levels = np.maximum(levels, self._least(overspent))
         return levels
 
     def clear_units(self, demand: Callable[[Reals], Reals]) -> Reals:
