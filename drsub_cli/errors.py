@@ -1,7 +1,10 @@
-"""The errors that drsub raises on purpose."""
+"""The errors and notes that drsub raises on purpose."""
 
 import difflib
-from collections.abc import Iterable
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -14,6 +17,10 @@ class DrsubError(ValueError):
 
 class UsageError(DrsubError):
     """An argument that is wrong whatever the input holds."""
+
+
+class Note(UserWarning):
+    """Something that the user should know. Commands print it, and in Python it is a warning."""
 
 
 def suggest(word: str, choices: Iterable[str], *, listed: bool = True) -> str:
@@ -33,3 +40,27 @@ def one_line(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+
+
+def note(text: str) -> None:
+    """Tell the user something, from code that has no other way to: as a warning at their line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("drsub_cli."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, Note, stacklevel=level)
+
+
+@contextmanager
+def notes_to(tell: Callable[[str], None]) -> Iterator[None]:
+    """Hand each note to `tell`, and leave other warnings as they are."""
+    otherwise = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if issubclass(category, Note):
+            tell(f"Note: {message}")
+        else:
+            otherwise(message, category, *rest, **more)
+
+    with warnings.catch_warnings(action="always", category=Note):
+        warnings.showwarning = show
+        yield

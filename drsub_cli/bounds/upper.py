@@ -7,9 +7,8 @@ from drsub_cli.bounds.revenue import revenue_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.errors import UsageError
-from drsub_cli.objectives.protocol import is_altered
 
-REVISION = 2
+REVISION = 3
 """Raised whenever the bounds change, so that sweeps can tell which are outdated."""
 
 
@@ -19,11 +18,6 @@ def require_bound(objective: object) -> None:
         raise UsageError(
             "The bound needs revenue's quadratic form or profit's coverage form, and this "
             "objective has neither. Leave it out."
-        )
-    if is_altered(objective):
-        raise UsageError(
-            f"{type(objective).__name__} changes the values of a built-in objective, so the bound "
-            "would not hold for it. Leave it out."
         )
 
 

@@ -45,7 +45,7 @@ class Answer(NamedTuple):
         text = f"{self.label} reaches a value of {figure(self.record['value'])}"
         if self.is_budgeted:
             text += f" and spends {money([self.record['spent_cost']])[0]}"
-        if "gap" in self.record and (share := _share(self.record)):
+        if share := _share(self.record):
             bound = figure(self.record["upper_bound"])
             text += f". That is at least {share} of optimal, by an upper bound of {bound}"
         return f"{text}."
@@ -84,7 +84,7 @@ def _row(answer: Answer, cost: str) -> dict[str, str]:
         row["Evaluations"] = f"{record['evaluations']:,}"
     row["Seconds"] = f"{record['seconds']:.3f}"
     row["Guarantee"] = "none" if record["guarantee"] is None else _ratio(record["guarantee"])
-    if "gap" in record:
+    if record.get("upper_bound") is not None:
         row["Of optimal"] = f"≥ {share}" if (share := _share(record)) else "a loss"
     return row
 
@@ -96,7 +96,7 @@ def _ratio(ratio: float) -> str:
 
 def _share(record: Record) -> str | None:
     """Round down, as it is a promise. A value below 0 is no share of anything."""
-    if record["value"] < 0:
+    if record["value"] < 0 or record.get("gap") is None:
         return None
     return f"{math.floor((1 - record['gap']) * 1000) / 10:.1f}%"
 
@@ -108,7 +108,7 @@ def _remarks(answers: list[Answer], best: Answer) -> list[str]:
     remarks = [f"No guarantee for {', '.join(who)}: {why}." for why, who in unproven.items()]
     if shift := max(record["guarantee_shift"] for record in records):
         remarks.append(f"f can be negative, so the guarantee is for f + {figure(shift)}.")
-    if "gap" in best.record:
+    if best.record.get("upper_bound") is not None:
         share = _share(best.record)
         claim = f": {best.label} is at least {share} of optimal" if share else ""
         remarks.append(f"Upper bound {figure(best.record['upper_bound'])}{claim}.")

@@ -16,7 +16,7 @@ from drsub_cli.cli.info import info
 from drsub_cli.cli.listing import list_
 from drsub_cli.cli.run import run
 from drsub_cli.cli.sweep import sweep
-from drsub_cli.errors import DrsubError, UsageError, one_line, suggest
+from drsub_cli.errors import DrsubError, UsageError, notes_to, one_line, suggest
 
 
 class _Commands(click.Group):
@@ -52,7 +52,8 @@ def execute(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     screen.said.clear()
     try:
-        status = drsub.main(arguments, prog_name="drsub", standalone_mode=False) or 0
+        with notes_to(screen.tell):
+            status = drsub.main(arguments, prog_name="drsub", standalone_mode=False) or 0
         sys.stdout.flush()
         return int(status)
     except click.exceptions.NoArgsIsHelpError as error:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from drsub_cli.bounds.upper import REVISION, require_bound, upper_bound
+from drsub_cli.bounds.upper import REVISION, require_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress
@@ -22,6 +22,7 @@ from drsub_cli.objectives.model import Model
 from drsub_cli.objectives.protocol import BuiltIn, Function, Objective, Reals, Units, is_objective
 from drsub_cli.objectives.user import as_objective, with_costs
 from drsub_cli.parameters import Settings, written
+from drsub_cli.solving.bounding import best_bound
 from drsub_cli.solving.maximize import solve
 from drsub_cli.solving.methods import Method, require
 from drsub_cli.values import Amount, GroupTotal
@@ -193,7 +194,7 @@ class Problem:
         method, limits = run.method, self.limits(run)
         if isinstance(method, Bound):
             safe = with_costs(as_objective(objective, limits.caps)[0], limits.costs)
-            bound = upper_bound(safe, limits, effort=method.effort, progress=progress)
+            bound = best_bound(safe, limits, method.effort, progress)
             return {"upper_bound": bound}, None
         how = method.name, method.algorithm(), method.settings, run.seed
         result = solve(objective, limits, *how, progress, self._degrees)

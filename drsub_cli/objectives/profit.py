@@ -61,7 +61,6 @@ class Profit(BuiltIn):
         weight_seed: WeightSeed = 0,
     ) -> None:
         self.p, self.cost = p, p if cost is None else cost
-        self.non_negative = self.cost == 0
         targets, self._matrix, left = adjacency(
             graph, weights, directed=directed, weight_seed=weight_seed
         )
@@ -70,6 +69,7 @@ class Profit(BuiltIn):
             self.vertices = [targets[index] for index in np.flatnonzero(left).tolist()]
             self._matrix = self._matrix[np.flatnonzero(left)]
         self._refuse_chances_over_1(targets)
+        self._chances = self._on_edges(np.minimum(self._matrix.data * p, 1.0))
         self._coverage = self._fastest_coverage()
         self.terms_per_gain = self._coverage.terms_per_gain
         self._costs = np.ones(self.size)
@@ -85,6 +85,10 @@ class Profit(BuiltIn):
     def submodularity(self, caps: Units) -> Submodularity:
         return "dr"
 
+    @property
+    def non_negative(self) -> bool:  # type: ignore[override]
+        return self.cost == 0
+
     def monotone_within(self, caps: Units) -> bool:
         return self.cost == 0
 
@@ -94,16 +98,13 @@ class Profit(BuiltIn):
         return priced
 
     def coverage_form(self) -> CoverageForm:
-        return CoverageForm(self._chances(), self.cost * self._costs)
-
-    def _chances(self) -> Matrix:
-        return self._on_edges(np.minimum(self._matrix.data * self.p, 1.0))
+        return CoverageForm(self._chances, self.cost * self._costs)
 
     def _fastest_coverage(self) -> EqualChances | UnequalChances:
         weights = self._matrix.data
         weight = float(weights[0]) if len(weights) else 1.0
         if (weights != weight).any():
-            return UnequalChances(self._chances())
+            return UnequalChances(self._chances)
         edges = self._matrix if weight == 1 else self._on_edges(np.ones_like(weights))
         return EqualChances(edges, min(weight * self.p, 1.0))
 

@@ -117,26 +117,6 @@ class BuiltIn(ABC):
         return self
 
 
-def is_altered(objective: object) -> bool:
-    """Say whether a user's subclass of a built-in objective has other values than it.
-
-    What was proven of the built-in one then says nothing. One that only watches, say to log,
-    is told apart by its values at some points of every scale.
-    """
-    if not isinstance(objective, BuiltIn):
-        return False
-    ours: Any = next(c for c in type(objective).__mro__ if c.__module__.startswith("drsub_cli."))
-    if getattr(objective.value, "__func__", None) is ours.value:
-        return False
-    rng = np.random.default_rng(0)
-    tops = [1 + 10**digits for digits in (0, 0, 0, 1, 2, 4, 6)] * 6
-    points = (rng.integers(top, size=objective.size) for top in tops)
-    try:
-        return any(objective.value(x.copy()) != ours.value(objective, x) for x in points)
-    except Exception:  # Those points may be beyond its caps.
-        return True
-
-
 def as_units(given: Caps, size: int | None, name: str = "caps") -> Units:
     """Return a checked copy of a vector of counts. One number stands for all `size` of them."""
     array = np.asarray(given, dtype=None if isinstance(given, np.ndarray) else object)

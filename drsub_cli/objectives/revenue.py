@@ -70,7 +70,10 @@ class Revenue(BuiltIn):
         if directed:
             self._mutual = self._matrix.minimum(self._matrix.T).tocsr()
             self._surplus = self._matrix - self._matrix.T
-        self._log_q = log_failure(p)
+
+    @property
+    def _log_q(self) -> float:
+        return log_failure(self.p)
 
     def value(self, x: Units, /) -> float:
         exponent = as_units(x, self.size, "x") * self._log_q

@@ -1,13 +1,13 @@
 """Which ratio is proven for this very objective and these limits, or why none is."""
 
-import inspect
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from drsub_cli.engine.algorithm import Algorithm, Needs
 from drsub_cli.engine.limits import Limits
-from drsub_cli.objectives.protocol import BuiltIn, Objective, is_altered
+from drsub_cli.objectives.claims import alteration, claim, declares
+from drsub_cli.objectives.protocol import BuiltIn, Objective
 from drsub_cli.parameters import Settings
 
 _HARMLESS_ROUNDING = 1e-8  # Far inside the slack that even the least ε leaves.
@@ -25,10 +25,8 @@ def prove(
 ) -> Proof:
     """`given` is the objective with what it declares, and `safe` the one to evaluate."""
     why = "none is proven for this method"
-    if algorithm.guarantees and is_altered(given):
-        return Proof(
-            unproven="the objective changes the values of the built-in one that it extends"
-        )
+    if algorithm.guarantees and (altered := alteration(given)):
+        return Proof(unproven=altered)
     for guarantee in algorithm.guarantees:
         lacking = (_lacks(need, settings, given, limits) for need in guarantee.needs)
         if why := next(filter(None, lacking), ""):
@@ -37,7 +35,7 @@ def prove(
             why = "this epsilon leaves no ratio"
         elif limits.rounding > _HARMLESS_ROUNDING:
             why = "the costs have too many digits to be counted exactly in so large a budget"
-        elif getattr(given, "non_negative", False):
+        elif declares(given, "non_negative"):
             return Proof(ratio)
         else:
             corners = np.zeros_like(limits.caps), limits.caps.copy()
@@ -50,16 +48,17 @@ def _lacks(need: Needs, settings: Settings, objective: Any, limits: Limits) -> s
     ours, caps = isinstance(objective, BuiltIn), limits.reach.copy()
     match need:
         case Needs.DR | Needs.LATTICE:
-            found = objective.submodularity(caps) if hasattr(objective, "submodularity") else None
+            submodularity = claim(objective, "submodularity")
+            found = submodularity(caps) if submodularity else None
             if found == "dr" or (found, need) == ("lattice", Needs.LATTICE):
                 return None
             if found == "lattice":
                 return "at this B, returns need not diminish"
-            return "the objective declares no submodularity. `drsub check` tests for it"
-        case Needs.NON_NEGATIVE if not _declares(objective, "non_negative"):
+            return "the objective declares no submodularity of its own. `drsub check` tests for it"
+        case Needs.NON_NEGATIVE if not declares(objective, "non_negative"):
             return "f can be negative" if ours else "the objective lacks non_negative = True"
         case Needs.MONOTONE if not (
-            objective.monotone_within(caps) if ours else _declares(objective, "monotone")
+            objective.monotone_within(caps) if ours else declares(objective, "monotone")
         ):
             return "a unit can lose value" if ours else "the objective lacks monotone = True"
         case Needs.EQUAL_COSTS if "costs" in limits.kinds:
@@ -69,11 +68,3 @@ def _lacks(need: Needs, settings: Settings, objective: Any, limits: Limits) -> s
         case Needs.NO_FLOOR if settings["floor"] > 0:
             return "a floor above 0 can lose floor · Σcaps"
     return None
-
-
-def _declares(objective: object, claim: str) -> bool:
-    """A claim that only comes through `__getattr__` is that of some other function."""
-    if inspect.getattr_static(objective, claim, None) is None:
-        return False
-    value = getattr(objective, claim)
-    return isinstance(value, bool | np.bool_) and bool(value)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from drsub_cli import values
-from drsub_cli.bounds.upper import require_bound, upper_bound
+from drsub_cli.bounds.upper import require_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
 from drsub_cli.engine.task import Progress, Task, unwatched
@@ -17,6 +17,7 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.objectives.protocol import Caps, Function, Objective, Reals, Units, spent
 from drsub_cli.objectives.user import Compiled, Remembered, as_objective, with_costs
 from drsub_cli.parameters import Settings, settle
+from drsub_cli.solving.bounding import best_bound
 from drsub_cli.solving.guarantees import prove
 from drsub_cli.solving.methods import Method, require
 from drsub_cli.usercode import blamed, where
@@ -113,7 +114,7 @@ def maximize(
     )
     if not bound:
         return result
-    ceiling = upper_bound(with_costs(safe, limits.costs), limits, effort=effort)
+    ceiling = best_bound(with_costs(safe, limits.costs), limits, effort)
     return replace(result, upper_bound=ceiling)
 
 

@@ -6,7 +6,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from drsub_cli import DrsubError, Revenue, maximize
+from drsub_cli import Objective, Revenue, maximize
+from tests.objectives.naive import plain
 from tests.problems import Declared
 
 ALL = {"non_negative": True, "monotone": True}
@@ -66,19 +67,80 @@ def test_an_objective_may_delegate_but_makes_its_own_claims():
     assert result.value > 0 and "non_negative" in result.unproven
 
 
+def test_a_wrapper_with_values_of_its_own_has_none_of_the_claims_that_it_passes_on():
+    class Squared:
+        def __getattr__(self, name):
+            return getattr(Declared(roots, 2, **ALL), name)
+
+        def value(self, x):
+            return roots(x) ** 4
+
+    assert "no submodularity" in maximize(Squared(), 4, "dg").unproven
+
+
+def test_a_users_subclass_must_make_its_claims_again():
+    class Roots(Objective):
+        size, value = 2, staticmethod(roots)
+
+        def point(self, x):
+            return Declared(self.value, 2).point(x)
+
+        def submodularity(self, caps):
+            return "dr"
+
+    class Squares(Roots):
+        value = staticmethod(lambda x: (x**2).sum())
+
+    class Doubled(Roots):
+        value, submodularity = staticmethod(lambda x: 2 * roots(x)), Roots.submodularity
+
+    shown = [maximize(kind(), 4, "dg").guarantee for kind in (Roots, Squares, Doubled)]
+    assert shown == [0.5, None, 0.5]
+
+
+class Bonus(Revenue):
+    """It differs only at points that a sample would not meet."""
+
+    def value(self, x):
+        return super().value(x) + 100 * (0 < sum(x) <= 5)
+
+
+class OtherGains(Revenue):
+    def point(self, x, largest=10):
+        return super().point(x * 0, largest)
+
+
+class OtherForm(Revenue):
+    def quadratic_form(self):
+        return super().quadratic_form()._replace(self_weight=1.0)
+
+
+class Named(Revenue):
+    def __repr__(self):
+        return "mine"
+
+    def describe(self):
+        return "mine"
+
+
+def patched(graph, p):
+    revenue = Revenue(graph, p)
+    revenue.value = lambda x: 1000.0
+    return revenue
+
+
+@pytest.mark.parametrize(
+    ("make", "member"),
+    [(Bonus, "value"), (OtherGains, "point"), (OtherForm, "quadratic_form"), (patched, "value")],
+)
+def test_what_overrides_our_code_has_no_bound_and_no_guarantee(make, member):
+    objective = plain(make(nx.karate_club_graph(), 1))
+    with pytest.warns(UserWarning, match=f"no bound, as .* overrides `{member}` of Revenue"):
+        result = maximize(objective, 1, "twin-greedy", total=3, bound=True)
+    assert (result.upper_bound, result.guarantee) == (None, None) and member in result.unproven
+
+
 @pytest.mark.slow
-def test_a_subclass_keeps_what_is_proven_only_if_it_keeps_the_values():
-    class Logged(Revenue):
-        def value(self, x):
-            return super().value(x)
-
-    class Doubled(Revenue):
-        def value(self, x):
-            return 2 * super().value(x)
-
-    logged, doubled = (kind(nx.path_graph(2), p=1) for kind in (Logged, Doubled))
-    result = maximize(logged, 1, "dg", bound=True)
+def test_a_subclass_that_only_adds_keeps_both():
+    result = maximize(plain(Named(nx.path_graph(2), p=1)), 1, "dg", bound=True)
     assert (result.guarantee, result.upper_bound) == (0.5, pytest.approx(1, rel=1e-3))
-    assert "changes the values" in maximize(doubled, 1, "dg").unproven
-    with pytest.raises(DrsubError, match="Doubled changes the values"):
-        maximize(doubled, 1, "dg", bound=True)

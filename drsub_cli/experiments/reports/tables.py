@@ -158,8 +158,9 @@ def grid(sweep: Sweep, measure: str, across: Axis) -> Grid:
         graph = plan.problems[task.problem].facts.graph
         line = Line(graph, tuple(place.items()), label, task.is_bound, is_ours)
         found = numbers.setdefault(line, {}).setdefault(at, [])
-        if result := sweep.measured(task):
-            found.append(float(result["upper_bound" if task.is_bound else measure]))
+        number = sweep.measured(task).get("upper_bound" if task.is_bound else measure)
+        if number is not None:
+            found.append(float(number))
     lines: dict[Line, dict[Value, Cell]] = {line: {} for line in numbers}
     for line, columns in numbers.items():
         for at, found in ((at, found) for at, found in columns.items() if found):

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, TYPE_CHECKING
 
-from drsub_cli.errors import one_line
+from drsub_cli.errors import notes_to, one_line
 from drsub_cli.experiments.workers.messages import GREETING, Done, Failed, News, Order
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def serve() -> None:
 
     gc.freeze()  # Collecting after a run then skips the libraries' objects.
     bench = Bench(tell)
-    with when_compiling(lambda: tell(COMPILING)):
+    with when_compiling(lambda: tell(COMPILING)), notes_to(tell):
         while True:
             tell(bench.attempt(*orders.get()))
 

@@ -1,0 +1,55 @@
+"""Whose function a declared property is about. A claim does not outlive the code that it rests on.
+
+That is decided from what a class overrides, as no sample of points can show two functions equal.
+"""
+
+import inspect
+from typing import Any
+
+import numpy as np
+
+from drsub_cli.objectives.protocol import BuiltIn
+
+_VALUES = ("value", "point", "__call__")
+_FREE_TO_OVERRIDE = ("submodularity", "monotone_within", "non_negative", "degrees")
+
+
+def alteration(objective: object) -> str | None:
+    """Say how a subclass of a built-in objective leaves the code that our proofs are about."""
+    kinds = (kind for kind in type(objective).__mro__ if issubclass(kind, BuiltIn))
+    ours = next((kind for kind in kinds if kind.__module__.startswith("drsub_cli.")), None)
+    if ours is None or inspect.isabstract(ours):
+        return None
+    for name, member in inspect.getmembers_static(ours):
+        is_code = inspect.isfunction(member) or isinstance(member, property)
+        if not is_code or name.startswith("__") or name in _FREE_TO_OVERRIDE:
+            continue
+        if inspect.getattr_static(objective, name) is not member:
+            return f"{type(objective).__name__} overrides `{name}` of {ours.__name__}"
+    return None
+
+
+def claim(objective: object, name: str) -> Any:
+    """Return that member, unless the objective has replaced the values that it was made for."""
+    scopes = [getattr(objective, "__dict__", {}), *map(vars, type(objective).__mro__)]
+    depth = next((depth for depth, scope in enumerate(scopes) if name in scope), len(scopes))
+    is_delegated = depth == len(scopes)  # It comes through `__getattr__`, if at all.
+    for member in _VALUES:
+        if any(member in scope for scope in scopes[:depth]):
+            earlier = [scope[member] for scope in scopes[depth:] if member in scope]
+            if is_delegated or any(map(_is_concrete, earlier)):
+                return None
+    return getattr(objective, name, None)
+
+
+def declares(objective: object, name: str) -> bool:
+    """Say whether it claims a property, such as `monotone`, with a True of its own."""
+    is_own = inspect.getattr_static(objective, name, None) is not None
+    claimed = claim(objective, name) if is_own else None
+    return isinstance(claimed, bool | np.bool_) and bool(claimed)
+
+
+def _is_concrete(member: object) -> bool:
+    """An abstract method, or one of the protocol, leaves the values to subclasses."""
+    is_protocol = getattr(member, "__module__", "") == BuiltIn.__module__
+    return not (is_protocol or getattr(member, "__isabstractmethod__", False))

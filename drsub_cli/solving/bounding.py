@@ -1,0 +1,40 @@
+"""The best bound that is true of this very objective."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from drsub_cli.algorithms.greedy import greedy
+from drsub_cli.bounds.upper import upper_bound
+from drsub_cli.engine.limits import Limits
+from drsub_cli.engine.task import Progress, Task, unwatched
+from drsub_cli.errors import note
+from drsub_cli.objectives.claims import alteration
+from drsub_cli.objectives.protocol import Objective
+
+
+def best_bound(
+    objective: Objective, limits: Limits, effort: float, progress: Progress = unwatched
+) -> float | None:
+    """Return None, with a note, for a subclass that our bounds are not about.
+
+    A bound without some budgets holds with them too, and can be the lower where they barely bind.
+    It is not sought where greedy shows that the optimum without them is too high.
+    """
+    if altered := alteration(objective):
+        note(f"there is no bound, as {altered}.")
+        return None
+    best = upper_bound(objective, limits, effort=effort, progress=progress)
+    for looser in _loosened(limits):
+        task = Task(objective, looser, np.random.default_rng(0))
+        if objective.value(greedy(task)) < best:
+            best = min(best, upper_bound(objective, looser, effort=effort))
+    return best
+
+
+def _loosened(limits: Limits) -> list[Limits]:
+    """Return the limits without the total, without the groups' budgets, and without both."""
+    kinds = [kind for kind in ("total", "group_total") if getattr(limits, kind) is not None]
+    dropped = [*combinations(kinds, 1), *combinations(kinds, 2)]
+    return [replace(limits, **dict.fromkeys(each)) for each in dropped]  # type: ignore[arg-type]
