@@ -34,7 +34,8 @@ def anneal(task: Task, *, sweeps: Sweeps = None) -> Units:
 
     Under a budget, that is done at the relaxation's prices, and then a second anneal spends the
     budget. An oracle call is one move weighed in annealing (one in each sweep for each element
-    that can take a unit), or one question of `priced` or of a polish. The relaxation is not counted.
+    that can take a unit), or one question of `priced` or of a polish. The relaxation is not
+    counted.
     """
     answers = [_priced_quietly(task)] if task.limits.budgets else []
     objective: Any = task.objective

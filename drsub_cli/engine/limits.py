@@ -1,7 +1,7 @@
 """Caps, costs, a total and groups' budgets: which x are feasible, in exact arithmetic."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -15,11 +15,12 @@ from numpy.typing import NDArray
 from drsub_cli import values
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.errors import UsageError, suggest
+from drsub_cli.objectives.by_label import labels_of
 from drsub_cli.objectives.protocol import Reals, Units, spent
 from drsub_cli.values import Amount
 
-Costs = float | Sequence[float] | NDArray[Any]
-Groups = Sequence[Hashable] | NDArray[Any]
+Costs = float | Collection[float] | Mapping[Any, float]
+Groups = Collection[Hashable] | Mapping[Any, Hashable]
 GroupTotal = Amount | Mapping[Any, Amount]
 
 _MOST_TICKS = 2**62
@@ -50,7 +51,12 @@ class Limits:
         costs: Costs | None = None,
         groups: Groups | None = None,
         group_total: GroupTotal | None = None,
+        *,
+        of: object = None,
     ) -> "Limits":
+        """A dict or a Series goes by the labels of the objective that they are limits `of`."""
+        labels = labels_of(of, len(caps))
+        costs, groups = labels.arrange(costs, "costs", 1), labels.arrange(groups, "groups", None)
         names = None if groups is None else tuple(map(_group, _each(groups, len(caps), "groups")))
         return cls(
             _read_only(np.array(caps, dtype=np.int64)),
@@ -218,7 +224,7 @@ def _read_only(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def _each(given: Any, size: int, name: str) -> list[Any]:
-    if isinstance(given, str | Mapping | set) or not isinstance(given, Iterable):
+    if isinstance(given, str | set) or not isinstance(given, Iterable):
         raise UsageError(f"{name} must be a list with one entry for each element.")
     if len(items := list(given)) != size:
         raise UsageError(f"{name} has {len(items)} entries, but there are {size} elements.")

@@ -67,6 +67,7 @@ class Profit(BuiltIn):
         self.vertices = targets
         if left is not None:
             self.vertices = [targets[index] for index in np.flatnonzero(left).tolist()]
+            self.bystanders = [targets[index] for index in np.flatnonzero(~left).tolist()]
             self._matrix = self._matrix[np.flatnonzero(left)]
         self._refuse_chances_over_1(targets)
         self._chances = self._on_edges(np.minimum(self._matrix.data * p, 1.0))

@@ -1,7 +1,7 @@
 """What the algorithms ask of an objective."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Annotated, Any, Literal, Protocol, Self, TypeGuard, runtime_checkable
 
@@ -14,7 +14,7 @@ from drsub_cli.values import MAX_CAP, count, probability, weights
 
 Units = NDArray[np.int64]
 Reals = NDArray[np.float64]
-Caps = int | float | Sequence[int] | NDArray[Any]
+Caps = int | float | Collection[int] | Mapping[Any, int]
 Function = Callable[[Units], Any]
 Submodularity = Literal["dr", "lattice"]
 Chance = Annotated[float, probability, "The chance that one unit succeeds."]
@@ -86,6 +86,8 @@ class BuiltIn(ABC):
     """How many terms a gain adds up on average, unless it is O(1). For guessing a run's time."""
     vertices: Sequence[Hashable]
     """The vertex of each coordinate."""
+    bystanders: Sequence[Hashable] = ()
+    """The vertices that take no units."""
     _matrix: Matrix
     """The edges, with a row for each coordinate."""
 
@@ -120,7 +122,7 @@ class BuiltIn(ABC):
 def as_units(given: Caps, size: int | None, name: str = "caps") -> Units:
     """Return a checked copy of a vector of counts. One number stands for all `size` of them."""
     array = np.asarray(given, dtype=None if isinstance(given, np.ndarray) else object)
-    if array.ndim == 0 and not isinstance(given, dict):
+    if array.ndim == 0:
         if size is None:
             raise UsageError(f"A plain function needs a list of {name}, such as [100] * n.")
         return np.full(size, count(array.item(), name), dtype=np.int64)

@@ -4,7 +4,7 @@ import inspect
 import math
 import random
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from operator import mul
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from drsub_cli.errors import DrsubError, UsageError, one_line
 from drsub_cli.jit.frozen import is_named_tuple
+from drsub_cli.objectives.by_label import Labels, labels_of
 from drsub_cli.objectives.protocol import (
     MEMBERS,
     BuiltIn,
@@ -34,14 +35,16 @@ REMEMBERED_VALUES = 2**14
 
 def as_objective(given: Objective | Function, caps: Caps) -> tuple[Objective, Units]:
     """Return an objective that is safe to run, and a cap for each of its elements."""
-    if isinstance(given, BuiltIn):
-        return given, as_units(caps, given.size)
     if is_objective(given):
+        units = as_units(labels_of(given, given.size).arrange(caps, "caps"), given.size)
+        if isinstance(given, BuiltIn):
+            return given, units
         # Not through __getattr__, where a wrapper would pass on a claim that is not its own.
         is_compiled = inspect.getattr_static(given, "compiled", False) is True
-        return (Compiled if is_compiled else Guarded)(given), as_units(caps, given.size)
+        return (Compiled if is_compiled else Guarded)(given), units
     if callable(given):
-        units = as_units(caps, None)
+        size = len(caps) if isinstance(caps, Mapping) else np.size(np.asarray(caps, dtype=object))
+        units = as_units(Labels(None, size).arrange(caps, "caps"), None)
         return Remembered(given, len(units)), units
     lacking = ", ".join(name for name in MEMBERS if not hasattr(given, name))
     raise UsageError(

@@ -22,7 +22,8 @@ def baselines(
 ) -> dict[str, float]:
     """Return what the budgets earn when units are split "even"ly and, on a graph, by "degree"."""
     caps = as_objective(objective, caps)[1]
-    return split_values(objective, Limits.checked(caps, total, costs, groups, group_total))
+    limits = Limits.checked(caps, total, costs, groups, group_total, of=objective)
+    return split_values(objective, limits)
 
 
 def split_values(objective: Objective | Function, limits: Limits) -> dict[str, float]:

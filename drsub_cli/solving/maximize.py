@@ -77,6 +77,7 @@ def maximize(
     Args:
         objective: A built-in one, any other Objective, or a function of an int64 array.
         caps: One cap for each element. If the objective has a size, one number will do.
+            Like `costs` and `groups`, it may be a dict or a pandas Series, by vertex.
         algorithm: A name from `drsub list`, a function marked with `rule`, or a function of a
             Task. The default is bisect-dg, or priced under a budget.
         epsilon: The accuracy, for an algorithm that has one: 0.5 for fast-dg unless given.
@@ -95,7 +96,7 @@ def maximize(
         DrsubError: An argument is wrong, or a user's objective or method failed.
     """
     safe, caps = as_objective(objective, caps)
-    limits = Limits.checked(caps, total, costs, groups, group_total)
+    limits = Limits.checked(caps, total, costs, groups, group_total, of=objective)
     if callable(algorithm):
         chosen = Algorithm.of_user(algorithm)
         name = chosen.label

@@ -54,7 +54,7 @@ def test_a_missing_group_may_be_written_as_pandas_writes_it():
         ({"costs": [1, 0]}, r"costs\[1\]"),
         ({"costs": [1, float("nan")]}, r"costs\[1\]"),
         ({"costs": [1]}, "1 entries, but there are 2"),
-        ({"costs": {0: 1, 1: 1}}, "must be a list"),
+        ({"costs": {1, 2}}, "must be a list"),
         ({"total": -1}, "total"),
         ({"group_total": 3}, "needs groups"),
         ({"groups": ["north", "south"], "group_total": {"nort": 1}}, "Did you mean 'north'"),
