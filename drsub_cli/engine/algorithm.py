@@ -14,7 +14,7 @@ from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
 from drsub_cli.objectives.protocol import Units
 from drsub_cli.parameters import Parameter, Settings, declared
-from drsub_cli.usercode import where
+from drsub_cli.usercode.blame import where
 
 EVERY_LIMIT = frozenset({"total", "costs", "groups"})
 LINEAR = "Its time is linear in B, and that of fast-dg grows with log B."

@@ -20,7 +20,7 @@ from numba.extending import is_jitted, register_jitable
 
 from drsub_cli.jit import methods, primitives
 from drsub_cli.jit.primitives import INLINE
-from drsub_cli.usercode import is_ours
+from drsub_cli.usercode.blame import is_ours
 
 T = TypeVar("T")
 

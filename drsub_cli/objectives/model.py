@@ -13,7 +13,7 @@ from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.graphs.network import Network
 from drsub_cli.objectives.protocol import BuiltIn, Function, Objective, is_objective
 from drsub_cli.parameters import Parameter, Settings, declared, settle
-from drsub_cli.usercode import Source
+from drsub_cli.usercode.source import Source
 
 AS_PUBLISHED = {"weights": "rows", "self_weight": 1.0}
 _DIRECTED = Parameter(False, partial(values.flag, name="directed"))

@@ -26,7 +26,7 @@ from drsub_cli.objectives.protocol import (
     as_units,
     is_objective,
 )
-from drsub_cli.usercode import where
+from drsub_cli.usercode.blame import where
 
 T = TypeVar("T")
 

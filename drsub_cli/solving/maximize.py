@@ -20,7 +20,7 @@ from drsub_cli.parameters import Settings, settle
 from drsub_cli.solving.bounding import best_bound
 from drsub_cli.solving.guarantees import prove
 from drsub_cli.solving.methods import Method, require
-from drsub_cli.usercode import blamed, where
+from drsub_cli.usercode.blame import blamed, where
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -13,7 +13,7 @@ from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Limits
 from drsub_cli.errors import UsageError, suggest
 from drsub_cli.parameters import Settings, settle, written
-from drsub_cli.usercode import Source
+from drsub_cli.usercode.source import Source
 
 _LIMITS = {"total": "a total budget", "groups": "groups' budgets", "costs": "unequal costs"}
 
