@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from drsub_cli.engine.limits import Limits
-from drsub_cli.engine.rule import ORDER, by_element, marks
+from drsub_cli.engine.rule import ORDER, by_element, compare_routes, marks
 from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
 from drsub_cli.objectives.protocol import Units
@@ -99,3 +99,9 @@ class Algorithm:
             return task.limits.reach  # Only 0 is feasible, so there is nothing to ask.
         x: Units = self.function(task, **settings)
         return x
+
+    def double_check(self, task: Task, settings: Settings) -> None:
+        """After a run: compare a user's compiled rule with its plain self. It makes more calls."""
+        how = marks(self.function)
+        if how and how.compiled and not self.is_ours and task.is_compiled and task.size:
+            compare_routes(task, self.function, how, settings)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial, wraps
 from typing import Any, NamedTuple, TypeVar, overload
 
@@ -11,16 +12,19 @@ from numpy.random import Generator
 from drsub_cli import values
 from drsub_cli.engine.counting import CountedLine, CountedPoint, OutsideError
 from drsub_cli.engine.ledger import Ledger
+from drsub_cli.engine.rehearsal import UnfinishedError, briefly
 from drsub_cli.engine.task import Task
-from drsub_cli.errors import UsageError
+from drsub_cli.errors import UsageError, note, one_line
 from drsub_cli.jit import counter
 from drsub_cli.jit.frozen import positional
 from drsub_cli.jit.primitives import is_number
 from drsub_cli.objectives.protocol import Units
 from drsub_cli.parameters import Parameter
+from drsub_cli.usercode.blame import where
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_COMPARED_STEPS = 50_000
 ORDER = Parameter(
     "given",
     partial(values.choice, name="order", choices=("given", "random", "degree")),
@@ -73,10 +77,7 @@ def by_element(
     lower, upper = (task.point(x, scans=not how.jumps) for x in (zero, task.caps))
     ledger, done = task.limits.ledger(zero), np.zeros(1, np.int64)
     if how.compiled:  # As arguments, the parameters' values need no machine code of their own.
-        call = inspect.signature(function).bind(*[None] * 4, **keywords)
-        call.apply_defaults()
-        visit = partial(task.call, _visitor(function))
-        settings = tuple(call.arguments.values())[4:]
+        visit, settings = partial(task.call, _visitor(function)), _in_order(function, keywords)
     else:
         visit, settings = partial(_visitor(partial(function, **keywords))), ()
     for length in task.batches():
@@ -85,6 +86,50 @@ def by_element(
         visit(lower, upper, ledger, order[: done[0] + length], done, task.rng, settings)
         task.progress(int(done[0]) / task.size)
     return ledger.x
+
+
+def compare_routes(
+    task: Task, function: Callable[..., int], how: Marks, given: dict[str, Any]
+) -> None:
+    """Try a compiled rule as plain Python too, on one line, and say if the two differ.
+
+    The line has its whole cap if that is quick, since only then may a number overflow.
+    """
+    keywords = {name: value for name, value in given.items() if name != "order"}
+    e, settings = int(task.limits.reach.argmax()), _in_order(function, keywords)
+    visit = _visitor(function)
+
+    def outcome(call: Callable[..., None], cap: int) -> str:
+        zero, calls = np.zeros(task.size, np.int64), task.calls
+        points = [task.point(x, scans=not how.jumps) for x in (zero, task.caps)]
+        ledger, rng = task.limits.ledger(zero), np.random.default_rng(0)
+        ledger.caps[e] = min(ledger.caps[e], cap)
+        call(visit, *points, ledger, np.array([e]), zero[:1].copy(), rng, settings)
+        return f"{ledger.x[e]:,} units in {task.calls - calls:,} calls"
+
+    def plainly(kernel: Callable[..., None], *arguments: Any) -> None:
+        briefly(partial(kernel, *arguments), _COMPARED_STEPS)
+
+    for cap in (values.MAX_CAP, 100):
+        try:
+            plain = outcome(plainly, cap)
+        except UnfinishedError:
+            continue
+        except Exception as error:
+            plain = f"the error '{one_line(error):.100}'"
+        with suppress(Exception):  # The run itself has not failed.
+            if (compiled := outcome(task.call, cap)) != plain:
+                note(
+                    f"{where(function)}: on a trial line it gives {compiled} when compiled, and "
+                    f"{plain} as plain Python. numba's integers overflow, and its 10 ** -1 is 0."
+                )
+        return
+
+
+def _in_order(function: Callable[..., int], keywords: dict[str, Any]) -> tuple[Any, ...]:
+    call = inspect.signature(function).bind(*[None] * 4, **keywords)
+    call.apply_defaults()
+    return tuple(call.arguments.values())[4:]
 
 
 def _order(task: Task, order: str) -> Units:

@@ -1,14 +1,16 @@
 """All that a method is given: the limits, a counted oracle, and a way to run compiled."""
 
-import sys
 import time
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from drsub_cli.engine.counting import CountedPoint, element
 from drsub_cli.engine.limits import Limits
+from drsub_cli.engine.rehearsal import UnfinishedError, briefly
 from drsub_cli.errors import DrsubError
 from drsub_cli.jit import Kernel
 from drsub_cli.objectives.protocol import BuiltIn, Objective, Reals, Units
@@ -19,7 +21,7 @@ Progress = Callable[[float], None]
 """Told, now and then, what share of the work is done."""
 
 _BATCH_SECONDS = 0.05
-_REPLAY_SECONDS = 3.0
+_REPLAYED_STEPS = 10_000_000
 
 
 def unwatched(share: float) -> None:
@@ -71,6 +73,10 @@ class Task:
         return int(self._calls[0])
 
     @property
+    def is_compiled(self) -> bool:
+        return bool(getattr(self.objective, "compiled", False))
+
+    @property
     def compiling_seconds(self) -> float:
         return sum(kernel.loading_seconds for kernel in self._kernels.values())
 
@@ -107,14 +113,16 @@ class Task:
 
         Compiled code cannot hear Ctrl-C, so do long work in `batches`.
         """
-        if not getattr(self.objective, "compiled", False):
+        if not self.is_compiled:
             return kernel(*arguments)
         try:
             answer: R = self._kernels.setdefault(kernel, Kernel(kernel))(*arguments)
         except MemoryError:
             raise
         except Exception:
-            _replay(kernel, arguments)
+            # Machine code has no traceback, so let the kernel fail again as plain Python.
+            with suppress(UnfinishedError):
+                briefly(partial(kernel, *arguments), _REPLAYED_STEPS)
             raise
         return answer
 
@@ -149,25 +157,3 @@ class Task:
         if fault := Limits(self.limits.caps).fault(x):
             raise DrsubError(f"{fault}.")
         return x
-
-
-class _OutOfTime(BaseException):
-    pass
-
-
-def _replay(kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-    """Machine code has no traceback. So for a moment, let the kernel fail again as plain Python."""
-    deadline, theirs = time.monotonic() + _REPLAY_SECONDS, sys.gettrace()
-
-    def watch(*_: Any) -> Any:
-        if time.monotonic() > deadline:
-            raise _OutOfTime
-        return watch
-
-    try:
-        sys.settrace(watch)
-        kernel(*arguments)
-    except _OutOfTime:
-        pass
-    finally:
-        sys.settrace(theirs)

@@ -2,12 +2,15 @@
 
 The copy is what numba compiles. So helpers and methods need no decorator, and the originals stay
 plain Python. It lives in a module named by a digest of its content, so any process finds it under
-the same name, and an edit anywhere in its reach gives it another.
+the same name, and an edit anywhere in its reach gives it another. If it reaches something whose
+content cannot be read, its name holds in this process alone.
 """
 
+import dis
 import hashlib
 import linecache
 import sys
+import uuid
 from collections import namedtuple
 from collections.abc import Callable, Hashable, Iterator
 from enum import Enum
@@ -15,9 +18,11 @@ from numbers import Number
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar
 
+import numba
 import numpy as np
 from numba.extending import is_jitted, register_jitable
 
+from drsub_cli.errors import note
 from drsub_cli.jit import methods, primitives
 from drsub_cli.jit.primitives import INLINE
 from drsub_cli.usercode.blame import is_ours
@@ -25,7 +30,9 @@ from drsub_cli.usercode.blame import is_ours
 T = TypeVar("T")
 
 _KNOWN_TO_NUMBA = {*sys.stdlib_module_names, "numpy", "numba", "scipy"}
-_LABELS = ("__module__", "__name__")
+_CONSTANTS = Number | np.generic | str | bytes | np.dtype | slice | None | numba.types.Type
+_OF_ANY_NAMED_TUPLE = ("collections", "typing")
+_PROCESS = uuid.uuid4().hex
 _ours: dict[Hashable, Any] = {}
 
 
@@ -45,6 +52,11 @@ def frozen(original: T) -> T:
     return copy
 
 
+def is_lasting(copy: object) -> bool:
+    """Say whether a copy's name stands for all that it reaches, so that it can be kept on disk."""
+    return bool(sys.modules[copy.__module__].is_lasting)
+
+
 def _unchanging(thing: object) -> Hashable | None:
     """Name code that is all ours. Only users' code can change, and must be read anew each time."""
     if not str(getattr(thing, "__module__", "")).startswith("drsub_cli."):
@@ -62,7 +74,7 @@ def _freeze(original: T) -> T:
     name = methods.FROZEN + digest
     if name not in sys.modules:
         module = ModuleType(name)
-        vars(module)["root"] = copy
+        vars(module).update(root=copy, is_lasting=copier.is_lasting)
         for index, each in enumerate(copier.made):
             each.__name__ = each.__qualname__ = f"{each.__name__.strip('<>')}_{digest}_{index}"
             each.__module__ = name
@@ -97,6 +109,7 @@ class _Copier:
     def __init__(self) -> None:
         self.digest = hashlib.sha256()
         self.made: list[Any] = []
+        self.is_lasting = True
         self._copies: dict[int, Any] = {}
         self._files: set[str] = set()
 
@@ -115,16 +128,36 @@ class _Copier:
             items = [self.copy(item, names) for item in thing]
             self._note(len(items))
             return self.copy(type(thing), names)(*items) if is_named_tuple(thing) else tuple(items)
-        if is_jitted(thing):  # It is called as it is, and copied only for the digest.
-            self._copies[id(thing)] = thing
-            self.copy(thing.py_func, names)
-        elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
-            self._note(thing.dtype, thing.shape, hashlib.sha256(thing.tobytes()).digest())
-        elif isinstance(thing, Number | np.generic | str | bytes | Enum | np.dtype):
-            self._note(thing)
-        else:
-            self._note(type(thing).__name__, *(getattr(thing, key, "") for key in _LABELS))
+        if isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
+            self._note(thing.dtype, thing.strides, hashlib.sha256(thing.tobytes()).digest())
+            self._note(thing.shape)
+            return thing.copy(order="K")  # The original may change before this is compiled again.
+        if is_jitted(thing) and not thing.signatures:
+            return self._jitted(thing)
+        self._describe(thing)
         return thing
+
+    def _describe(self, thing: Any) -> None:
+        """Note what is used as it is."""
+        kind = type(thing) if isinstance(thing, Enum) else thing
+        if isinstance(kind, type) and issubclass(kind, Enum):
+            self._note(thing, kind.__members__)
+        elif isinstance(thing, _CONSTANTS):
+            self._note(type(thing), thing)
+        elif _is_known_by_name(thing):
+            self._note(getattr(thing, "__module__", ""), thing.__name__)
+        else:  # Such as a ufunc, or a function that numba has compiled with the globals of then.
+            self._note(_PROCESS, id(thing))
+            self.is_lasting = False
+
+    def _jitted(self, original: Any) -> Any:
+        """Put numba's decorator, with the same options, on a copy."""
+        self._note(original.targetoptions, original.locals)
+        blank = self._blank(original.py_func)
+        copy = numba.jit(locals=original.locals, **original.targetoptions)(blank)
+        self._copies[id(original)] = copy
+        self._fill(blank, positional(original.py_func))
+        return copy
 
     def _note(self, *facts: object) -> None:
         self.digest.update(repr(facts).encode(errors="backslashreplace"))
@@ -138,27 +171,35 @@ class _Copier:
         return copy
 
     def _function(self, original: FunctionType) -> FunctionType:
+        copy = self._copies[id(original)] = self._blank(original)
+        self._fill(copy, positional(original))
+        return copy
+
+    def _blank(self, original: FunctionType) -> FunctionType:
+        """Return a copy that reaches nothing yet, so that what it will reach can reach it."""
         function = positional(original)
-        code, scope = function.__code__, dict[str, Any]()
-        cells = tuple(CellType() for _ in code.co_freevars)
-        copy = self._copies[id(original)] = FunctionType(code, scope, None, None, cells)
-        self.made.append(copy)
+        cells = tuple(CellType() for _ in function.__code__.co_freevars)
+        self.made.append(FunctionType(function.__code__, {}, None, function.__defaults__, cells))
+        return self.made[-1]  # type: ignore[no-any-return]
+
+    def _fill(self, copy: FunctionType, function: Callable[..., Any]) -> None:
+        code = function.__code__
         if code.co_filename not in self._files:  # For whatever has no content that we can read.
             self._files.add(code.co_filename)
             self._note("".join(linecache.getlines(code.co_filename)))
-        names = set()
+        names, loaded = set(), set()
         for part in _parts(code):
             constants = (each for each in part.co_consts if not isinstance(each, CodeType))
             stable = (sorted(map(repr, c)) if isinstance(c, frozenset) else c for c in constants)
-            self._note(part.co_code, part.co_names, part.co_varnames, *stable)
+            self._note(part.co_code, part.co_names, part.co_varnames, part.co_argcount, *stable)
             names |= set(part.co_names)
-        for name in sorted(names & function.__globals__.keys()):
+            loaded |= {op.argval for op in dis.get_instructions(part) if op.opname == "LOAD_GLOBAL"}
+        for name in sorted(loaded & function.__globals__.keys()):
             self._note(name)
-            scope[name] = self.copy(function.__globals__[name], names)
-        for cell, theirs in zip(cells, function.__closure__ or (), strict=True):
+            copy.__globals__[name] = self.copy(function.__globals__[name], names)
+        for cell, theirs in zip(copy.__closure__ or (), function.__closure__ or (), strict=True):
             cell.cell_contents = self.copy(theirs.cell_contents, names)
         copy.__defaults__ = self.copy(function.__defaults__, names)
-        return copy
 
     def _class(self, original: Any) -> Any:
         make: Any = namedtuple
@@ -170,10 +211,29 @@ class _Copier:
             name: each for base in original.__mro__[::-1] for name, each in vars(base).items()
         }
         for name, member in members.items():
-            if isinstance(member, FunctionType) and not (hasattr(copy, name) or name[:2] == "__"):
+            if not isinstance(member, FunctionType) or member.__module__ in _OF_ANY_NAMED_TUPLE:
+                continue
+            if name.startswith("__") or hasattr(copy, name):
+                _note_lost(original, name)
+            else:
                 self._note(name)
                 setattr(copy, name, self.copy(member, set()))
         return copy
+
+
+def _note_lost(kind: type, name: str) -> None:
+    if hasattr(tuple, name) and name not in ("__repr__", "__str__", "__init__"):
+        note(f"compiled code uses a tuple's `{name}`, and not that of {kind.__name__}. Rename it.")
+
+
+def _is_known_by_name(thing: Any) -> bool:
+    """A library's own module or function, whose version is in the digest, or an exception."""
+    if isinstance(thing, ModuleType) or (isinstance(thing, type) and issubclass(thing, Exception)):
+        return True
+    if isinstance(thing, np.ufunc):
+        return getattr(np, thing.__name__, None) is thing
+    module, name = getattr(thing, "__module__", None), getattr(thing, "__name__", "")
+    return not _needs_copy(module) and getattr(sys.modules.get(module or ""), name, None) is thing
 
 
 def _needs_copy(module: str | None) -> bool:

@@ -137,7 +137,8 @@ def solve(
         began = time.perf_counter()
         answer = algorithm.solve(task, settings)
         seconds = time.perf_counter() - began - task.compiling_seconds
-    x = _feasible(answer, task, algorithm)
+    x, calls = _feasible(answer, task, algorithm), task.calls
+    algorithm.double_check(task, settings)
     progress(1.0)
 
     proof, settings = prove(algorithm, settings, objective, safe, limits), settings | task.settled
@@ -145,7 +146,7 @@ def solve(
     return Result(
         x=x,
         value=value,
-        oracle_calls=task.calls,
+        oracle_calls=calls,
         evaluations=safe.evaluations if isinstance(safe, Remembered) else None,
         seconds=seconds,
         algorithm=name,
