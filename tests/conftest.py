@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).parents[1]
-# Set before numba is imported. Machine code is filed by a digest of its source, so is never stale.
+# Set before numba is imported. Machine code is filed by a digest of its source.
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / "build" / "compiled")
 
 settings.register_profile(

@@ -70,9 +70,9 @@ def _is_stdin(path: Path) -> bool:
 
 def check_problem(files: dict[str, str], problem: Problem) -> None:
     """A user's objective need not have an element for each vertex."""
-    elements, vertices = problem.elements, problem.network.labels
+    elements = problem.elements
     for option in sorted(files.keys() & _SUFFIXES.keys()):
-        if elements is not vertices and not set(elements) <= set(vertices):
+        if not problem.is_on_vertices:
             raise DrsubError(
                 f"--{option} puts units on vertices, but the {len(elements):,} elements of "
                 f"{problem.model.name} are not the graph's vertices. Use --solution."

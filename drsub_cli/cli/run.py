@@ -125,9 +125,8 @@ def run(**given: Any) -> None:
         model = options.read_model(given)
         runs, effort = _runs(given, model), given["bound_effort"]
         bounds = [runs[0]._replace(method=Bound(effort or 1.0))] if given["bound"] or effort else []
-        sources = [model.source, *(getattr(each.method, "source", None) for each in runs)]
         inputs = [given[name] for name in ("graph", "caps", "vertices")]
-        inputs += [source.path for source in sources if source]
+        inputs += [source.path for each in runs for source in each.sources(model)]
         outputs.check_files(files := outputs.wanted(given), inputs, as_json=given["as_json"])
         problem = options.read_problem(given, model)
         outputs.check_problem(files, problem)

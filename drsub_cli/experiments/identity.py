@@ -5,13 +5,15 @@ Whatever format 1 did not know is left out while it has its default, so that old
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from drsub_cli.experiments.problem import Bound, Problem, Record, Run
 from drsub_cli.objectives.model import Model
+from drsub_cli.solving.methods import Method
 
 NAME = "graph_name"
 """A user's objective can read it, so it is part of the key. It is no part of the seed."""
+TWIN = "file"
 _ALWAYS_NAMED = {"revenue": ("p", "weights", "self_weight"), "profit": ("p", "cost")}
 
 
@@ -49,6 +51,14 @@ def of_run(run: Run, seed: int, repeat: int) -> Record:
     return identity | _unless_empty(parameters=others, group_total=run.group_total)
 
 
+def of_twin(method: Method | Bound, methods: Sequence[Method]) -> Record:
+    """Tell a user's file from an earlier one of the same text, which has other files beside it."""
+    if isinstance(method, Bound) or not (source := method.source):
+        return {}
+    twins = (m.source for m in methods if m.source and m.source.identity == source.identity)
+    return {} if next(twins).beside(".") == source.beside(".") else {TWIN: source.name}
+
+
 def key_of(identity: Record) -> str:
     return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
 
@@ -59,8 +69,8 @@ def seed_of(identity: Record) -> int:
 
 
 def nameless(identity: Record) -> Record:
-    """Return it as format 1 had it."""
-    return {part: value for part, value in identity.items() if part != NAME}
+    """Return it without the names of files, as format 1 had it."""
+    return {part: value for part, value in identity.items() if part not in (NAME, TWIN)}
 
 
 def _digest(column: Mapping[int, object]) -> str | None:

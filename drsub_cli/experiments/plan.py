@@ -22,6 +22,7 @@ from drsub_cli.graphs.download import Downloading
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.objectives.model import Model
 from drsub_cli.solving.methods import Method, labelled
+from drsub_cli.usercode.source import Source
 
 
 class Subject(NamedTuple):
@@ -44,6 +45,7 @@ class Task:
     identity: Record
     """All that decides the answer. Stored results are found by it, so its form must not change."""
     key: str
+    sources: list[Source]
     revisions: dict[str, int]
     """Of its algorithm and its objective."""
     calls: float
@@ -187,9 +189,10 @@ def _add(plan: Plan, problem: Problem, network: Slot, runs: list[Run]) -> None:
         is_bound = isinstance(run.method, Bound)
         with _under("bound" if is_bound else "algorithms"):
             problem.require(run)
-        about = problem.revisions(run), *problem.cost(run)
+        about = run.sources(problem.model), problem.revisions(run), *problem.cost(run)
         for repeat in range(1 if is_bound else config.repeats):
             whole = shared | identity.of_run(run, 0 if is_bound else config.seed, repeat)
+            whole |= identity.of_twin(run.method, plan.methods)
             seeded = run._replace(seed=identity.seed_of(whole))
             plan.tasks.append(Task(index, seeded, repeat, whole, identity.key_of(whole), *about))
     rows = datasets.rows_digest(problem.network) if config.reference else None

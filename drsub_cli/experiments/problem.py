@@ -18,6 +18,7 @@ from drsub_cli.graphs.caps import read_caps
 from drsub_cli.graphs.network import Network
 from drsub_cli.graphs.options import ReadOptions
 from drsub_cli.graphs.vertices import VertexTable, read_vertices
+from drsub_cli.objectives.by_label import names_of
 from drsub_cli.objectives.model import Model
 from drsub_cli.objectives.protocol import BuiltIn, Function, Objective, Reals, Units, is_objective
 from drsub_cli.objectives.user import as_objective, with_costs
@@ -25,6 +26,7 @@ from drsub_cli.parameters import Settings, written
 from drsub_cli.solving.bounding import best_bound
 from drsub_cli.solving.maximize import solve
 from drsub_cli.solving.methods import Method, require
+from drsub_cli.usercode.source import Source
 from drsub_cli.values import Amount, GroupTotal
 
 Record = dict[str, Any]
@@ -58,6 +60,10 @@ class Run(NamedTuple):
     total: Amount | None = None
     group_total: GroupTotal = None
     seed: int = 0
+
+    def sources(self, model: Model) -> list[Source]:
+        """Return the users' files that it runs."""
+        return [each for each in (model.source, getattr(self.method, "source", None)) if each]
 
 
 @dataclass
@@ -94,7 +100,16 @@ class Problem:
         if isinstance(self.objective, BuiltIn):
             return self.objective.vertices
         size = self.objective.size if is_objective(self.objective) else len(self.network.labels)
-        return self.network.labels if size == len(self.network.labels) else range(size)
+        if size == len(self.network.labels):
+            return self.network.labels
+        return names_of(self.objective) or range(size)
+
+    @property
+    def is_on_vertices(self) -> bool:
+        """Whether each element is a vertex. Numbers are not, even if vertices have those names."""
+        if self.elements is self.network.labels:
+            return True
+        return bool(names_of(self.objective)) and set(self.elements) <= set(self.network.labels)
 
     @cached_property
     def settings(self) -> Settings:
@@ -116,11 +131,16 @@ class Problem:
             and weights != "random"
         ):
             notes.append("weight_seed has no effect, as the weights are not random.")
+        if self.elements is not self.network.labels and not names_of(self.objective):
+            notes.append(
+                f"{self.model.name} has {len(self.elements):,} elements, and {name} has "
+                f"{len(self.network.labels):,} vertices. So the elements go by number, from 0."
+            )
         return notes
 
     def read_tables(self, caps: str | None, vertices: str | None, options: ReadOptions) -> None:
         """Read a caps file, a vertices table, or both."""
-        labels = self.elements, self.network.labels
+        labels = self.elements, self.network.labels if self.is_on_vertices else ()
         if vertices is not None:
             self.table, notes = read_vertices(vertices, *labels, options)
             self.network.notes += notes
@@ -187,11 +207,11 @@ class Problem:
 
     def perform(self, run: Run, progress: Progress) -> tuple[Record, Units | None]:
         """Return what was measured, and x."""
-        if self.model.source or getattr(run.method, "source", None):
+        if run.sources(self.model):
             gc.collect()  # The last run's copy of the file: see `release`.
         # A user's objective may keep state, which must not pass from one run to the next.
-        objective = self.objective if self.model.source is None else self.model.build(self.network)
         method, limits = run.method, self.limits(run)
+        objective = self.objective if self.model.source is None else self.model.build(self.network)
         if isinstance(method, Bound):
             safe = with_costs(as_objective(objective, limits.caps)[0], limits.costs)
             bound = best_bound(safe, limits, method.effort, progress)
@@ -206,11 +226,7 @@ class Problem:
         labels, elements = self.network.labels, self.elements
         rows = zip(elements, *(x.tolist() for x in answers.values()), strict=True)
         header = ["vertex", *answers]
-        if (
-            isinstance(self.objective, BuiltIn)
-            and len(elements) < len(labels)
-            and set(elements) < set(labels)
-        ):
+        if len(elements) < len(labels) and self.is_on_vertices:
             by_label = {row[0]: row for row in rows}
             return csv_text(header, (by_label.get(v, (v, *[0] * len(answers))) for v in labels))
         return csv_text(header, rows)

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 from drsub_cli import __version__
@@ -38,11 +39,16 @@ class Sweep:
     """Whether to redo the outdated runs. Until each is redone, its old result stands."""
     results: dict[str, Stored] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
+    voided: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each stored run that must be redone, the files that have changed."""
 
     def recall(self) -> None:
         self.plan.tasks = self.store.as_filed(self.plan.tasks)
         for task in self.plan.tasks:
-            if stored := self.store.result(task, with_solution=self.plan.config.solutions):
+            stored = self.store.result(task, with_solution=self.plan.config.solutions)
+            if stored and stored.changed:
+                self.voided[task.key] = stored.changed
+            elif stored:
                 self.results[task.key] = stored
 
     def measured(self, task: Task) -> Record:
@@ -82,6 +88,12 @@ class Sweep:
     def notes(self) -> list[str]:
         """On the stored runs that will be used."""
         notes = [] if self.refresh or not self.outdated else [self.outdated]
+        if self.voided:
+            files = sorted({Path(path).name for each in self.voided.values() for path in each})
+            notes.append(
+                f"{len(self.voided):,} of the stored runs will be redone, as their code read files "
+                f"that have changed: {', '.join(files):.300}. The old ones go to store/superseded/."
+            )
         kept = (task for task in self.plan.tasks if not (task.is_bound or self.is_due(task)))
         bare = {task.key for task in kept if self.results[task.key].is_format_1}
         if bare and self.plan.config.solutions:

@@ -15,7 +15,7 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.experiments import identity, lock
 from drsub_cli.experiments.plan import Task
 from drsub_cli.experiments.problem import MEASURES, Record
-from drsub_cli.experiments.workers.messages import Done
+from drsub_cli.experiments.workers.messages import Done, Read
 from drsub_cli.files import write_whole
 
 FORMAT_VERSION = 2
@@ -37,6 +37,8 @@ class Stored(NamedTuple):
     outdated: tuple[str, ...] = ()
     """Which of its "algorithm" and its "objective" have changed since."""
     is_format_1: bool = False
+    changed: tuple[str, ...] = ()
+    """The files that its code read and that have changed since. With any, it is void."""
 
 
 class Store:
@@ -83,7 +85,11 @@ class Store:
         """
         filed = list(tasks)
         for index, task in enumerate(tasks):
-            if identity.NAME not in task.identity or self._record(task).exists():
+            if (
+                identity.NAME not in task.identity
+                or identity.TWIN in task.identity
+                or self._record(task).exists()
+            ):
                 continue
             former, name = identity.nameless(task.identity), task.identity[identity.NAME]
             old = replace(task, identity=former, key=identity.key_of(former))
@@ -98,14 +104,18 @@ class Store:
         result, revisions = stored.get("result"), stored.get("revisions", {})
         needed = {"upper_bound"} if task.is_bound else set(MEASURES)
         is_whole = isinstance(result, dict) and needed <= result.keys()
-        if not (is_whole and isinstance(revisions, dict) and stored.get("run") == task.identity):
+        is_whole = (
+            is_whole and _is_table(revisions, int) and _is_table(stored.get("files", {}), dict)
+        )
+        if not (is_whole and stored.get("run") == task.identity):
             return None
         is_format_1 = stored.get("format_version") == 1  # It kept no x.
         needs_solution = with_solution and not (task.is_bound or is_format_1)
         if needs_solution and not self._has_solution(task, stored.get("solution")):
             return None
         outdated = (part for part, now in task.revisions.items() if revisions.get(part, 1) != now)
-        return Stored(stored["result"], str(stored.get("drsub")), tuple(outdated), is_format_1)
+        version, changed = str(stored.get("drsub")), _changed(task, stored.get("files", {}))
+        return Stored(stored["result"], version, tuple(outdated), is_format_1, changed)
 
     def save(self, task: Task, done: Done) -> None:
         """The record is written last, so a run that has one is whole."""
@@ -114,7 +124,8 @@ class Store:
             self._solutions.mkdir(exist_ok=True)
             write_whole(self._solution(task), done.solution)
         digest = done.solution and hashlib.sha256(done.solution).hexdigest()
-        self._write(task, revisions=task.revisions, result=done.measured, solution=digest)
+        parts = {"revisions": task.revisions, "result": done.measured, "solution": digest}
+        self._write(task, **parts, **({"files": done.files} if done.files else {}))
 
     def save_failure(self, task: Task, reason: str) -> None:
         """An earlier result stays where it is."""
@@ -164,6 +175,14 @@ class Store:
                 f"{FORMAT_VERSION}. Upgrade drsub to a newer release, or give another --out."
             )
         return content
+
+
+def _is_table(thing: object, of: type) -> bool:
+    return isinstance(thing, dict) and all(isinstance(each, of) for each in thing.values())
+
+
+def _changed(task: Task, files: Read) -> tuple[str, ...]:
+    return tuple(path for each in task.sources for path in each.changed(files.get(each.kind, {})))
 
 
 def _format_1_names(manifest: dict[str, Any]) -> dict[str, str | None]:

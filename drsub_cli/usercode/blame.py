@@ -2,6 +2,7 @@
 
 import inspect
 import linecache
+import os
 import re
 import sysconfig
 import traceback
@@ -12,7 +13,16 @@ from pathlib import Path, PureWindowsPath
 from drsub_cli.errors import DrsubError, one_line
 
 _PACKAGE = str(Path(__file__).parent.with_name("_"))[:-1]  # With its closing separator.
-_LIBRARIES = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), "<frozen")
+_LIBRARIES = (
+    *(os.path.join(sysconfig.get_path(name), "") for name in ("stdlib", "purelib", "platlib")),  # noqa: PTH118
+    "<frozen",
+)
+
+
+def is_users(file: str) -> bool:
+    """Say whether a file is none of drsub's, Python's or an installed package's."""
+    is_installed = {"site-packages", "dist-packages"} & set(PureWindowsPath(file).parts)
+    return not (is_installed or is_ours(file) or file.startswith(_LIBRARIES))
 
 
 def is_ours(file: str) -> bool:
@@ -43,11 +53,7 @@ def blamed(suspect: object) -> Iterator[None]:
         if isinstance(error, DrsubError) and error.x is not None:
             raise  # An objective's failure already names its point.
         places = _numbas_places(error) if _is_numbas(error) else places_of(error)
-        theirs = [
-            f"{file_name(file)}, line {line}"
-            for file, line in places
-            if not is_ours(file) and not file.startswith(_LIBRARIES)
-        ]
+        theirs = [f"{file_name(file)}, line {line}" for file, line in places if is_users(file)]
         cause = _numbas_cause(error) if _is_numbas(error) else one_line(error)
         raise DrsubError(f"{theirs[-1] if theirs else where(suspect)}: {cause}") from error
 

@@ -6,13 +6,14 @@ import sys
 import threading
 from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 from distributed import LocalCluster
 
 from drsub_cli.experiments.plan import make_plan
-from drsub_cli.experiments.workers import cluster
+from drsub_cli.experiments.workers import cluster, shipment
 from drsub_cli.experiments.workers.messages import Done
 from tests.experiments.sweeps import (
     answers,
@@ -117,3 +118,32 @@ def test_a_missing_extra(drsub, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     status, _, err = drsub("sweep --scheduler 127.0.0.1:1", config())
     assert status == 1 and "'.[cluster]'" in err
+
+
+LATE = """
+from pathlib import Path
+import early
+
+def f(task):
+    import late
+    assert "drsub-" in __file__, "This worker should have only copies."
+    beside = int(Path(__file__).with_name("beside.txt").read_text())
+    return task.caps * 0 + early.N + late.N + beside + int(Path("here.txt").read_text())
+"""
+
+
+@pytest.mark.slow
+def test_a_worker_without_our_disk_gets_the_files_that_a_run_reads(
+    drsub, near_cluster, monkeypatch
+):
+    monkeypatch.setattr(shipment, "reads", SimpleNamespace(digest=lambda path: None))
+    Path("code").mkdir()
+    files = {"mine.py": LATE, "early.py": "N = 1", "late.py": "N = 2", "beside.txt": "4"}
+    for name, text in files.items():
+        write(f"code/{name}", text)
+    config(algorithms="code/mine.py:f", B=100)
+    for here, due in (("8", 1), ("8", 0), ("16", 1)):
+        write("here.txt", here)
+        outcome = drsub("sweep c.toml --scheduler", near_cluster.scheduler_address)
+        assert outcome.status == 0 and f"{due} runs to do" in outcome.err, outcome.err
+        assert [row["spent"] for row in answers()] == [str(34 * (7 + int(here)))]

@@ -98,8 +98,8 @@ def test_a_folder_of_each_format_opens_whole(drsub, format_version, name):
 def test_runs_of_the_first_release_are_counted_as_outdated(drsub):
     copy_of(1)
     _, out, err = drsub("sweep revenue.toml --out revenue --dry-run")
-    assert "2 stored runs are outdated" in err and "anneal, bound. --refresh" in err
-    assert "solutions/ lacks 2" in err and out.count("outdated") == 2
+    assert "3 stored runs are outdated" in err and "anneal, bound, fast-dg. --refresh" in err
+    assert "solutions/ lacks 2" in err and out.count("outdated") == 3
 
 
 def test_a_refresh_of_an_old_run_keeps_its_key_its_seed_and_its_old_record(drsub):

@@ -5,6 +5,7 @@ run that is no longer wanted can be stopped, and plain Python does not hold the 
 """
 
 import logging
+import pickle
 import queue
 import threading
 import time
@@ -14,6 +15,7 @@ from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from drsub_cli import __version__
@@ -22,6 +24,7 @@ from drsub_cli.experiments.plan import Plan, Task
 from drsub_cli.experiments.runner import POLL_SECONDS, Event, Workers
 from drsub_cli.experiments.workers.messages import Done, Failed, News, Order
 from drsub_cli.experiments.workers.process import Worker
+from drsub_cli.experiments.workers.shipment import Shipment
 
 CONNECT_SECONDS = 5
 _RETRIES = 2
@@ -78,9 +81,9 @@ def _run(
                 future = None
             if client.status != "running" or (future and future.cancelled()):
                 raise lost
-            yield flight.fetch(future) if future else Event()
+            yield from flight.fetch(future) if future else [Event()]
         for future in [future for future in flight.tasks if future.status == "finished"]:
-            yield flight.fetch(future)
+            yield from flight.fetch(future)
     finally:
         for future in flight.tasks:
             future.release()
@@ -94,33 +97,45 @@ class _Flight:
         self.finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._client, self._plan, self._sweep = client, plan, uuid.uuid4().hex
         self._submitted, self._problem, self._parcel = 0, -1, None
+        self._carried: dict[Any, Shipment] = {}
+        sources = {source for task in plan.tasks for source in task.sources}
+        known = [source.beside(name) for source in sources for name in source.files()]
+        self._ship(Shipment(str(Path.cwd()), {}).adding([*known, *(s.path for s in sources)]))
+
+    def _ship(self, shipment: Shipment) -> None:
+        self._shipment, self._shipped = shipment, self._upload(pickle.dumps(shipment), "files")
+
+    def _upload(self, content: bytes, kind: str) -> Any:
+        """Unlike scattered data, a task's result can be made again when its workers die.
+
+        Dask drops it once the runs that need it have been fetched.
+        """
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(bytes, content, key=_key(kind))
 
     def submit(self, task: Task) -> None:
         if task.problem != self._problem:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                # Unlike scattered data, a task's result can be made again when its workers die.
-                # Dask drops it once the runs that need it have been fetched.
-                parcel = self._plan.parcel(task.problem)
-                self._parcel = self._client.submit(bytes, parcel, key=_key("graph"))
+            self._parcel = self._upload(self._plan.parcel(task.problem), "graph")
             self._problem = task.problem
         self._submitted += 1
         key, order = _key("run"), self._plan.order(task)
         future = self._client.submit(
             partial(_attempt, __version__, key, self._sweep, task.problem, order),
             self._parcel,
+            self._shipped,
             key=key,
             priority=-self._submitted,
             retries=_RETRIES,
         )
         future.add_done_callback(self.finished.put)
-        self.tasks[future] = task
+        self.tasks[future], self._carried[future] = task, self._shipment
 
-    def fetch(self, future: Any) -> Event:
+    def fetch(self, future: Any) -> list[Event]:
         if future.status not in ("finished", "error"):  # Its worker has gone, and it is redone.
             time.sleep(POLL_SECONDS)
             self.finished.put(future)
-            return Event()
+            return [Event()]
         try:
             outcome = future.result()
         except DrsubError as error:
@@ -130,7 +145,20 @@ class _Flight:
             cause = f"on the cluster: {one_line(error)}"
             outcome = Failed("each worker that tried it died." if killed else cause)
         future.release()
-        return Event(self.tasks.pop(future), outcome)
+        return self._checked(self.tasks.pop(future), outcome, self._carried.pop(future))
+
+    def _checked(self, task: Task, outcome: Done | Failed, carried: Shipment) -> list[Event]:
+        """If the run sought a file that its worker lacked, send that, and do it again."""
+        read = outcome.files or {}
+        wrong = [path for each in task.sources for path in each.changed(read.get(each.kind, {}))]
+        shipment = self._shipment.adding(wrong)
+        if any(path in shipment.files and path not in carried.files for path in wrong):
+            if len(shipment.files) > len(self._shipment.files):
+                self._ship(shipment)
+            self.submit(task)
+            return [Event()]
+        doubts = [f"Note: a worker read another {path} than is here now." for path in wrong]
+        return [*(Event(None, doubt) for doubt in doubts), Event(task, outcome)]
 
 
 def _key(kind: str) -> str:
@@ -138,7 +166,7 @@ def _key(kind: str) -> str:
 
 
 def _attempt(
-    version: str, key: str, sweep: str, problem: int, order: Order, parcel: bytes
+    version: str, key: str, sweep: str, problem: int, order: Order, parcel: bytes, files: bytes
 ) -> Done | Failed:
     """This runs on a Dask worker."""
     from distributed import get_worker
@@ -146,6 +174,7 @@ def _attempt(
     if version != __version__:
         return Failed(f"its worker has drsub {__version__}. Install {version} there.")
     tasks, inbox = get_worker().state.tasks, queue.SimpleQueue[News]()
+    order = order._replace(place=pickle.loads(files).unpack(get_worker().local_directory))
     worker, news = _idle.take(sweep), None
     worker.start(problem, lambda: parcel, order, inbox.put)
     while not isinstance(news, Done | Failed):

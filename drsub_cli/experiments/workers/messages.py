@@ -9,17 +9,25 @@ class Order(NamedTuple):
     run: bytes
     """Pickled, so that reading an order imports nothing."""
     wants_solution: bool
+    place: tuple[str, str | None] | None = None
+    """On a cluster: the sweep's working folder, and the mirror that holds users' files, if any."""
+
+
+Read = dict[str, dict[str, str | None]]
+"""The files that the user's "objective" and "algorithm" read."""
 
 
 class Done(NamedTuple):
     measured: dict[str, Any]
     solution: bytes | None = None
     """x, as gzipped CSV."""
+    files: Read | None = None
 
 
 class Failed(NamedTuple):
     reason: str
     died: bool = False
+    files: Read | None = None
 
 
 News = float | str | Done | Failed

@@ -15,9 +15,10 @@ from typing import IO, TYPE_CHECKING
 
 from drsub_cli.errors import notes_to, one_line
 from drsub_cli.experiments.workers.messages import GREETING, Done, Failed, News, Order
+from drsub_cli.usercode.source import Source, work_in
 
 if TYPE_CHECKING:
-    from drsub_cli.experiments.problem import Problem
+    from drsub_cli.experiments.problem import Problem, Run
 
 _QUIET_SECONDS = 0.1
 
@@ -76,16 +77,25 @@ class Bench:
             if self._problem:
                 self._problem.release()
             self._parcel, self._problem = parcel, None
+        if order.place:
+            work_in(*order.place)
+        sources: list[Source] = []
         try:
             if self._problem is None:  # If this fails, the next run can try again.
                 self._problem, self._parcel = unpack(self._parcel), b""
-            measured, x = self._problem.perform(pickle.loads(order.run), self._progress)
-            if x is None or not order.wants_solution:
-                return Done(measured)
-            text = self._problem.units_csv({"units": x}).encode(errors="backslashreplace")
-            return Done(measured, gzip.compress(text, compresslevel=4, mtime=0))
+            run = pickle.loads(order.run)
+            sources = run.sources(self._problem.model)
+            outcome: Done | Failed = self._done(self._problem, run, order.wants_solution)
         except Exception as error:
-            return Failed(one_line(error))
+            outcome = Failed(one_line(error))
+        return outcome._replace(files={source.kind: source.files() for source in sources})
+
+    def _done(self, problem: "Problem", run: "Run", wants_solution: bool) -> Done:
+        measured, x = problem.perform(run, self._progress)
+        if x is None or not wants_solution:
+            return Done(measured)
+        text = problem.units_csv({"units": x}).encode(errors="backslashreplace")
+        return Done(measured, gzip.compress(text, compresslevel=4, mtime=0))
 
     def _progress(self, share: float) -> None:
         if time.monotonic() - self._told > _QUIET_SECONDS:

@@ -1,0 +1,2 @@
+def units(cap):
+    return 1
