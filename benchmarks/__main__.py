@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks import bounds, commands, greedy, kernels, sweeps, users
 from drsub_cli import DrsubError
-from drsub_cli.experiments.reports.manifest import hardware
+from drsub_cli.reports.sweep.manifest import hardware
 
 BENCHMARKS = {
     "yardstick": kernels.yardstick,

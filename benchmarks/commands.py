@@ -22,8 +22,8 @@ print(time.perf_counter() - began)
 _WORK = """
 import sys, time, tracemalloc
 from drsub_cli import Revenue, maximize, read_graph
-from drsub_cli.graphs.load import load
-from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.inputs.load import load
+from drsub_cli.inputs.options import ReadOptions
 maximize(Revenue(read_graph("karate")), 10**4, "anneal", sweeps=1)
 name, path = sys.argv[1:]
 work = lambda: Revenue(read_graph(path) if name == "networkx" else load(path, ReadOptions()))

@@ -13,7 +13,7 @@ from dwave.samplers import SimulatedAnnealingSampler
 
 from benchmarks.measure import SHARED, Row, at_most, best
 from drsub_cli import Revenue, maximize, read_graph
-from drsub_cli.graphs.datasets import PAPER
+from drsub_cli.inputs.datasets import PAPER
 from drsub_cli.values import power_of_ten
 
 GSET = SHARED / "graphs"

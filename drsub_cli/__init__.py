@@ -7,15 +7,15 @@ if TYPE_CHECKING:
     from drsub_cli.engine.rule import rule
     from drsub_cli.engine.task import Task
     from drsub_cli.errors import DrsubError
-    from drsub_cli.experiments.sweep import sweep
-    from drsub_cli.graphs.load import read_graph
-    from drsub_cli.objectives.check import check
+    from drsub_cli.inputs.load import read_graph
     from drsub_cli.objectives.concave_revenue import ConcaveRevenue
     from drsub_cli.objectives.profit import Profit
     from drsub_cli.objectives.protocol import Line, Objective, Point
     from drsub_cli.objectives.revenue import Revenue
+    from drsub_cli.objectives.violations import check
     from drsub_cli.solving.baselines import baselines
     from drsub_cli.solving.maximize import Result, maximize
+    from drsub_cli.sweeping import sweep
 
 __version__ = "0.2.0"
 __all__ = [
@@ -49,10 +49,10 @@ _HOMES = {
     "Task": "engine.task",
     "rule": "engine.rule",
     "baselines": "solving.baselines",
-    "check": "objectives.check",
+    "check": "objectives.violations",
     "maximize": "solving.maximize",
-    "read_graph": "graphs.load",
-    "sweep": "experiments.sweep",
+    "read_graph": "inputs.load",
+    "sweep": "sweeping",
 }
 
 if not TYPE_CHECKING:  # Hidden, so that a type checker still catches a misspelt name.

@@ -14,15 +14,8 @@ from tests.helpers import COMMAND, write
 
 PACKAGE = Path(drsub_cli.__file__).parent
 LAYERS = [
-    "graphs",
-    "objectives",
-    "engine",
-    "bounds",
-    "algorithms",
-    "solving",
-    "views",
-    "experiments",
-    "cli",
+    *("usercode", "jit", "inputs", "objectives", "engine", "bounds", "algorithms", "solving"),
+    *("problems", "sweeps", "reports", "sweeping", "cli"),
 ]
 
 
@@ -36,7 +29,7 @@ def imports(path):
 
 def test_imports_go_one_way_and_only_commands_print():
     for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}:
-        room = path.relative_to(PACKAGE).parts[0]
+        room = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         rank = LAYERS.index(room) if room in LAYERS else -1
         above = [f"drsub_cli.{layer}." for layer in LAYERS[rank + 1 :]]
         forbidden = (*above, "click", "rich", "tqdm") if above else ()

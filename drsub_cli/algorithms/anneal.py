@@ -8,7 +8,7 @@ from drsub_cli import values
 from drsub_cli.algorithms.parts.ascent import ascend
 from drsub_cli.algorithms.parts.cooling import cooled
 from drsub_cli.algorithms.parts.schedule import runs
-from drsub_cli.algorithms.parts.spending import Walker
+from drsub_cli.algorithms.parts.walker import Walker
 from drsub_cli.algorithms.priced import priced
 from drsub_cli.bounds.box import Terms
 from drsub_cli.bounds.budgets import Budgets

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from drsub_cli.graphs.network import Matrix
+from drsub_cli.inputs.network import Matrix
 from drsub_cli.objectives.forms import QuadraticForm
 from drsub_cli.objectives.protocol import Reals, Units
 

@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 from drsub_cli.bounds.budgets import ROUNDING
 from drsub_cli.bounds.cube import Cube
 from drsub_cli.engine.task import Progress
-from drsub_cli.graphs.network import Matrix
+from drsub_cli.inputs.network import Matrix
 from drsub_cli.objectives.protocol import Reals
 
 _DENSE_SIZE = 200

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from drsub_cli.bounds.box import Box, Terms
 from drsub_cli.bounds.budgets import ROUNDING
-from drsub_cli.graphs.network import Matrix
+from drsub_cli.inputs.network import Matrix
 from drsub_cli.objectives.protocol import Reals, Units
 
 Indices = NDArray[np.int32]

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from drsub_cli.bounds.profit import profit_bound
-from drsub_cli.bounds.revenue import revenue_bound
+from drsub_cli.bounds.planes import profit_bound
+from drsub_cli.bounds.quadratic import revenue_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.errors import UsageError

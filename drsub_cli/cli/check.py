@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from drsub_cli import values
-from drsub_cli.cli import options, reading, screen
+from drsub_cli.cli import problem_options as options
+from drsub_cli.cli import reading, screen
 from drsub_cli.cli.option import Sectioned, option, section
 
 if TYPE_CHECKING:
-    from drsub_cli.objectives.check import Witness
+    from drsub_cli.objectives.violations import Witness
 
 _TITLES = {
     "dr_submodular": "Diminishing returns (DR-submodular)",
@@ -46,8 +47,8 @@ def check(**given: Any) -> None:
     Example:
       drsub check karate -B 50000
     """
-    from drsub_cli.objectives.check import check
     from drsub_cli.objectives.user import with_costs
+    from drsub_cli.objectives.violations import check
 
     with redirect_stdout(sys.stderr):  # What an objective prints is no result.
         model = options.read_model(given)

@@ -4,7 +4,7 @@ import click
 
 from drsub_cli.cli import reading, screen
 from drsub_cli.errors import DrsubError, UsageError, suggest
-from drsub_cli.graphs.options import ReadOptions
+from drsub_cli.inputs.options import ReadOptions
 
 
 @click.group(short_help="List and fetch the named datasets.")
@@ -20,7 +20,7 @@ def data() -> None:
 @data.command("list")
 def list_() -> None:
     """Show the datasets, and whether each is at hand."""
-    from drsub_cli.graphs.datasets import BUNDLED, PAPER
+    from drsub_cli.inputs.datasets import BUNDLED, PAPER
 
     rows = [
         [
@@ -47,8 +47,8 @@ def fetch(names: tuple[str, ...], max_size: str) -> int:
     Example:
       drsub data fetch adolescent-health advogato twitter-lists
     """
-    from drsub_cli.graphs import datasets
-    from drsub_cli.graphs.download import download
+    from drsub_cli.inputs import datasets
+    from drsub_cli.inputs.download import download
 
     for name in names:
         if not datasets.lookup(name) and datasets.canonical(name) not in datasets.BUNDLED:

@@ -21,7 +21,7 @@ def list_() -> None:
     Example:
       drsub list
     """
-    from drsub_cli.objectives import model
+    from drsub_cli.problems import model
     from drsub_cli.solving import methods
 
     screen.say("Algorithms (-a NAME, or your own as FILE.py:NAME)")

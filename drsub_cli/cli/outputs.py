@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from drsub_cli.canvas import load_matplotlib
-from drsub_cli.cli import options, screen
+from drsub_cli.cli import problem_options as options
+from drsub_cli.cli import screen
 from drsub_cli.cli.answers import Answer, best_of
 from drsub_cli.errors import DrsubError, UsageError
-from drsub_cli.experiments.problem import Problem
 from drsub_cli.files import csv_text, same_file, write_whole
-from drsub_cli.graphs.network import Matrix
-from drsub_cli.views.allocation import positions
-from drsub_cli.views.export import Column, export
+from drsub_cli.inputs.network import Matrix
+from drsub_cli.problems.problem import Problem
+from drsub_cli.reports.answer.allocation import positions
+from drsub_cli.reports.answer.export import Column, export
+from drsub_cli.reports.canvas import load_matplotlib
 
 _SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "export": (".graphml", ".gexf")}
 _TAKEN_COLUMNS = {"id", "label", "cap", "cost", "group", "bipartite", "size", "color", *"xyzrgb"}
@@ -140,7 +141,7 @@ def _columns(problem: Problem, answers: list[Answer]) -> Iterator[tuple[str, Col
 
 def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
     load_matplotlib()
-    from drsub_cli.views.picture import Captions, picture
+    from drsub_cli.reports.answer.picture import Captions, picture
 
     best, network = best_of(answers), problem.network
     degree = "Out-degree" if network.directed else "Degree"

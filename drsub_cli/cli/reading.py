@@ -6,10 +6,10 @@ import click
 
 from drsub_cli.cli import screen
 from drsub_cli.cli.option import FILE, option, together
-from drsub_cli.graphs.options import FORMATS, ReadOptions
+from drsub_cli.inputs.options import FORMATS, ReadOptions
 
 if TYPE_CHECKING:
-    from drsub_cli.graphs.network import Network
+    from drsub_cli.inputs.network import Network
 
 graph_argument = click.argument("graph", type=FILE)
 max_size = option(
@@ -31,7 +31,7 @@ options = together(
 
 
 def read_network(given: dict[str, Any]) -> "Network":
-    from drsub_cli.graphs.load import load
+    from drsub_cli.inputs.load import load
 
     with screen.downloads() as progress:
         network = load(given["graph"], ReadOptions.among(given), progress)

@@ -12,14 +12,15 @@ import click
 
 from drsub_cli import values
 from drsub_cli.catalogue import ALGORITHMS
-from drsub_cli.cli import interrupt, options, reading, screen
+from drsub_cli.cli import interrupt, reading, screen
+from drsub_cli.cli import problem_options as options
 from drsub_cli.cli.option import FILE, Sectioned, option, section
 from drsub_cli.errors import UsageError
 from drsub_cli.values import Amount, GroupTotal
 
 if TYPE_CHECKING:
-    from drsub_cli.experiments.problem import Problem, Run
-    from drsub_cli.objectives.model import Model
+    from drsub_cli.problems.model import Model
+    from drsub_cli.problems.problem import Problem, Run
 
 # Wrapped here, as click would break a name at its hyphen.
 _NAMES = textwrap.fill(
@@ -117,9 +118,9 @@ def run(**given: Any) -> None:
     """
     from drsub_cli.cli import outputs
     from drsub_cli.cli.answers import Answer, show
-    from drsub_cli.experiments.problem import Bound, Record
-    from drsub_cli.experiments.records import Facts, fields, record
     from drsub_cli.jit import COMPILING, when_compiling
+    from drsub_cli.problems.problem import Bound, Record
+    from drsub_cli.problems.records import Facts, fields, record
 
     with redirect_stdout(sys.stderr):  # What users' code prints is no result.
         model = options.read_model(given)
@@ -169,7 +170,7 @@ def run(**given: Any) -> None:
 
 
 def _runs(given: dict[str, Any], model: "Model") -> list["Run"]:
-    from drsub_cli.experiments.problem import Run
+    from drsub_cli.problems.problem import Run
     from drsub_cli.solving.methods import chosen, idle, labelled
 
     short: dict[str, list[Any]] = {}

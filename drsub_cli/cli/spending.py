@@ -8,9 +8,9 @@ import numpy as np
 
 from drsub_cli.cli import screen
 from drsub_cli.objectives.protocol import Function, Objective, spent
+from drsub_cli.reports.answer.allocation import Allocation, money
 from drsub_cli.solving.baselines import split_values
 from drsub_cli.values import MAX_TOTAL, figure
-from drsub_cli.views.allocation import Allocation, money
 
 _TOP = 10
 _MOST_GROUPS = 60

@@ -16,9 +16,9 @@ from drsub_cli.cli.option import option
 from drsub_cli.errors import UsageError
 
 if TYPE_CHECKING:
-    from drsub_cli.experiments.plan import Task
-    from drsub_cli.experiments.reports.tables import Grid
-    from drsub_cli.experiments.runner import Sweep
+    from drsub_cli.reports.sweep.tables import Grid
+    from drsub_cli.sweeps.plan import Task
+    from drsub_cli.sweeps.runner import Sweep
 
 
 @click.command(short_help="Run a config's experiment, and write tables and figures.")
@@ -61,11 +61,11 @@ def sweep(
     Example:
       drsub sweep configs/demo.toml --out results/demo
     """
-    from drsub_cli.experiments.plan import make_plan
-    from drsub_cli.experiments.runner import Sweep
-    from drsub_cli.experiments.store import Store
-    from drsub_cli.experiments.sweep import begun
-    from drsub_cli.experiments.workers.local import cores
+    from drsub_cli.sweeping import begun
+    from drsub_cli.sweeps.plan import make_plan
+    from drsub_cli.sweeps.runner import Sweep
+    from drsub_cli.sweeps.store import Store
+    from drsub_cli.sweeps.workers.local import cores
 
     if jobs and scheduler is not None:
         raise UsageError("--jobs does not apply with --scheduler, whose workers set the pace.")
@@ -130,7 +130,7 @@ def _list(work: "Sweep", jobs: int) -> None:
 
 
 def _finish(work: "Sweep", *, figures: bool) -> None:
-    from drsub_cli.experiments.reports.outputs import write_outputs
+    from drsub_cli.reports.sweep.folder import write_outputs
 
     report, folder = write_outputs(work, figures=figures), work.store.folder
     screen.say(f"Model: {work.plan.describe_model()}")
@@ -146,7 +146,7 @@ def _finish(work: "Sweep", *, figures: bool) -> None:
 
 
 def _show(grid: "Grid") -> None:
-    from drsub_cli.experiments.axes import shown
+    from drsub_cli.sweeps.axes import shown
 
     columns = [values.power_of_ten(at) if isinstance(at, int) else shown(at) for at in grid.columns]
     for block in grid.blocks():

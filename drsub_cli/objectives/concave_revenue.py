@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from drsub_cli import values
 from drsub_cli.errors import UsageError
-from drsub_cli.graphs.network import Graph, adjacency
+from drsub_cli.inputs.network import Graph, adjacency
 from drsub_cli.objectives.inflow import Inflow, empty_inflow, filled
 from drsub_cli.objectives.protocol import (
     BuiltIn,

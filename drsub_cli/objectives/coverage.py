@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drsub_cli.graphs.network import Matrix
+from drsub_cli.inputs.network import Matrix
 from drsub_cli.objectives.inflow import Inflow, empty_inflow, filled
 from drsub_cli.objectives.powers import Powers, log_failure, power, powers
 from drsub_cli.objectives.protocol import Point, Reals, Units

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from drsub_cli.graphs.network import Matrix
+from drsub_cli.inputs.network import Matrix
 from drsub_cli.objectives.protocol import Reals
 
 

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from drsub_cli import values
 from drsub_cli.errors import DrsubError
-from drsub_cli.graphs.network import Graph, Matrix, adjacency
+from drsub_cli.inputs.network import Graph, Matrix, adjacency
 from drsub_cli.objectives.coverage import EqualChances, UnequalChances
 from drsub_cli.objectives.forms import CoverageForm
 from drsub_cli.objectives.protocol import (

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drsub_cli.errors import UsageError
-from drsub_cli.graphs.network import Matrix
+from drsub_cli.inputs.network import Matrix
 from drsub_cli.values import MAX_CAP, count, probability, weights
 
 Units = NDArray[np.int64]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from drsub_cli import values
-from drsub_cli.graphs.network import Graph, Matrix, adjacency
+from drsub_cli.inputs.network import Graph, Matrix, adjacency
 from drsub_cli.jit import unsigned
 from drsub_cli.objectives.forms import QuadraticForm
 from drsub_cli.objectives.powers import Powers, log_failure, power, powers

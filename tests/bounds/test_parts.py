@@ -9,11 +9,11 @@ import pytest
 
 from drsub_cli import Revenue
 from drsub_cli.bounds.box import Terms
+from drsub_cli.bounds.broken_cycles import broken_cycles
 from drsub_cli.bounds.budgets import Budgets
 from drsub_cli.bounds.cube import Edges
 from drsub_cli.bounds.cycles import Cycles
 from drsub_cli.bounds.pricing import Pricing, parabolas
-from drsub_cli.bounds.search import broken_cycles
 from drsub_cli.engine.limits import Limits
 from tests.bounds.problems import any_levels, revenue_problem
 

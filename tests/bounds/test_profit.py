@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, sparse
 
 from drsub_cli import Profit, maximize
-from drsub_cli.bounds.profit import Pairs
+from drsub_cli.bounds.planes import Pairs
 from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
 from tests.bounds.problems import nothing, profit_problem

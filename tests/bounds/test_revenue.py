@@ -6,12 +6,12 @@ import pytest
 
 from drsub_cli import Revenue, maximize
 from drsub_cli.bounds.box import Terms
+from drsub_cli.bounds.broken_cycles import broken_cycles
 from drsub_cli.bounds.budgets import Budgets
 from drsub_cli.bounds.certificate import certify
 from drsub_cli.bounds.cycles import Cycles
 from drsub_cli.bounds.pricing import Pricing, water_filling
 from drsub_cli.bounds.relaxation import Relaxation
-from drsub_cli.bounds.search import broken_cycles
 from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import unwatched

@@ -7,11 +7,11 @@ import pytest
 
 from drsub_cli import Revenue, read_graph
 from drsub_cli.catalogue import ALGORITHMS, OBJECTIVES
-from drsub_cli.experiments import identity
-from drsub_cli.experiments.problem import Problem
-from drsub_cli.graphs.load import load
-from drsub_cli.graphs.options import ReadOptions
-from drsub_cli.objectives.model import Model
+from drsub_cli.inputs.load import load
+from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.problems import identity
+from drsub_cli.problems.model import Model
+from drsub_cli.problems.problem import Problem
 from tests.helpers import optimum, read_csv, write
 from tests.objectives import naive
 

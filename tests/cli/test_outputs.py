@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from drsub_cli import read_graph
-from drsub_cli.views.layout import place_labels, place_vertices
+from drsub_cli.reports.answer.layout import place_labels, place_vertices
 from tests.helpers import COMMAND, held_open, read_csv, write
 
 READERS = {"graphml": nx.read_graphml, "gexf": nx.read_gexf}
@@ -198,7 +198,7 @@ def test_a_picture_that_fails_costs_no_result(drsub, monkeypatch):
     def fail(*_):
         raise MemoryError
 
-    monkeypatch.setattr("drsub_cli.views.picture.picture", fail)
+    monkeypatch.setattr("drsub_cli.reports.answer.picture.picture", fail)
     status, out, err = drsub("run karate -B 5 --plot a.png --solution s.csv")
     assert status == 1 and "out of memory" in err and "Fast-DG_0.5" in out
     assert len(read_csv("s.csv")) == 34

@@ -9,7 +9,7 @@ from drsub_cli.algorithms.parts.schedule import Batch, runs
 from drsub_cli.bounds.cube import Cube, Indices
 from drsub_cli.bounds.relaxation import Relaxation
 from drsub_cli.engine.task import Progress, Task
-from drsub_cli.graphs.network import Matrix
+from drsub_cli.inputs.network import Matrix
 from drsub_cli.jit import unsigned
 from drsub_cli.objectives.protocol import Reals, Units
 

@@ -1,0 +1,68 @@
+"""From whatever a user calls a graph, a path or a name, to the graph."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from drsub_cli.errors import DrsubError, suggest
+from drsub_cli.inputs import datasets
+from drsub_cli.inputs.download import Downloading, download
+from drsub_cli.inputs.generate import from_generated
+from drsub_cli.inputs.network import Network, NxGraph
+from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.inputs.reader import read_file
+
+
+def read_graph(
+    source: str | os.PathLike[str], *, directed: bool = False, **options: Any
+) -> NxGraph:
+    """Read a file, a KONECT archive or folder, "-" for standard input, or a named dataset.
+
+    The graph is simple, with its nodes in visiting order. Each edge has the number of `rows`
+    that join its ends, and their total `weight`. Doubts are raised as warnings.
+
+    Args:
+        directed: Return a DiGraph. A format or a graph that has no direction is refused.
+        options: format, header, columns, separator, decimal, encoding, comments, sheet and
+            max_size, as on the command line.
+
+    Raises:
+        DrsubError: The graph cannot be found or read.
+    """
+    network = load(os.fspath(source), ReadOptions.checked(**options))
+    for note in network.notes:
+        warnings.warn(note, stacklevel=2)
+    return (network.as_directed() if directed else network).to_networkx()
+
+
+def load(
+    source: str, options: ReadOptions, progress: Downloading | None = None, base: Path = Path()
+) -> Network:
+    """Load a path, relative to `base`, or a name. A file hides a name, but a folder does not."""
+    path = base / os.path.expanduser(source)  # noqa: PTH111 (Path's raises for an unknown user)
+    if source == "-":
+        return read_file(source, options)
+    exists, name = bool(source) and os.path.exists(path), datasets.canonical(source)  # noqa: PTH110
+    if not exists or path.is_dir():
+        if name in datasets.BUNDLED:
+            options.refuse_all_but(what=f"the dataset {name}")
+            return from_generated(datasets.BUNDLED[name](), name)
+        if dataset := datasets.lookup(source):
+            if dataset.digest:
+                options.refuse_all_but(what=f"the dataset {dataset.name}")
+            found = dataset.find() or (path if exists else download(dataset, options, progress))
+            return dataset.read(found, options)
+    if not exists:
+        raise DrsubError(f"{path}: no such file or dataset. {_hint(path)}")
+    return read_file(os.fspath(path), options)
+
+
+def _hint(path: Path) -> str:
+    try:
+        nearby = [file.name for file in path.parent.iterdir()]
+    except (OSError, ValueError):
+        nearby = []
+    names = ", ".join(datasets.NAMES)
+    near = suggest(path.name, [*nearby, *datasets.NAMES], listed=False)
+    return near or f"The datasets are {names} and konect:NAME."

@@ -1,0 +1,266 @@
+"""The table of rows that every format ends in, and its forms as a graph and as a matrix."""
+
+import hashlib
+import json
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from drsub_cli import values
+from drsub_cli.errors import DrsubError, UsageError
+from drsub_cli.inputs import pairs
+
+Matrix: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
+Indices: TypeAlias = pairs.Indices
+Mask = NDArray[np.bool_]
+if TYPE_CHECKING:
+    NxGraph: TypeAlias = nx.Graph[Any]
+else:
+    NxGraph = nx.Graph
+
+NETWORKX_LIMIT = 200_000
+"""Past this many rows or vertices the commands skip networkx, which is slow and large."""
+MAX_WEIGHT = 1e100
+
+
+@dataclass
+class Network:
+    """The rows of a graph, loops and repeats included, as positions in `labels`."""
+
+    labels: Sequence[Hashable]
+    """The vertices in visiting order."""
+    source: Indices
+    target: Indices
+    weight: NDArray[np.float64] | None = None
+    weight_fault: str | None = None
+    """Why the weights cannot be used. It is an error only once they are needed."""
+    left: Mask | None = None
+    """In a bipartite graph, which vertices are on the left."""
+    name: str = "graph"
+    understood: dict[str, Any] = field(default_factory=dict)
+    """The format, encoding and so on, for `drsub info`."""
+    notes: list[str] = field(default_factory=list)
+    """Guesses and doubts that the user should hear of."""
+    has_direction: bool = False
+    """Whether the source says that a row runs from its source to its target."""
+    mutual: Mask | None = None
+    """Where it does, the rows that run both ways all the same."""
+    directed: bool = False
+    """Whether direction is kept, as it is by `as_directed`."""
+
+    @classmethod
+    def from_networkx(cls, graph: NxGraph, attribute: str = "weight") -> "Network":
+        position = {label: index for index, label in enumerate(graph)}
+        edges = list(graph.edges(data=attribute, default=1))
+        source, target = (np.array([position[e[end]] for e in edges], np.int32) for end in (0, 1))
+        weight = np.array([real(edge[2]) for edge in edges], dtype=float)
+        fault = graph.graph.get("weight_fault") if attribute == "weight" else None
+        if not fault and len(bad := np.flatnonzero(unusable(weight) & (source != target))):
+            u, v, given = edges[bad[0]]
+            fault = f"the edge {u!r} – {v!r}: {weight_complaint(str(given))}"
+        sides = [graph.nodes[node].get("bipartite") for node in graph]
+        two_sided = sides and all(side in (0, 1) for side in sides)
+        left = np.array(sides) == 0 if two_sided else None
+        own = None if (weight == 1).all() else weight
+        directed = graph.is_directed()
+        return cls(list(position), source, target, own, fault, left, has_direction=directed)
+
+    @classmethod
+    def from_sparse(cls, matrix: Any) -> "Network":
+        """Read a square scipy matrix, whose entry (i, j) is the weight of the arc from i to j."""
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind == "c":
+            shape = " × ".join(map(str, matrix.shape))
+            raise UsageError(f"The matrix must be square and real, not {shape} of {matrix.dtype}.")
+        network = cls(range(matrix.shape[0]), *nonzero_entries(matrix), has_direction=True)
+        return network.folded()
+
+    def keeping(self, rows: Mask) -> "Network":
+        """Return the network with only these rows."""
+        return replace(
+            self,
+            source=self.source[rows],
+            target=self.target[rows],
+            weight=None if self.weight is None else self.weight[rows],
+            mutual=None if self.mutual is None else self.mutual[rows],
+        )
+
+    def folded(self) -> "Network":
+        """If every edge is listed from both ends, as a symmetric matrix is, count each once."""
+        if not pairs.mirrored(self.source, self.target, self.weight):
+            return self
+        half = self.keeping(self.source <= self.target)
+        half.mutual = np.ones(len(half.source), dtype=bool)
+        return half
+
+    def as_directed(self) -> "Network":
+        """Return the view in which a row is an arc, and a mutual row is two."""
+        if not self.has_direction:
+            kind = " ".join(filter(None, map(self.understood.get, ("format", "kind"))))
+            remedy = "give a graph whose edges have a direction"
+            if as_arcs := {"gset": "counted", "edges": "edges"}.get(kind):
+                remedy = f"if its rows are arcs, add --format {as_arcs}"
+            raise DrsubError(
+                f"{self.name} is undirected{f' ({kind})' if kind else ''}, so --directed does not "
+                f"apply. Leave it out, or {remedy}."
+            )
+        if self.directed:
+            return self
+        view = replace(self, directed=True, mutual=None, notes=list(self.notes))
+        if self.mutual is not None:
+            back = self.keeping(self.mutual & (self.source != self.target))
+            view.source = np.concatenate([self.source, back.target])
+            view.target = np.concatenate([self.target, back.source])
+            if self.weight is not None and back.weight is not None:
+                view.weight = np.concatenate([self.weight, back.weight])
+        return view
+
+    def to_networkx(self) -> NxGraph:
+        """Return a simple graph. Each edge has the number of its `rows` and their `weight`."""
+        graph: NxGraph = (nx.DiGraph if self.directed else nx.Graph)(name=self.name)
+        graph.add_nodes_from(self.labels)
+        if self.left is not None:
+            for label, is_left in zip(self.labels, self.left, strict=True):
+                graph.nodes[label]["bipartite"] = 0 if is_left else 1
+        if self.weight_fault:
+            graph.graph["weight_fault"] = self.weight_fault
+        first, second, rows = (column.tolist() for column in self._pairs)
+        graph.add_edges_from(
+            (self.labels[i], self.labels[j], {"rows": count, "weight": weight})
+            for i, j, count, weight in zip(first, second, rows, self._sums.tolist(), strict=True)
+        )
+        return graph
+
+    def for_objective(self) -> "Graph":
+        small = max(len(self.source), len(self.labels)) <= NETWORKX_LIMIT
+        return self.to_networkx() if small else self
+
+    @property
+    def edges(self) -> int:
+        """The number of distinct joined pairs, or of arcs if it is directed."""
+        return len(self._pairs.rows)
+
+    @property
+    def loops(self) -> int:
+        return int(np.count_nonzero(self.source == self.target))
+
+    def matrix(self, weights: str, weight_seed: int = 0) -> Matrix:
+        """Return W, with a zero diagonal. W[i, j] is the arc from i to j, or else symmetric."""
+        first, second, rows = self._pairs
+        data: Any
+        if weights == "file":
+            if self.weight_fault:
+                raise DrsubError(self.weight_fault)
+            data = self._sums
+        elif weights == "random":
+            data = pairs.random_weights(self.labels, self._pairs, weight_seed)
+        else:
+            data = rows if weights == "rows" else np.ones(len(rows), np.int8)  # Small is fast.
+        size = len(self.labels)
+        starts = np.searchsorted(first, np.arange(size + 1, dtype=np.int32)).astype(np.int32)
+        matrix = sparse.csr_array((data, second, starts), (size, size), copy=self.directed)
+        if self.directed:
+            matrix.eliminate_zeros()  # As the sum below does.
+        else:
+            matrix = matrix + matrix.T
+        entries = matrix.data.astype(float, copy=False), matrix.indices, matrix.indptr
+        return sparse.csr_array(entries, (size, size))
+
+    def digest(self) -> str:
+        """Identify the content, whatever the format of the file and the order of its rows."""
+        digest = hashlib.sha256(json.dumps([str(label) for label in self.labels]).encode())
+        for column in (*self._pairs, self._sums, np.zeros(0) if self.left is None else self.left):
+            digest.update(np.asarray(column, dtype="<f8").tobytes())
+        if self.directed:
+            digest.update(b"directed")
+        return digest.hexdigest()
+
+    def _keys(self) -> NDArray[np.int64]:
+        return pairs.pack(self.source, self.target, ordered=self.directed)
+
+    @cached_property
+    def _pairs(self) -> pairs.Pairs:
+        return pairs.distinct(self._keys())
+
+    @cached_property
+    def _sums(self) -> NDArray[np.float64]:
+        rows = self._pairs.rows
+        if self.weight is None or not len(rows):
+            return rows.astype(float)
+        # Adding in order of size keeps the rounding independent of the order of the rows.
+        order = np.lexsort((self.weight, self._keys()))[self.loops :]
+        with np.errstate(all="ignore"):
+            return np.add.reduceat(self.weight[order], rows.cumsum() - rows)
+
+
+Graph: TypeAlias = "NxGraph | Network | sparse.sparray[Any, Any] | sparse.spmatrix[Any]"
+
+
+def adjacency(
+    graph: Graph, weights: str, *, directed: bool = False, weight_seed: int = 0
+) -> tuple[Sequence[Hashable], Matrix, Mask | None]:
+    """Return the vertices in order, the matrix W, and the left side if the graph has sides.
+
+    Unless `directed`, the arcs i → j and j → i are two rows of one edge. A symmetric scipy
+    matrix is W as it stands.
+    """
+    weights = values.weights(weights)
+    weight_seed = values.count(weight_seed, "weight_seed", most=10**39)
+    if isinstance(graph, Network):
+        network = graph
+    elif isinstance(graph, nx.Graph):
+        if directed and not graph.is_directed():
+            raise DrsubError(
+                "directed=True needs a directed graph, and this one is undirected. Give a DiGraph, "
+                "as read_graph(source, directed=True) returns."
+            )
+        network = Network.from_networkx(graph, "rows" if weights == "rows" else "weight")
+        weights = "file" if weights == "rows" else weights
+    elif sparse.issparse(graph):
+        network = Network.from_sparse(graph)
+    else:
+        raise UsageError(
+            f"Expected a networkx graph or a scipy sparse matrix, not a {type(graph).__name__}. "
+            "Use read_graph."
+        )
+    if directed:
+        network = network.as_directed()
+    elif network.directed:
+        network = replace(network, directed=False)
+    return network.labels, network.matrix(weights, weight_seed), network.left
+
+
+def nonzero_entries(matrix: Any) -> tuple[Indices, Indices, NDArray[np.float64] | None, str | None]:
+    """Return the rows and columns of a scipy matrix's entries, their weights, and any fault."""
+    entries = sparse.coo_array(matrix, dtype=float, copy=True).tocsr()  # This adds up repeats.
+    entries.eliminate_zeros()
+    row, column = (ends.astype(np.int32) for ends in entries.tocoo().coords)
+    weight, fault = entries.data, None
+    is_loop = (row == column) & (matrix.shape[0] == matrix.shape[1])
+    for i in np.flatnonzero(unusable(weight) & ~is_loop)[:1]:
+        fault = f"the entry ({row[i]}, {column[i]}): {weight_complaint(str(weight[i]))}"
+    return row, column, None if (weight == 1).all() else weight, fault
+
+
+def unusable(weight: NDArray[np.float64]) -> Mask:
+    return ~((weight >= 0) & (weight <= MAX_WEIGHT))
+
+
+def weight_complaint(text: str) -> str:
+    number = real(text.replace(",", "."))
+    cause = "not a finite number"
+    if number < 0 or MAX_WEIGHT < number < np.inf:
+        cause = "negative" if number < 0 else "too large"
+    return f"the weight '{text:.40}' is {cause}. Use --weights unit to ignore the weights."
+
+
+def real(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan

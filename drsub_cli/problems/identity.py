@@ -1,0 +1,82 @@
+"""All that decides a run's answer. Stored runs are found by it, so its form must not change.
+
+Whatever format 1 did not know is left out while it has its default, so that old keys stay valid.
+"""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+
+from drsub_cli.problems.model import Model
+from drsub_cli.problems.problem import Bound, Problem, Record, Run
+from drsub_cli.solving.methods import Method
+
+NAME = "graph_name"
+"""A user's objective can read it, so it is part of the key. It is no part of the seed."""
+TWIN = "file"
+_ALWAYS_NAMED = {"revenue": ("p", "weights", "self_weight"), "profit": ("p", "cost")}
+
+
+def of_model(model: Model) -> Record:
+    if model.source:
+        return model.source.identity | _unless_empty(parameters=model.changed)
+    always = {name: model.settings[name] for name in _ALWAYS_NAMED.get(model.name, ())}
+    return {"name": model.name} | always | model.changed
+
+
+def of_problem(problem: Problem) -> Record:
+    table = problem.table
+    identity = {
+        "graph": problem.network.digest(),
+        "objective": of_model(problem.model),
+        "caps": _digest(table.caps),
+    }
+    identity |= {NAME: problem.network.name} if problem.model.source else {}
+    return identity | _unless_empty(costs=_digest(table.costs), groups=_digest(table.groups))
+
+
+def of_run(run: Run, seed: int, repeat: int) -> Record:
+    """`seed` is the config's, as the run's own comes from the key."""
+    method = run.method
+    if isinstance(method, Bound):
+        name: object = "bound"
+        settings, changed = {}, {} if method.effort == 1 else {"effort": method.effort}
+    else:
+        name = method.source.identity if method.source else method.name
+        settings, changed = method.settings, method.changed
+    knobs = {knob: settings.get(knob) for knob in ("epsilon", "sweeps")}
+    others = {key: value for key, value in changed.items() if key not in knobs}
+    identity = {"algorithm": name, "cap": run.cap, **knobs, "total": run.total}
+    identity |= {"seed": seed, "repeat": repeat}
+    return identity | _unless_empty(parameters=others, group_total=run.group_total)
+
+
+def of_twin(method: Method | Bound, methods: Sequence[Method]) -> Record:
+    """Tell a user's file from an earlier one of the same text, which has other files beside it."""
+    if isinstance(method, Bound) or not (source := method.source):
+        return {}
+    twins = (m.source for m in methods if m.source and m.source.identity == source.identity)
+    return {} if next(twins).beside(".") == source.beside(".") else {TWIN: source.name}
+
+
+def key_of(identity: Record) -> str:
+    return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def seed_of(identity: Record) -> int:
+    """48 bits keep all their digits in a spreadsheet."""
+    return int(key_of(nameless(identity))[:12], 16)
+
+
+def nameless(identity: Record) -> Record:
+    """Return it without the names of files, as format 1 had it."""
+    return {part: value for part, value in identity.items() if part not in (NAME, TWIN)}
+
+
+def _digest(column: Mapping[int, object]) -> str | None:
+    text = json.dumps(sorted(column.items()))
+    return hashlib.sha256(text.encode()).hexdigest() if column else None
+
+
+def _unless_empty(**parts: object) -> Record:
+    return {name: part for name, part in parts.items() if part not in (None, {})}

@@ -1,0 +1,118 @@
+"""The picture of an answer: the network or its degrees, the top vertices, and the groups."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+
+from drsub_cli.inputs.network import Network
+from drsub_cli.reports.answer.allocation import Account, Allocation, money
+from drsub_cli.reports.answer.degree_panel import draw_degrees
+from drsub_cli.reports.answer.network_panel import draw_network
+from drsub_cli.reports.answer.sheet import FAINT, MUTED, Sheet, new_sheet
+
+_MOST_VERTICES, _MOST_EDGES = 400, 2000
+"""Past either, a drawing of the network is a ball of wool."""
+_WIDTH, _HEIGHT, _MARGIN = 820.0, 500.0, 22.0
+_SIDE = 580.0  # where the column of bars starts
+_TOP = _HEIGHT - 88
+_ROW = 17.0
+_HUES = ("#2f6fb3", "#2a9d6f", "#8a5cc2", "#b08a2e", "#21a3b8", "#c2589b", "#7a9a2a")
+"""The groups'. With more groups than these, none has a colour."""
+
+
+class Captions(NamedTuple):
+    result: str
+    model: str
+    degree: str
+    """What `Allocation.degrees` are."""
+
+
+def picture(
+    network: Network, allocation: Allocation, captions: Captions, kind: str
+) -> tuple[bytes, set[str]]:
+    """Return a "png", "pdf" or "svg", and the characters for which there was no font."""
+    warm = matplotlib.colormaps["YlOrRd"](np.linspace(0.15, 0.92, 256))
+    colours = ScalarMappable(Normalize(0, max(int(allocation.x.max()), 1)), ListedColormap(warm))
+    box = np.array([_MARGIN, _MARGIN, _SIDE - 2 * _MARGIN, _TOP - _MARGIN + 10])
+    is_small = len(network.labels) <= _MOST_VERTICES and network.edges <= _MOST_EDGES
+    groups = sorted(allocation.limits.members, key=str)
+    hues = dict(zip(groups, _HUES, strict=False)) if len(groups) <= len(_HUES) else {}
+    with new_sheet(_WIDTH, _HEIGHT, kind) as sheet:
+        _head(sheet, network, allocation, captions)
+        if is_small:
+            draw_network(sheet, box, network, allocation, colours, hues)
+            key = "Size and colour show units. A white vertex gets none."
+            key += " A grey one is a target." * (len(allocation.x) < len(network.labels))
+            key += " A halo shows a group." * bool(hues)
+            sheet.write(_MARGIN, 10, key, color=MUTED, size=8)
+        else:
+            draw_degrees(sheet, box, allocation, colours, captions.degree)
+        accounts = allocation.accounts(len(_HUES))
+        bottom = _top_vertices(sheet, allocation, colours, 10 if accounts else 20)
+        if accounts:
+            _groups(sheet, bottom - 32, accounts, list(hues.values()))
+        return sheet.saved(), sheet.unwritable
+
+
+def _head(sheet: Sheet, network: Network, allocation: Allocation, captions: Captions) -> None:
+    width = _WIDTH - 2 * _MARGIN
+    title = f"{sheet.fit(network.name, 260, 16)}: {allocation.summary()}"
+    sheet.write(_MARGIN, _HEIGHT - 30, title, size=16)
+    sheet.write(_MARGIN, _HEIGHT - 48, sheet.fit(captions.result, width, 11), size=11)
+    sheet.write(_MARGIN, _HEIGHT - 63, sheet.fit(captions.model, width), color=MUTED)
+
+
+def _top_vertices(
+    sheet: Sheet, allocation: Allocation, colours: ScalarMappable, most: int
+) -> float:
+    """Return how far down it reaches."""
+    if not (top := allocation.top(most)):
+        sheet.write(_SIDE, _TOP, "No vertex gets a unit.", color=MUTED)
+        return _TOP
+    units = allocation.x[top]
+    names, figures = [allocation.elements[e] for e in top], [f"{each:,}" for each in units]
+    axes = _rows(sheet, _TOP, "Units of the top vertices", names, figures)
+    axes.barh(range(len(top)), units / units[0], 0.68, color=colours.to_rgba(units))
+    bottom = _TOP - _ROW * len(top) - 6
+    if rest := allocation.rest(len(top)):
+        bottom -= 13
+        sheet.write(_SIDE, bottom, sheet.fit(rest, _WIDTH - _SIDE - 8, 8), color=MUTED, size=8)
+    return bottom
+
+
+def _groups(sheet: Sheet, top: float, accounts: list[Account], hues: list[str]) -> None:
+    spent, budgets = [each.spent for each in accounts], [each.budget for each in accounts]
+    figures = [
+        f"{cost} of {budget}" if budget else cost
+        for cost, budget in zip(money(spent), money(budgets), strict=True)
+    ]
+    names = [account.name for account in accounts]
+    axes = _rows(sheet, top, "Spent in each group", names, figures)
+    allowed = np.array([budget or 0 for budget in budgets], dtype=float)
+    longest = max(*spent, *allowed) or 1
+    axes.barh(range(len(names)), allowed / longest, 0.68, color=FAINT)
+    fills = hues + [MUTED] * (len(names) - len(hues))
+    axes.barh(range(len(names)), np.array(spent, dtype=float) / longest, 0.68, color=fills)
+
+
+def _rows(sheet: Sheet, top: float, title: str, names: Sequence[Any], figures: list[str]) -> Axes:
+    """Write a name and a figure on each row. Return the axes between them, for bars up to 1."""
+    sheet.write(_SIDE, top, title, size=10.5)
+    right = _WIDTH - _MARGIN
+    figures = [sheet.fit(figure, 125) for figure in figures]
+    end = right - max(sheet.measure(figure)[0] for figure in figures) - 8
+    texts = [sheet.fit(name, min(100, end - _SIDE - 35)) for name in names]
+    start = _SIDE + max(sheet.measure(text)[0] for text in texts) + 8
+    for row, (text, figure) in enumerate(zip(texts, figures, strict=True)):
+        baseline = top - 9 - _ROW * (row + 0.5)
+        sheet.write(_SIDE, baseline, text)
+        sheet.write(right, baseline, figure, ha="right")
+    axes = sheet.axes(start, top - 6 - _ROW * len(names), end - start, _ROW * len(names))
+    axes.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5))
+    axes.set_axis_off()
+    return axes

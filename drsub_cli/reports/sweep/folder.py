@@ -1,0 +1,127 @@
+"""Write the tables, the figures and the manifest of a sweep, from whatever has finished."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from drsub_cli.files import csv_text, write_each, write_whole
+from drsub_cli.reports.canvas import load_matplotlib
+from drsub_cli.reports.sweep import latex, reference, rows
+from drsub_cli.reports.sweep.manifest import manifest
+from drsub_cli.reports.sweep.markdown import markdown
+from drsub_cli.reports.sweep.tables import Grid, grid
+from drsub_cli.sweeps.axes import pick
+from drsub_cli.sweeps.plan import Plan
+from drsub_cli.sweeps.runner import Sweep
+from drsub_cli.sweeps.store import MANIFEST, OUTPUTS
+
+_MEASURES = {"objective": "value", "oracle_calls": "oracle_calls"}
+
+
+class Report(NamedTuple):
+    grids: list[Grid]
+    remarks: list[str]
+    """What must be said of them."""
+    runs_csv: str
+    files: list[str]
+
+
+def write_manifest(sweep: Sweep) -> None:
+    write_whole(sweep.store.folder / MANIFEST, manifest(sweep))
+
+
+def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
+    """No file of an earlier config is left."""
+    plan, folder = sweep.plan, sweep.store.folder
+    grids = {name: grid(sweep, measure, plan.across) for name, measure in _MEASURES.items()}
+    for name, each in list(grids.items()):
+        if plan.baseline and any(line.label == plan.baseline for line in each.lines):
+            grids[f"{name}_ratio"] = each.relative_to(plan.baseline)
+    tables, csvs = list(grids.values()), grids
+    if _is_classic(plan):
+        longer = pick([axis for axis in plan.axes if axis.of], None)
+        tables = [grid(sweep, measure, longer) for measure in _MEASURES.values()]
+        csvs = {name: grid(sweep, measure, plan.axes[0]) for name, measure in _MEASURES.items()}
+    runs = rows.runs_csv(sweep)
+    files = {"runs.csv": runs, **{f"{name}.csv": each.csv() for name, each in csvs.items()}}
+    files["table.tex"], remarks = latex.latex(tables), []
+    if latex.needs_xelatex(files["table.tex"]):
+        remarks.append("table.tex needs XeLaTeX for these names. Its first lines say how.")
+    if sweep.failures:
+        files["failures.csv"] = rows.failures_csv(sweep)
+    if plan.config.reference:
+        comparisons = reference.compare(sweep)
+        files["comparison.csv"] = csv_text(reference.Comparison._fields, comparisons)
+        remarks += reference.verdict(plan, comparisons)
+    remarks = _lacking(sweep) + remarks + _stand_ins(plan)
+    pictures = _pictures(sweep, grids) if figures and sweep.results else {}
+    shown = [
+        name for name in pictures if name != "budget" or pictures[name] is not grids["objective"]
+    ]
+    preface = filter(None, [_preface(plan), sweep.outdated, *remarks])
+    files["report.md"] = markdown(tables, list(preface), shown)
+    files[MANIFEST] = manifest(sweep)
+    for name in (name for name in OUTPUTS if name not in files):
+        try:
+            (folder / name).unlink(missing_ok=True)
+        except PermissionError:
+            remarks.append(f"{name} is of an earlier sweep, and is open in another program.")
+
+    def contents() -> Iterator[tuple[Path, str | bytes]]:
+        """The tables come first, so that they are on disk while the figures are drawn."""
+        yield from ((folder / name, text) for name, text in files.items())
+        if pictures:
+            load_matplotlib()
+            from drsub_cli.reports.sweep import plots
+
+            drawn = plots.figures(pictures)
+            remarks[:0] = drawn.remarks
+            yield from ((folder / name, data) for name, data in drawn.files.items())
+
+    write_each(contents())
+    return Report(tables, remarks, runs, [*files, *(f"{name}.png" for name in pictures)])
+
+
+def _is_classic(plan: Plan) -> bool:
+    """Scripts and papers rely on the tables' shape for any config that 0.1.0 could lay out.
+
+    There, the CSV has a column for each B, and the other tables for each B or each total.
+    """
+    config = plan.config
+    has_tables = any(len(table) > 1 for table in config.algorithms)
+    is_new = has_tables or config.across or config.relative_to
+    return not is_new and all(axis.name in ("B", "total", "epsilon") for axis in plan.axes)
+
+
+def _pictures(sweep: Sweep, grids: Mapping[str, Grid]) -> dict[str, Grid]:
+    plan = sweep.plan
+    pictures = {**grids, "seconds": grid(sweep, "seconds", plan.across)}
+    for total in (axis for axis in plan.axes if axis.name == "total" and plan.config.total):
+        is_other = total is not plan.across and len(total.values) > 1
+        pictures["budget"] = grid(sweep, "value", total) if is_other else grids["objective"]
+    return pictures
+
+
+def _preface(plan: Plan) -> str:
+    preface = f"Objective: {plan.describe_model()}. The best of each column is in bold."
+    if plan.config.repeats > 1:
+        preface += f" Cells are the mean ± the standard deviation of {plan.config.repeats} repeats."
+    return preface
+
+
+def _lacking(sweep: Sweep) -> list[str]:
+    if not (missing := sweep.missing):
+        return []
+    failed = len(sweep.failures.keys() - sweep.results.keys())
+    return [
+        f"The tables lack {missing} of {missing + len(sweep.results)} runs, of which "
+        f"{failed} failed. Run the sweep again to do them."
+    ]
+
+
+def _stand_ins(plan: Plan) -> list[str]:
+    what = "Table 1 was not reproduced" if plan.config.reference else "There are no results"
+    return [
+        f"{what} for {dataset.name}: a random stand-in ran instead. {dataset.remedy}"
+        for dataset in plan.stand_ins
+    ]

@@ -1,0 +1,31 @@
+"""The tables as Markdown, ready to paste."""
+
+import re
+from collections.abc import Sequence
+
+from drsub_cli.reports.sweep.tables import Grid
+from drsub_cli.sweeps.axes import shown
+
+# An underscore between two letters or digits is no markup.
+_MARKUP = re.compile(r"[\\`*\[\]<>|#$~&!]|(?<![^\W_])_|_(?![^\W_])")
+
+
+def markdown(grids: Sequence[Grid], preface: Sequence[str], figures: Sequence[str]) -> str:
+    parts = ["# Results", *map(_text, preface)]
+    for grid in grids:
+        parts.append(f"## {_text(grid.title)}")
+        headings = [_text(f"{grid.across.name} = {shown(column)}") for column in grid.columns]
+        for block in grid.blocks():
+            rows = [["Algorithm", *headings], [":--", *["--:"] * len(headings)]]
+            for line, cells in grid.written(block).items():
+                rows.append([_text(line.label)])
+                for mean, spread, best in cells:
+                    rows[-1].append((f"**{mean}**" if best else mean) + (spread and f" ± {spread}"))
+            parts.append(f"### {_text(block[0].heading)}")
+            parts.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
+    parts += [f"![{name.replace('_', ' ')}]({name}.png)" for name in figures]
+    return "\n\n".join(parts) + "\n"
+
+
+def _text(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))

@@ -1,0 +1,86 @@
+"""Compare results with the published values of Table 1, which are used for nothing else."""
+
+import csv
+import statistics
+from importlib import resources
+from typing import NamedTuple
+
+from drsub_cli.inputs.datasets import PAPER
+from drsub_cli.problems.model import Model
+from drsub_cli.solving.methods import Method
+from drsub_cli.sweeps.plan import Plan
+from drsub_cli.sweeps.runner import Sweep
+
+TOLERANCE = 2e-4
+_PUBLISHED = Model.named().with_settings({}, as_published=True)
+_LATTICE = (
+    "The paper's Lattice-DG row cannot be reproduced: at B = 100 revenue only rises, so the rule "
+    "must return x = B and tie with the others, yet the paper prints less."
+)
+
+
+class Comparison(NamedTuple):
+    graph: str
+    algorithm: str
+    epsilon: float | None
+    B: int
+    published: float
+    measured: float
+    relative_difference: float
+    agrees: bool
+
+
+def compare(sweep: Sweep) -> list[Comparison]:
+    """A network is known by its rows, whatever it is called. A stand-in is none of them."""
+    text = resources.files(__package__).joinpath("table1.csv").read_text("utf-8")
+    published, plan = list(csv.DictReader(text.splitlines())), sweep.plan
+    known = {dataset.digest: name for name, dataset in PAPER.items()}
+    model, comparisons = _model(plan), []
+    for index, problem in enumerate(plan.problems):
+        name, graph = known.get(problem.rows_digest or ""), problem.facts.graph
+        if problem.identity["caps"] or problem.facts.model != model or model.name != "revenue":
+            continue
+        means = _means(sweep, index)
+        for row in (row for row in published if row["graph"] == name):
+            epsilon = float(row["epsilon"]) if row["epsilon"] else None
+            cell, theirs = (row["algorithm"], epsilon, int(row["B"])), float(row["published"])
+            if cell in means:
+                difference = means[cell] / theirs - 1
+                measured = means[cell], difference, abs(difference) <= TOLERANCE
+                comparisons.append(Comparison(graph, *cell, theirs, *measured))
+    return comparisons
+
+
+def _model(plan: Plan) -> Model:
+    """The paper's if it is among the sweep's, and otherwise the first."""
+    return _PUBLISHED if _PUBLISHED in plan.models else plan.models[0]
+
+
+def _means(sweep: Sweep, problem: int) -> dict[tuple[str, float | None, int], float]:
+    """Of an algorithm's variants, take the one that is nearest to its defaults."""
+    found: dict[tuple[str, float | None, int], dict[tuple[int, str], list[float]]] = {}
+    for task in sweep.plan.tasks:
+        method, cap, *budgets, _ = task.run
+        is_comparable = task.problem == problem and budgets == [None, None]
+        if is_comparable and isinstance(method, Method) and task.key in sweep.results:
+            variants = found.setdefault((method.name, method.settings.get("epsilon"), cap), {})
+            values = variants.setdefault((len(method.changed), method.label), [])
+            values.append(sweep.measured(task)["value"])
+    return {cell: statistics.mean(variants[min(variants)]) for cell, variants in found.items()}
+
+
+def verdict(plan: Plan, comparisons: list[Comparison]) -> list[str]:
+    if not comparisons:
+        return ["No cell could be compared with Table 1."]
+    differ = [each.algorithm for each in comparisons if not each.agrees]
+    lines = [
+        f"{len(comparisons) - len(differ)} of {len(comparisons)} cells agree with the published "
+        f"Table 1 within {TOLERANCE:.2%}."
+    ]
+    if _model(plan) != _PUBLISHED:
+        return [*lines, 'Table 1 has another model: p = 1e-4, weights = "rows", self_weight = 1.']
+    if lattice := differ.count("lattice-dg"):
+        lines.append(f"{lattice} cells of Lattice-DG differ. {_LATTICE}")
+    if others := len(differ) - lattice:
+        lines.append(f"{others} other cells differ: see comparison.csv.")
+    return lines

@@ -1,0 +1,69 @@
+"""Graphs wait on disk between the plan and their runs, so that memory follows the runs in flight.
+
+A source could not be trusted to read the same twice: it may be a pipe, or be edited meanwhile.
+"""
+
+import io
+import pickle
+import tempfile
+import threading
+import weakref
+from typing import NamedTuple
+
+from drsub_cli.errors import DrsubError
+from drsub_cli.inputs.network import Network
+from drsub_cli.problems.problem import Problem
+
+_IN_MEMORY = 2**22
+PROTOCOL = 5  # Every Python that drsub runs on reads it.
+
+
+class Slot(NamedTuple):
+    start: int
+    size: int
+
+
+class Shelf:
+    """A temporary file with no name, which the system removes however the process ends."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        self._lock = threading.Lock()
+        weakref.finalize(self, self._file.close)
+
+    def put(self, thing: object) -> Slot:
+        try:
+            start = self._file.seek(0, io.SEEK_END)
+            pickle.dump(thing, self._file, PROTOCOL)
+            self._file.flush()
+        except OSError as error:
+            raise DrsubError(
+                f"Cannot keep the graphs in {tempfile.gettempdir()}: {error.strerror}. "
+                "Set TMPDIR to a folder with room for them."
+            ) from error
+        return Slot(start, self._file.tell() - start)
+
+    def put_problem(self, problem: Problem) -> Slot:
+        """Keep all but its graph, which several problems may share."""
+        parts = problem.model, problem.table, problem.caps_file, problem.vertices_file
+        return self.put((problem.network.name, parts))
+
+    def network(self, slot: Slot) -> Network:
+        network: Network = pickle.loads(self._read(slot))
+        return network
+
+    def parcel(self, network: Slot, problem: Slot) -> bytes:
+        """Return a problem as it is sent to a worker."""
+        return self._read(network) + self._read(problem)
+
+    def _read(self, slot: Slot) -> bytes:
+        with self._lock:
+            self._file.seek(slot.start)
+            return self._file.read(slot.size)
+
+
+def unpack(parcel: bytes) -> Problem:
+    stream = io.BytesIO(parcel)
+    network = pickle.load(stream)
+    network.name, parts = pickle.load(stream)
+    return Problem(network, *parts)

@@ -1,0 +1,198 @@
+"""A sweep's folder: one small file for each run, named by a digest of what the run is."""
+
+import hashlib
+import itertools
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from drsub_cli import __version__
+from drsub_cli.errors import DrsubError
+from drsub_cli.files import write_whole
+from drsub_cli.problems import identity
+from drsub_cli.problems.problem import MEASURES, Record
+from drsub_cli.sweeps import lock
+from drsub_cli.sweeps.plan import Task
+from drsub_cli.sweeps.workers.messages import Done, Read
+
+FORMAT_VERSION = 2
+MANIFEST = "manifest.json"
+_GRIDS = ("objective", "oracle_calls", "objective_ratio", "oracle_calls_ratio")
+OUTPUTS = (
+    *(f"{name}.csv" for name in ("runs", *_GRIDS, "comparison", "failures")),
+    *(f"{name}.{kind}" for name in (*_GRIDS, "seconds", "budget") for kind in ("png", "pdf")),
+    *("report.md", "table.tex", MANIFEST),
+)
+"""The files that are made afresh from the store by each sweep."""
+
+
+class Stored(NamedTuple):
+    """A finished run."""
+
+    measured: Record
+    version: str = __version__
+    outdated: tuple[str, ...] = ()
+    """Which of its "algorithm" and its "objective" have changed since."""
+    is_format_1: bool = False
+    changed: tuple[str, ...] = ()
+    """The files that its code read and that have changed since. With any, it is void."""
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        """Look at a folder, and change nothing."""
+        self.folder, self._runs, self._solutions = folder, folder / "store", folder / "solutions"
+        if folder.exists() and not folder.is_dir():
+            raise DrsubError(f"{folder}: is a file. Give --out a folder.")
+        manifest = self._read(folder / MANIFEST)
+        self.format_1_names = _format_1_names(manifest)
+        """For a graph's digest, the name that its runs of format 1 saw. None if that is unknown."""
+        ours = {"format_version", "graphs"} <= manifest.keys()
+        ours = ours or any(self._runs.glob("[0-9a-f]" * 32 + ".json"))
+        for name in () if ours else OUTPUTS:
+            if (folder / name).exists():
+                raise DrsubError(
+                    f"{folder}: is not a sweep's folder, and its {name} would be overwritten. "
+                    "Give another --out."
+                )
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        with ExitStack() as stack:
+            try:
+                self._runs.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(lock.claimed(self._runs))
+            except lock.BusyError as error:
+                raise DrsubError(
+                    f"{self.folder}: another sweep is using this folder. {error}, or give "
+                    "another --out."
+                ) from None
+            except OSError as error:
+                raise DrsubError(f"Cannot write to {self.folder}: {error.strerror}.") from error
+            for folder in (self.folder, self._runs, self._solutions):
+                for litter in folder.glob(".*.partial"):
+                    litter.unlink()
+            yield
+
+    def as_filed(self, tasks: Sequence[Task]) -> list[Task]:
+        """Give a task its key of format 1, if this folder has its run under that.
+
+        Such a key lacks the graph's name, which a user's objective can read. So it serves only the
+        name that the run saw.
+        """
+        filed = list(tasks)
+        for index, task in enumerate(tasks):
+            if (
+                identity.NAME not in task.identity
+                or identity.TWIN in task.identity
+                or self._record(task).exists()
+            ):
+                continue
+            former, name = identity.nameless(task.identity), task.identity[identity.NAME]
+            old = replace(task, identity=former, key=identity.key_of(former))
+            is_there = self._record(old).exists()
+            if is_there and self.format_1_names.setdefault(former["graph"], name) == name:
+                filed[index] = old
+        return filed
+
+    def result(self, task: Task, *, with_solution: bool) -> Stored | None:
+        """Return a finished run. One that failed or is damaged counts as missing."""
+        stored = self._read(self._record(task))
+        result, revisions = stored.get("result"), stored.get("revisions", {})
+        needed = {"upper_bound"} if task.is_bound else set(MEASURES)
+        is_whole = isinstance(result, dict) and needed <= result.keys()
+        is_whole = (
+            is_whole and _is_table(revisions, int) and _is_table(stored.get("files", {}), dict)
+        )
+        if not (is_whole and stored.get("run") == task.identity):
+            return None
+        is_format_1 = stored.get("format_version") == 1  # It kept no x.
+        needs_solution = with_solution and not (task.is_bound or is_format_1)
+        if needs_solution and not self._has_solution(task, stored.get("solution")):
+            return None
+        outdated = (part for part, now in task.revisions.items() if revisions.get(part, 1) != now)
+        version, changed = str(stored.get("drsub")), _changed(task, stored.get("files", {}))
+        return Stored(stored["result"], version, tuple(outdated), is_format_1, changed)
+
+    def save(self, task: Task, done: Done) -> None:
+        """The record is written last, so a run that has one is whole."""
+        self._supersede(task)
+        if done.solution is not None:
+            self._solutions.mkdir(exist_ok=True)
+            write_whole(self._solution(task), done.solution)
+        digest = done.solution and hashlib.sha256(done.solution).hexdigest()
+        parts = {"revisions": task.revisions, "result": done.measured, "solution": digest}
+        self._write(task, **parts, **({"files": done.files} if done.files else {}))
+
+    def save_failure(self, task: Task, reason: str) -> None:
+        """An earlier result stays where it is."""
+        if "result" not in self._read(self._record(task)):
+            self._supersede(task)
+            self._write(task, error=reason)
+
+    def _record(self, task: Task) -> Path:
+        return self._runs / f"{task.key}.json"
+
+    def _solution(self, task: Task) -> Path:
+        return self._solutions / f"{task.key}.csv.gz"
+
+    def _has_solution(self, task: Task, digest: object) -> bool:
+        try:
+            return hashlib.sha256(self._solution(task).read_bytes()).hexdigest() == digest
+        except FileNotFoundError:
+            return False
+
+    def _supersede(self, task: Task) -> None:
+        """Move aside what an earlier attempt left, unless that is only the reason why it failed."""
+        record, folder = self._record(task), self._runs / "superseded"
+        if not record.exists() or "error" in self._read(record):
+            return
+        folder.mkdir(exist_ok=True)
+        stems = (f"{task.key}.{number}" for number in itertools.count(1))
+        stem = next(stem for stem in stems if not (folder / f"{stem}.json").exists())
+        with suppress(FileNotFoundError):
+            self._solution(task).replace(folder / f"{stem}.csv.gz")
+        record.replace(folder / f"{stem}.json")
+
+    def _write(self, task: Task, **parts: object) -> None:
+        head = {"format_version": FORMAT_VERSION, "drsub": __version__, "run": task.identity}
+        write_whole(self._record(task), json.dumps(head | parts, indent=1) + "\n")
+
+    def _read(self, path: Path) -> dict[str, Any]:
+        try:
+            content = json.loads(path.read_bytes())
+        except (FileNotFoundError, ValueError):
+            return {}
+        if not isinstance(content, dict):
+            return {}
+        version = content.get("format_version", FORMAT_VERSION)
+        if not isinstance(version, int) or version > FORMAT_VERSION:
+            raise DrsubError(
+                f"{path}: has format version {version}, and this drsub reads up to "
+                f"{FORMAT_VERSION}. Upgrade drsub to a newer release, or give another --out."
+            )
+        return content
+
+
+def _is_table(thing: object, of: type) -> bool:
+    return isinstance(thing, dict) and all(isinstance(each, of) for each in thing.values())
+
+
+def _changed(task: Task, files: Read) -> tuple[str, ...]:
+    return tuple(path for each in task.sources for path in each.changed(files.get(each.kind, {})))
+
+
+def _format_1_names(manifest: dict[str, Any]) -> dict[str, str | None]:
+    """Read them from a manifest of format 1, or from a later one that has passed them on."""
+    try:
+        if manifest.get("format_version") != 1:
+            return dict(manifest.get("format_1_names", {}))
+        names = {graph["digest"]: graph["name"] for graph in manifest["graphs"]}
+        copies = Counter(graph["digest"] for graph in manifest["graphs"])
+        return {digest: name if copies[digest] == 1 else None for digest, name in names.items()}
+    except (KeyError, TypeError, ValueError):
+        return {}

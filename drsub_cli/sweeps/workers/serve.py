@@ -1,0 +1,103 @@
+"""Inside a worker's process: take orders on standard input, and answer on standard output."""
+
+import gc
+import gzip
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, TYPE_CHECKING
+
+from drsub_cli.errors import notes_to, one_line
+from drsub_cli.sweeps.workers.messages import GREETING, Done, Failed, News, Order
+from drsub_cli.usercode.source import Source, work_in
+
+if TYPE_CHECKING:
+    from drsub_cli.problems.problem import Problem, Run
+
+_QUIET_SECONDS = 0.1
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # What users' code prints is no result.
+    orders: queue.SimpleQueue[tuple[bytes | None, Order]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(source, orders.put), daemon=True).start()
+
+    def send(message: bytes) -> None:
+        try:
+            sink.write(message)
+            sink.flush()
+        except OSError:
+            os._exit(1)
+
+    def tell(news: News) -> None:
+        sys.stdout.flush()
+        send(pickle.dumps(news))
+
+    send(GREETING)
+    from drsub_cli.jit import COMPILING, when_compiling
+    from drsub_cli.sweeps import shelf  # noqa: F401 (it imports all that is large)
+
+    gc.freeze()  # Collecting after a run then skips the libraries' objects.
+    bench = Bench(tell)
+    with when_compiling(lambda: tell(COMPILING)), notes_to(tell):
+        while True:
+            tell(bench.attempt(*orders.get()))
+
+
+def _listen(source: IO[bytes], keep: Callable[[tuple[bytes | None, Order]], None]) -> None:
+    """The pipe closes however the parent ends, and then so does this process, even in mid-run."""
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            keep(pickle.load(source))
+    os._exit(1)
+
+
+class Bench:
+    """Does runs on one problem at a time."""
+
+    def __init__(self, tell: Callable[[News], None]) -> None:
+        self._tell, self._told = tell, time.monotonic()
+        self._parcel = b""
+        self._problem: Problem | None = None
+
+    def attempt(self, parcel: bytes | None, order: Order) -> Done | Failed:
+        """Without a parcel, the problem is that of the last run."""
+        from drsub_cli.sweeps.shelf import unpack
+
+        if parcel is not None:
+            if self._problem:
+                self._problem.release()
+            self._parcel, self._problem = parcel, None
+        if order.place:
+            work_in(*order.place)
+        sources: list[Source] = []
+        try:
+            if self._problem is None:  # If this fails, the next run can try again.
+                self._problem, self._parcel = unpack(self._parcel), b""
+            run = pickle.loads(order.run)
+            sources = run.sources(self._problem.model)
+            outcome: Done | Failed = self._done(self._problem, run, order.wants_solution)
+        except Exception as error:
+            outcome = Failed(one_line(error))
+        return outcome._replace(files={source.kind: source.files() for source in sources})
+
+    def _done(self, problem: "Problem", run: "Run", wants_solution: bool) -> Done:
+        measured, x = problem.perform(run, self._progress)
+        if x is None or not wants_solution:
+            return Done(measured)
+        text = problem.units_csv({"units": x}).encode(errors="backslashreplace")
+        return Done(measured, gzip.compress(text, compresslevel=4, mtime=0))
+
+    def _progress(self, share: float) -> None:
+        if time.monotonic() - self._told > _QUIET_SECONDS:
+            self._told = time.monotonic()
+            self._tell(float(share))
