@@ -10,6 +10,7 @@ from drsub_cli.algorithms.parts.cooling import cooled
 from drsub_cli.algorithms.parts.schedule import runs
 from drsub_cli.algorithms.parts.walker import Walker
 from drsub_cli.algorithms.priced import priced
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.bounds.box import Terms
 from drsub_cli.bounds.budgets import Budgets
 from drsub_cli.bounds.pricing import Pricing
@@ -17,7 +18,6 @@ from drsub_cli.bounds.relaxation import Relaxation
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.task import Progress, Task
-from drsub_cli.objectives.protocol import Reals, Units
 
 Sweeps = Annotated[int | None, values.sweeps, "The effort. By default it follows the size."]
 

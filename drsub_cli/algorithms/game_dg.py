@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.random import Generator
 
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.algorithm import LINEAR, Algorithm, Guarantee, Needs
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.rule import rule
 from drsub_cli.errors import UsageError
-from drsub_cli.objectives.protocol import Line, Reals, Units
+from drsub_cli.objectives.protocol import Line
 
 _MOST_CAP = 10**8
 _BYTES_A_UNIT = 24

@@ -4,9 +4,9 @@ import math
 
 from drsub_cli.algorithms.parts.search import Epsilon
 from drsub_cli.algorithms.parts.thresholds import answer_at, descend, likely_calls, next_gains
+from drsub_cli.arrays import Units
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, Guarantee, Needs
 from drsub_cli.engine.task import Task
-from drsub_cli.objectives.protocol import Units
 
 
 def greedy(task: Task, *, epsilon: Epsilon = 0.1) -> Units:

@@ -4,9 +4,9 @@ import numpy as np
 
 from drsub_cli.algorithms.parts.ascent import ascend
 from drsub_cli.algorithms.parts.thresholds import answer_at, best_single, descend, next_gains
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, bits
 from drsub_cli.engine.task import Task
-from drsub_cli.objectives.protocol import Reals, Units
 
 # (how far above its price a unit must gain to be kept, the ε at which the rest is spent again)
 _STAGES = ((2.0, 0.1), (1.3, 0.1), (1.1, 0.03), (1.03, 0.01), (1.003, 0.003))

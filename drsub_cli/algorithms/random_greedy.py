@@ -7,9 +7,10 @@ import numpy as np
 from numpy.random import Generator
 
 from drsub_cli.algorithms.parts.thresholds import Answer, answer_at, next_gains
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.algorithm import Algorithm, Guarantee, Needs
 from drsub_cli.engine.task import Task
-from drsub_cli.objectives.protocol import Reals, Units, spent
+from drsub_cli.objectives.protocol import spent
 
 
 def random_greedy(task: Task) -> Units:

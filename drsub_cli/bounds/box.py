@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from drsub_cli.inputs.network import Matrix
+from drsub_cli.arrays import Matrix, Reals, Units
 from drsub_cli.objectives.forms import QuadraticForm
-from drsub_cli.objectives.protocol import Reals, Units
 
 _CERTAIN_RATE = 50.0  # Only p = 1 has a rate so high. In floating point, 1 − e^−50 is 1.
 _NARROWINGS = 8

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.bounds.cube import Edges
 from drsub_cli.jit import Kernel
-from drsub_cli.objectives.protocol import Reals, Units
 
 _CYCLES_A_SOURCE = 6
 _MOST_SCANNED = 100  # Of a vertex's edges. All of a hub's would take time quadratic in its degree.

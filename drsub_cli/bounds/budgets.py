@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from drsub_cli.arrays import Reals
 from drsub_cli.engine.limits import Limits
-from drsub_cli.objectives.protocol import Reals
 
 ROUNDING = 1e-9
 """The allowance for floating point, as a share of a sum's terms. It is far above the real error."""

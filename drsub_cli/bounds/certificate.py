@@ -5,11 +5,10 @@ import math
 import numpy as np
 from scipy import linalg, sparse
 
+from drsub_cli.arrays import Matrix, Reals
 from drsub_cli.bounds.budgets import ROUNDING
 from drsub_cli.bounds.cube import Cube
 from drsub_cli.engine.task import Progress
-from drsub_cli.inputs.network import Matrix
-from drsub_cli.objectives.protocol import Reals
 
 _DENSE_SIZE = 200
 _LANCZOS_ERROR, _LANCZOS_RISK = 1e-4, 1e-12

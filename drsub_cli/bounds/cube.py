@@ -3,15 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
+from drsub_cli.arrays import Indices, Matrix, Reals, Units
 from drsub_cli.bounds.box import Box, Terms
 from drsub_cli.bounds.budgets import ROUNDING
-from drsub_cli.inputs.network import Matrix
-from drsub_cli.objectives.protocol import Reals, Units
-
-Indices = NDArray[np.int32]
 
 
 class Edges(NamedTuple):

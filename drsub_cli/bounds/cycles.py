@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from drsub_cli.arrays import Matrix, Reals
 from drsub_cli.bounds.broken_cycles import Walks
 from drsub_cli.bounds.budgets import ROUNDING
 from drsub_cli.bounds.cube import Cube, Edges
-from drsub_cli.inputs.network import Matrix
-from drsub_cli.objectives.protocol import Reals
 
 _STEP, _MOMENTUM, _LOOK_AHEAD = 0.7, 0.7, 2
 

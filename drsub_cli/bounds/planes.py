@@ -11,13 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drsub_cli.arrays import Indices, Reals
 from drsub_cli.bounds.budgets import ROUNDING, Budgets
-from drsub_cli.bounds.cube import Indices
 from drsub_cli.bounds.plateau import Plateau
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress
 from drsub_cli.objectives.forms import CoverageForm
-from drsub_cli.objectives.protocol import Reals
 
 _MOST_CONTACT = 100.0  # There e^−z is negligible, even at the largest cap.
 _STEPS_A_ROUND, _DAMPING = 10, 0.7

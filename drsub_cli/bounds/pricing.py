@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from drsub_cli.arrays import Reals
 from drsub_cli.bounds.box import Box, Terms, narrowed
 from drsub_cli.bounds.budgets import ROUNDING, Budgets
 from drsub_cli.bounds.cube import Cube, Edges, Parabolas, cube
 from drsub_cli.bounds.relaxation import Relaxation
-from drsub_cli.objectives.protocol import Reals
 
 _CONTACT_STEP = 0.15
 _LEAST_STRIDE, _MOST_STRIDE = 0.01, 2.0

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drsub_cli.arrays import Reals
 from drsub_cli.bounds.box import Terms
 from drsub_cli.bounds.broken_cycles import Walks, broken_cycles
 from drsub_cli.bounds.budgets import Budgets
@@ -18,7 +19,6 @@ from drsub_cli.bounds.relaxation import Relaxation
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress
 from drsub_cli.objectives.forms import QuadraticForm
-from drsub_cli.objectives.protocol import Reals
 
 _SWEEPS_A_STEP, _STEPS_A_ROUND = 10, 4
 _COOLING = (0.7, 0.5, 0.35, 0.2, 0.1)  # The paces of the steps that follow the last round.

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from drsub_cli.bounds.cube import Cube, Edges, Indices
+from drsub_cli.arrays import Indices, Reals, Units
+from drsub_cli.bounds.cube import Cube, Edges
 from drsub_cli.jit import Kernel, unsigned
-from drsub_cli.objectives.protocol import Reals, Units
 
 Vectors = NDArray[np.float32]
 

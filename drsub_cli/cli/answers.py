@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drsub_cli.arrays import Units
 from drsub_cli.bounds.upper import require_bound
 from drsub_cli.cli import screen, spending
 from drsub_cli.errors import UsageError
-from drsub_cli.objectives.protocol import BuiltIn, Units
+from drsub_cli.objectives.protocol import BuiltIn
 from drsub_cli.problems.problem import Problem, Record, Run
 from drsub_cli.reports.answer.allocation import Allocation, money
 from drsub_cli.values import figure

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from drsub_cli.arrays import Matrix
 from drsub_cli.cli import problem_options as options
 from drsub_cli.cli import screen
 from drsub_cli.cli.answers import Answer, best_of
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.files import csv_text, same_file, write_whole
-from drsub_cli.inputs.network import Matrix
 from drsub_cli.problems.problem import Problem
 from drsub_cli.reports.answer.allocation import positions
 from drsub_cli.reports.answer.export import Column, export

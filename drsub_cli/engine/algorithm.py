@@ -8,11 +8,11 @@ from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from drsub_cli.arrays import Units
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.rule import ORDER, by_element, compare_routes, marks
 from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
-from drsub_cli.objectives.protocol import Units
 from drsub_cli.parameters import Parameter, Settings, declared
 from drsub_cli.usercode.blame import where
 

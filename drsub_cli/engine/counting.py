@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from drsub_cli.arrays import Units
 from drsub_cli.errors import DrsubError
-from drsub_cli.objectives.protocol import Line, Point, Units
+from drsub_cli.objectives.protocol import Line, Point
 
 
 class OutsideError(DrsubError):

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from drsub_cli.objectives.protocol import Units
+from drsub_cli.arrays import Units
 
 
 class Ledger(NamedTuple):

@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drsub_cli import values
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.errors import UsageError, suggest
 from drsub_cli.objectives.by_label import labels_of
-from drsub_cli.objectives.protocol import Reals, Units, spent
+from drsub_cli.objectives.protocol import spent
 from drsub_cli.values import Amount
 
 Costs = float | Collection[float] | Mapping[Any, float]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from drsub_cli import values
+from drsub_cli.arrays import Units
 from drsub_cli.engine.counting import CountedLine, CountedPoint, OutsideError
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.rehearsal import UnfinishedError, briefly
@@ -18,7 +19,6 @@ from drsub_cli.errors import UsageError, note, one_line
 from drsub_cli.jit import counter
 from drsub_cli.jit.frozen import positional
 from drsub_cli.jit.primitives import is_number
-from drsub_cli.objectives.protocol import Units
 from drsub_cli.parameters import Parameter
 from drsub_cli.usercode.blame import where
 

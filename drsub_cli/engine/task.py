@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.counting import CountedPoint, element
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.rehearsal import UnfinishedError, briefly
 from drsub_cli.errors import DrsubError
 from drsub_cli.jit import Kernel
-from drsub_cli.objectives.protocol import BuiltIn, Objective, Reals, Units
+from drsub_cli.objectives.protocol import BuiltIn, Objective
 from drsub_cli.values import Amount
 
 R = TypeVar("R")

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from drsub_cli.inputs.network import Indices, Network
+from drsub_cli.arrays import Indices
+from drsub_cli.inputs.network import Network
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,1000}")
 

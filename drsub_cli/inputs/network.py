@@ -13,12 +13,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from drsub_cli import values
+from drsub_cli.arrays import Indices, Mask, Matrix
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.inputs import pairs
 
-Matrix: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
-Indices: TypeAlias = pairs.Indices
-Mask = NDArray[np.bool_]
 if TYPE_CHECKING:
     NxGraph: TypeAlias = nx.Graph[Any]
 else:

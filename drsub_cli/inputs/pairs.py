@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Indices = NDArray[np.int32]
+from drsub_cli.arrays import Indices
+
 Reals = NDArray[np.float64]
 _LOOP = -1
 _ROUNDING = 1e-12

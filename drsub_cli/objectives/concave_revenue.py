@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drsub_cli import values
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.errors import UsageError
 from drsub_cli.inputs.network import Graph, adjacency
 from drsub_cli.objectives.inflow import Inflow, empty_inflow, filled
@@ -15,9 +16,7 @@ from drsub_cli.objectives.protocol import (
     BuiltIn,
     Directed,
     Point,
-    Reals,
     Submodularity,
-    Units,
     Weights,
     WeightSeed,
     as_units,

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drsub_cli.inputs.network import Matrix
+from drsub_cli.arrays import Matrix, Reals, Units
 from drsub_cli.objectives.inflow import Inflow, empty_inflow, filled
 from drsub_cli.objectives.powers import Powers, log_failure, power, powers
-from drsub_cli.objectives.protocol import Point, Reals, Units
+from drsub_cli.objectives.protocol import Point
 
 # The units aimed at one target can pass 2^63, and a float would drift as sources move.
 # So each sum is kept exactly, as high · _LIMB + low.

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from drsub_cli.inputs.network import Matrix
-from drsub_cli.objectives.protocol import Reals
+from drsub_cli.arrays import Matrix, Reals
 
 
 class QuadraticForm(NamedTuple):

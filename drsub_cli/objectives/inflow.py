@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drsub_cli.objectives.protocol import Reals, Units
+from drsub_cli.arrays import Reals, Units
 
 
 class Inflow(NamedTuple):

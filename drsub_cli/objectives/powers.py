@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drsub_cli.arrays import Reals
 from drsub_cli.jit import unsigned
-from drsub_cli.objectives.protocol import Reals
 
 _MOST_DIRECT_BITS = 21
 _DIGIT_BITS = 13  # Four digits cover 10^15, and their tables stay in the processor's cache.

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from drsub_cli import values
+from drsub_cli.arrays import Matrix, Reals, Units
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs.network import Graph, Matrix, adjacency
+from drsub_cli.inputs.network import Graph, adjacency
 from drsub_cli.objectives.coverage import EqualChances, UnequalChances
 from drsub_cli.objectives.forms import CoverageForm
 from drsub_cli.objectives.protocol import (
@@ -18,9 +19,7 @@ from drsub_cli.objectives.protocol import (
     Chance,
     Directed,
     Point,
-    Reals,
     Submodularity,
-    Units,
     WeightSeed,
     as_units,
 )

@@ -6,14 +6,11 @@ from functools import cached_property, partial
 from typing import Annotated, Any, Literal, Protocol, Self, TypeGuard, runtime_checkable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from drsub_cli.arrays import Matrix, Reals, Units
 from drsub_cli.errors import UsageError
-from drsub_cli.inputs.network import Matrix
 from drsub_cli.values import MAX_CAP, count, probability, weights
 
-Units = NDArray[np.int64]
-Reals = NDArray[np.float64]
 Caps = int | float | Collection[int] | Mapping[Any, int]
 Function = Callable[[Units], Any]
 Submodularity = Literal["dr", "lattice"]

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from drsub_cli import values
-from drsub_cli.inputs.network import Graph, Matrix, adjacency
+from drsub_cli.arrays import Matrix, Reals, Units
+from drsub_cli.inputs.network import Graph, adjacency
 from drsub_cli.jit import unsigned
 from drsub_cli.objectives.forms import QuadraticForm
 from drsub_cli.objectives.powers import Powers, log_failure, power, powers
@@ -18,9 +19,7 @@ from drsub_cli.objectives.protocol import (
     Chance,
     Directed,
     Point,
-    Reals,
     Submodularity,
-    Units,
     Weights,
     WeightSeed,
     as_units,

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.errors import DrsubError, UsageError, one_line
 from drsub_cli.jit.frozen import is_named_tuple
 from drsub_cli.objectives.by_label import Labels, labels_of
@@ -21,8 +22,6 @@ from drsub_cli.objectives.protocol import (
     Line,
     Objective,
     Point,
-    Reals,
-    Units,
     as_units,
     is_objective,
 )

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from drsub_cli import values
-from drsub_cli.objectives.protocol import Caps, Function, Objective, Units
+from drsub_cli.arrays import Units
+from drsub_cli.objectives.protocol import Caps, Function, Objective
 from drsub_cli.objectives.user import as_objective
 
 PROPERTIES = ("dr_submodular", "lattice_submodular", "monotone")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.bounds.upper import REVISION, require_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Limits
@@ -19,7 +20,7 @@ from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.vertices import VertexTable, read_vertices
 from drsub_cli.objectives.by_label import names_of
-from drsub_cli.objectives.protocol import BuiltIn, Function, Objective, Reals, Units, is_objective
+from drsub_cli.objectives.protocol import BuiltIn, Function, Objective, is_objective
 from drsub_cli.objectives.user import as_objective, with_costs
 from drsub_cli.parameters import Settings, written
 from drsub_cli.problems.model import Model

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
 from drsub_cli.jit import Kernel
-from drsub_cli.objectives.protocol import BuiltIn, Caps, Function, Objective, Reals, Units
+from drsub_cli.objectives.protocol import BuiltIn, Caps, Function, Objective
 from drsub_cli.objectives.user import as_objective, with_costs
 
 _WORTH_COMPILING = 30_000

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from drsub_cli import values
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.bounds.upper import require_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
 from drsub_cli.engine.task import Progress, Task, unwatched
 from drsub_cli.errors import DrsubError
-from drsub_cli.objectives.protocol import Caps, Function, Objective, Reals, Units, spent
+from drsub_cli.objectives.protocol import Caps, Function, Objective, spent
 from drsub_cli.objectives.user import Compiled, Remembered, as_objective, with_costs
 from drsub_cli.parameters import Settings, settle
 from drsub_cli.solving.bounding import best_bound

@@ -3,9 +3,10 @@
 import numpy as np
 
 from drsub_cli.algorithms.parts.search import first_below
+from drsub_cli.arrays import Reals
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.task import Task
-from drsub_cli.objectives.protocol import Line, Point, Reals, spent
+from drsub_cli.objectives.protocol import Line, Point, spent
 
 _MOST_SWEEPS = 1000  # Rounding error could trade a unit back and forth for ever.
 

@@ -6,12 +6,11 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from drsub_cli.algorithms.parts.schedule import Batch, runs
-from drsub_cli.bounds.cube import Cube, Indices
+from drsub_cli.arrays import Indices, Matrix, Reals, Units
+from drsub_cli.bounds.cube import Cube
 from drsub_cli.bounds.relaxation import Relaxation
 from drsub_cli.engine.task import Progress, Task
-from drsub_cli.inputs.network import Matrix
 from drsub_cli.jit import unsigned
-from drsub_cli.objectives.protocol import Reals, Units
 
 _SETTLED = 0.02  # A shorter move is not worth telling the neighbours of. The polish makes it.
 

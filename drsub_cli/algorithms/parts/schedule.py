@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.task import Progress
-from drsub_cli.objectives.protocol import Reals, Units
 
 _HEATS = (1.0, 0.5, 0.25, 0.12)  # First temperatures, in typical pulls on a vertex, in turn.
 _COLD = 0.04

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from drsub_cli.algorithms.parts.search import first_below, halved
-from drsub_cli.objectives.protocol import Line, Reals, Units
+from drsub_cli.arrays import Reals, Units
+from drsub_cli.objectives.protocol import Line
 
 Sketch = list[tuple[int, float]]
 """Steps (end, level), the last step first. At b it reads the level of the nearest end above b."""

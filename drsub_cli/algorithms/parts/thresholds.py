@@ -10,10 +10,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.algorithm import bits
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.task import Task
-from drsub_cli.objectives.protocol import Point, Reals, Units
+from drsub_cli.objectives.protocol import Point
 from drsub_cli.parameters import Settings
 
 _NEVER = 2**63 - 1

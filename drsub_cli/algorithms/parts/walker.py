@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from drsub_cli.algorithms.parts.schedule import Batch
-from drsub_cli.bounds.cube import Indices
+from drsub_cli.arrays import Indices, Reals, Units
 from drsub_cli.bounds.pricing import Pricing
 from drsub_cli.engine.task import Task
 from drsub_cli.jit import unsigned
-from drsub_cli.objectives.protocol import Reals, Units
 
 _STEEPNESS = 10.0  # A budget, in scales.
 _LEAST_LEAPS = 2.0  # In a scale. With fewer, a small budget could never pass to another vertex.

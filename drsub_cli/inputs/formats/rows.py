@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from drsub_cli.arrays import Indices
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import labels
-from drsub_cli.inputs.network import Indices, Network
+from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import SEPARATORS
 from drsub_cli.inputs.tables.body import Column
 from drsub_cli.inputs.tables.detect import SAMPLE_ROWS, detect

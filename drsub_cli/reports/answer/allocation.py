@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.limits import Limits
-from drsub_cli.objectives.protocol import Reals, Units, spent
+from drsub_cli.objectives.protocol import spent
 from drsub_cli.values import Amount
 
 _MOST_PLACES = 6

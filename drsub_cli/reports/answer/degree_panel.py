@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
 
-from drsub_cli.objectives.protocol import Reals, Units
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.reports.answer.allocation import Allocation
 from drsub_cli.reports.answer.marks import discs, label_discs
 from drsub_cli.reports.answer.sheet import MUTED, Sheet

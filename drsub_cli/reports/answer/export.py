@@ -12,7 +12,8 @@ from xml.sax.saxutils import escape
 
 from scipy import sparse
 
-from drsub_cli.inputs.network import Matrix, Network
+from drsub_cli.arrays import Matrix
+from drsub_cli.inputs.network import Network
 
 Column = Sequence[int | None] | Sequence[float | None] | Sequence[str | None]
 """A cell for each vertex. None is left out."""

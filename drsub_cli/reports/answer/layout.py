@@ -4,8 +4,7 @@ import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from drsub_cli.inputs.network import Matrix
-from drsub_cli.objectives.protocol import Reals
+from drsub_cli.arrays import Matrix, Reals
 
 _GAP = 5.0
 _ROTATIONS = np.radians(np.arange(0, 180, 5))

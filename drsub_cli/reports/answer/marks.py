@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from drsub_cli.objectives.protocol import Reals
+from drsub_cli.arrays import Reals
 from drsub_cli.reports.answer.layout import place_labels
 from drsub_cli.reports.answer.sheet import INK, Sheet
 

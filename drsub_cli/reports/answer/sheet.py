@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from drsub_cli.objectives.protocol import Reals
+from drsub_cli.arrays import Reals
 from drsub_cli.reports.canvas import FONT, font_for, has
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#cbd2d9"
