@@ -4,37 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from drsub_cli.engine.rule import rule
-    from drsub_cli.engine.task import Task
-    from drsub_cli.errors import DrsubError
-    from drsub_cli.inputs.load import read_graph
-    from drsub_cli.objectives.concave_revenue import ConcaveRevenue
-    from drsub_cli.objectives.profit import Profit
-    from drsub_cli.objectives.protocol import Line, Objective, Point
-    from drsub_cli.objectives.revenue import Revenue
-    from drsub_cli.objectives.violations import check
-    from drsub_cli.solving.baselines import baselines
-    from drsub_cli.solving.maximize import Result, maximize
-    from drsub_cli.sweeping import sweep
+    from drsub_cli.engine.rule import rule as rule
+    from drsub_cli.engine.task import Task as Task
+    from drsub_cli.errors import DrsubError as DrsubError
+    from drsub_cli.inputs.load import read_graph as read_graph
+    from drsub_cli.objectives.concave_revenue import ConcaveRevenue as ConcaveRevenue
+    from drsub_cli.objectives.profit import Profit as Profit
+    from drsub_cli.objectives.protocol import Line as Line
+    from drsub_cli.objectives.protocol import Objective as Objective
+    from drsub_cli.objectives.protocol import Point as Point
+    from drsub_cli.objectives.revenue import Revenue as Revenue
+    from drsub_cli.objectives.violations import check as check
+    from drsub_cli.solving.baselines import baselines as baselines
+    from drsub_cli.solving.maximize import Result as Result
+    from drsub_cli.solving.maximize import maximize as maximize
+    from drsub_cli.sweeping import sweep as sweep
 
 __version__ = "0.2.0"
-__all__ = [
-    "ConcaveRevenue",
-    "DrsubError",
-    "Line",
-    "Objective",
-    "Point",
-    "Profit",
-    "Result",
-    "Revenue",
-    "Task",
-    "baselines",
-    "check",
-    "maximize",
-    "read_graph",
-    "rule",
-    "sweep",
-]
 
 # Each name is imported on first use, so that `drsub --help` does not wait for numba and pandas.
 _HOMES = {
@@ -56,6 +42,7 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:  # Hidden, so that a type checker still catches a misspelt name.
+    __all__ = sorted(_HOMES)
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

@@ -16,6 +16,9 @@ import platformdirs
 
 from drsub_cli.errors import DrsubError
 
+Table = tuple[Sequence[object], Iterable[Iterable[object]]]
+"""A header, and rows."""
+
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 writing = threading.Lock()
 """Held while a partial file exists, so that a thread that ends the process can wait for it."""

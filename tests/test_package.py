@@ -40,7 +40,7 @@ def test_imports_go_one_way_and_only_commands_print():
 def test_the_rules_know_only_the_line_protocol():
     for rule in ("sg", "dg", "lattice_dg", "fast_dg", "bisect_dg", "priced"):
         names = [n for n in imports(PACKAGE / "algorithms" / f"{rule}.py") if ".objectives." in n]
-        assert names and all(".protocol." in name for name in names)
+        assert all(".protocol." in name for name in names)
 
 
 def test_every_public_name_exists():

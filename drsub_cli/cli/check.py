@@ -39,7 +39,7 @@ _MOST_SHOWN = 40
 @options.seed
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @section("Reading GRAPH", reading.options)
-def check(**given: Any) -> None:
+def check(samples: int, seed: int, as_json: bool, **problem_options: Any) -> None:
     """Sample the objective on GRAPH for violations of diminishing returns, lattice submodularity
     and monotonicity, and print a witness for each that is found. Finding none proves nothing.
 
@@ -47,25 +47,27 @@ def check(**given: Any) -> None:
     Example:
       drsub check karate -B 50000
     """
-    from drsub_cli.objectives.user import with_costs
     from drsub_cli.objectives.violations import check
+    from drsub_cli.problems import words
+    from drsub_cli.problems.problem import Allowance
 
+    request = options.Request.among(problem_options)
     with redirect_stdout(sys.stderr):  # What an objective prints is no result.
-        model = options.read_model(given)
-        options.refuse_unknown(given, model.settings)
-        problem = options.read_problem(given, model)
-        caps = problem.caps(given["cap"])
+        model = request.model()
+        request.refuse_unknown(model.settings)
+        problem, allowance = request.problem(model), Allowance(request.cap)
+        objective = problem.objective.with_costs(problem.costs)
         with screen.progress("Sampling") as progress:
-            sampling = {"samples": given["samples"], "seed": given["seed"], "progress": progress}
-            findings = check(with_costs(problem.objective, problem.costs), caps, **sampling)
+            caps = problem.limits(allowance).caps
+            findings = check(objective, caps, samples=samples, seed=seed, progress=progress)
     witnesses = {name: _facts(each, problem.elements) for name, each in findings.witnesses.items()}
-    if given["as_json"]:
-        facts = {"graph": problem.network.name, "objective": problem.model.name, "B": given["cap"]}
+    if as_json:
+        facts = {"graph": problem.network.name, "objective": model.name, "B": allowance.cap}
         facts |= {name: name not in witnesses for name in _TITLES}
         facts |= {"samples": findings.samples, "tolerance": findings.tolerance}
         print(json.dumps(facts | {"witnesses": witnesses}))
         return
-    options.introduce(problem, given["cap"])
+    screen.show([words.headline(problem), words.model_line(problem, allowance)])
     for name, title in _TITLES.items():
         screen.say()
         if name in witnesses:
@@ -94,7 +96,9 @@ def _show(facts: dict[str, Any]) -> None:
     screen.say(f"  Adding s = {step} to vertex {facts['vertex']} {claim}.")
     for name, before, after in zip("xy", facts["values"][::2], facts["values"][1::2], strict=False):
         units = [f"{label}: {count}" for label, count in facts[name].items()]
-        rest = "more in --json" if len(units) > _MOST_SHOWN else "0 elsewhere" if units else "all 0"
+        rest = "0 elsewhere" if units else "all 0"
+        if len(units) > _MOST_SHOWN:
+            rest = "more in --json"
         screen.say(f"  {name} = {{{', '.join(units[:_MOST_SHOWN])}}}, {rest}")
         screen.say(
             f"    f({name}+s) − f({name}) = {after:.13g} − {before:.13g} = {after - before:.6g}"

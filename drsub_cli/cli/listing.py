@@ -22,7 +22,7 @@ def list_() -> None:
       drsub list
     """
     from drsub_cli.problems import model
-    from drsub_cli.solving import methods
+    from drsub_cli.solving import method as methods
 
     screen.say("Algorithms (-a NAME, or your own as FILE.py:NAME)")
     for name in ALGORITHMS:

@@ -1,6 +1,7 @@
 """The options that several commands share, and the problem that they describe."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,17 +11,14 @@ from drsub_cli import values
 from drsub_cli.catalogue import OBJECTIVES
 from drsub_cli.cli import screen
 from drsub_cli.cli.option import FILE, option, together
-from drsub_cli.cli.reading import read_network
 from drsub_cli.errors import UsageError, suggest
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.values import Amount, GroupTotal
 
 if TYPE_CHECKING:
     from drsub_cli.problems.model import Model
     from drsub_cli.problems.problem import Problem
 
 _SHORT_FORMS = ("p", "weights", "self_weight", "cost", "directed")
-_MOST_NAMED = 3
 
 
 def _settings(_: object, __: object, texts: Sequence[str]) -> dict[str, list[str]]:
@@ -78,6 +76,7 @@ objective = together(
     option("--cost", metavar="C", help="The price of a unit, for profit.  [default: p]"),
     click.option(
         "--set",
+        "settings",
         multiple=True,
         callback=_settings,
         metavar="NAME=VALUE",
@@ -86,61 +85,60 @@ objective = together(
 )
 
 
-def read_model(given: dict[str, Any]) -> "Model":
-    from drsub_cli.problems.model import Model
+@dataclass(frozen=True)
+class Request:
+    """The problem that a command's options describe."""
 
-    model = Model.named(given["objective"])
-    settings = {name: given[name] for name in _SHORT_FORMS if given[name] not in (None, False)}
-    for name in given["set"].keys() & model.settings.keys():
-        first, *others = given["set"][name]
-        if others or str(settings.setdefault(name, first)).lower() != first.lower():
-            raise UsageError(f"{name} takes one value. To compare several, use drsub sweep.")
-    return model.with_settings(settings, as_published=given["as_published"])
+    graph: str
+    reading: ReadOptions
+    objective: str
+    short_forms: dict[str, object]
+    """The objective's parameters that have options of their own."""
+    as_published: bool
+    settings: dict[str, list[str]]
+    """Of --set, for the objective or for algorithms."""
+    cap: int
+    caps: str | None
+    vertices: str | None
 
+    @classmethod
+    def among(cls, given: Mapping[str, Any]) -> "Request":
+        short = {name: given[name] for name in _SHORT_FORMS if given[name] not in (None, False)}
+        made = {"reading": ReadOptions.among(given), "short_forms": short}
+        return cls(**{each.name: {**given, **made}[each.name] for each in fields(cls)})
 
-def refuse_unknown(given: dict[str, Any], parameters: Iterable[str]) -> None:
-    """Refuse a `--set` that nothing reads."""
-    known = list(dict.fromkeys(parameters))
-    for name in (name for name in given["set"] if name not in known):
-        hint = suggest(name, known) if known else ""
-        raise UsageError(f"Nothing in this run has a parameter '{name}'. {hint}".strip())
+    @property
+    def inputs(self) -> list[str]:
+        return [name for name in (self.graph, self.caps, self.vertices) if name]
 
+    def model(self) -> "Model":
+        from drsub_cli.problems.model import Model
 
-def read_problem(given: dict[str, Any], model: "Model") -> "Problem":
-    from drsub_cli.problems.problem import Problem
+        model, settings = Model.named(self.objective), dict(self.short_forms)
+        for name in self.settings.keys() & model.settings.keys():
+            first, *others = self.settings[name]
+            if others or str(settings.setdefault(name, first)).lower() != first.lower():
+                raise UsageError(f"{name} takes one value. To compare several, use drsub sweep.")
+        return model.with_settings(settings, as_published=self.as_published)
 
-    if [given["graph"], given["caps"], given["vertices"]].count("-") > 1:
-        raise UsageError("Only one of GRAPH, --caps and --vertices can be standard input.")
-    problem = Problem(read_network(given), model)
-    problem.read_tables(given["caps"], given["vertices"], ReadOptions.among(given))
-    screen.note(problem.notes)
-    return problem
+    def refuse_unknown(self, parameters: Iterable[str]) -> None:
+        """Refuse a `--set` that nothing reads."""
+        known = list(dict.fromkeys(parameters))
+        if unread := [name for name in self.settings if name not in known]:
+            hint = suggest(unread[0], known) if known else ""
+            raise UsageError(f"Nothing in this run has a parameter '{unread[0]}'. {hint}".strip())
 
+    def problem(self, model: "Model") -> "Problem":
+        from drsub_cli.inputs.load import load
+        from drsub_cli.problems import words
+        from drsub_cli.problems.problem import Problem, TableFiles
 
-def introduce(
-    problem: "Problem", cap: int, total: Amount | None = None, group_total: GroupTotal = None
-) -> None:
-    network = problem.network
-    edges = "directed edges" if network.directed else "edges"
-    screen.say(
-        f"{network.name}: {len(network.labels):,} vertices, {network.edges:,} {edges}, "
-        f"{network.loops:,} loops dropped"
-    )
-    screen.say(model_line(problem, cap, total, group_total))
-
-
-def model_line(problem: "Problem", cap: int, total: Amount | None, group_total: GroupTotal) -> str:
-    table, limits = problem.table, [f"B = {values.power_of_ten(cap)}"]
-    if table.caps:
-        file = problem.caps_file or problem.vertices_file
-        limits[0] += f" (and {len(table.caps):,} caps from {file})"
-    if total is not None:
-        limits.append(f"total = {values.power_of_ten(total)}")
-    if isinstance(group_total, dict) and len(group_total) > _MOST_NAMED:
-        limits.append(f"{len(group_total):,} groups' budgets")
-    elif group_total is not None:
-        named = group_total if isinstance(group_total, dict) else {"each group": group_total}
-        limits += [f"{name} ≤ {values.power_of_ten(budget)}" for name, budget in named.items()]
-    if table.costs:
-        limits.append(f"costs from {problem.vertices_file}")
-    return f"Model: {problem.describe()}; {', '.join(limits)}"
+        if self.inputs.count("-") > 1:
+            raise UsageError("Only one of GRAPH, --caps and --vertices can be standard input.")
+        with screen.downloads() as progress:
+            network = load(self.graph, self.reading, progress)
+        screen.note(network.notes)
+        problem = Problem(network, model)
+        problem.read_tables(TableFiles(self.caps, self.vertices), self.reading)
+        screen.note(words.notes(problem))
+        return problem

@@ -1,6 +1,5 @@
 """`drsub run`: algorithms on one graph."""
 
-import json
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -12,15 +11,15 @@ import click
 
 from drsub_cli import values
 from drsub_cli.catalogue import ALGORITHMS
-from drsub_cli.cli import interrupt, reading, screen
 from drsub_cli.cli import problem_options as options
+from drsub_cli.cli import reading, screen
 from drsub_cli.cli.option import FILE, Sectioned, option, section
 from drsub_cli.errors import UsageError
 from drsub_cli.values import Amount, GroupTotal
 
 if TYPE_CHECKING:
     from drsub_cli.problems.model import Model
-    from drsub_cli.problems.problem import Problem, Run
+    from drsub_cli.solving.method import Method
 
 # Wrapped here, as click would break a name at its hyphen.
 _NAMES = textwrap.fill(
@@ -106,7 +105,18 @@ def _group_total(_: object, __: object, texts: Sequence[str]) -> GroupTotal:
     ),
 )
 @section("Reading GRAPH", reading.options)
-def run(**given: Any) -> None:
+def run(
+    algorithms: tuple[str, ...],
+    epsilon: tuple[str, ...],
+    sweeps: int | None,
+    seed: int,
+    total: Amount | None,
+    group_total: GroupTotal,
+    bound: bool,
+    bound_effort: float | None,
+    as_json: bool,
+    **rest: Any,
+) -> None:
     """Run algorithms on GRAPH: a file, a KONECT archive or folder, - for standard input, or a
     dataset's name (see `drsub data list`). A count may be written 1000000, 1e6 or 10^6.
 
@@ -117,76 +127,41 @@ def run(**given: Any) -> None:
       drsub run edges.csv --vertices users.csv --total 1e5 --group-total north=3e4
     """
     from drsub_cli.cli import outputs
-    from drsub_cli.cli.answers import Answer, show
-    from drsub_cli.jit import COMPILING, when_compiling
-    from drsub_cli.problems.problem import Bound, Record
-    from drsub_cli.problems.records import Facts, fields, record
+    from drsub_cli.cli.race import Race
+    from drsub_cli.problems.problem import Allowance
+    from drsub_cli.problems.runs import Bound, Run
+    from drsub_cli.reports.answer.documents import MAKERS
 
+    request = options.Request.among(rest)
+    files = {name: rest[name] for name in MAKERS if rest[name] is not None}
+    allowance = Allowance(request.cap, total, group_total)
+    short = {"epsilon": list(map(values.epsilon, epsilon)), "sweeps": [sweeps] if sweeps else []}
     with redirect_stdout(sys.stderr):  # What users' code prints is no result.
-        model = options.read_model(given)
-        runs, effort = _runs(given, model), given["bound_effort"]
-        bounds = [runs[0]._replace(method=Bound(effort or 1.0))] if given["bound"] or effort else []
-        inputs = [given[name] for name in ("graph", "caps", "vertices")]
-        inputs += [source.path for each in runs for source in each.sources(model)]
-        outputs.check_files(files := outputs.wanted(given), inputs, as_json=given["as_json"])
-        problem = options.read_problem(given, model)
+        model = request.model()
+        methods = _methods(algorithms, short, request, model, budgeted=allowance.is_budgeted)
+        runs = [Run(method, allowance, seed) for method in methods]
+        code = [source.path for each in runs for source in each.sources(model)]
+        outputs.check_files(files, request.inputs + code, as_json=as_json)
+        problem = request.problem(model)
         outputs.check_problem(files, problem)
-        _note_idle_costs(problem, runs[0])
-        for each in bounds + runs:
-            problem.require(each)
-            screen.warn_if_slow(each.method.label, each.method, problem.cost(each)[1])
-
-    stdout, answers = sys.stdout, list[Answer]()
-    for_people = not given["as_json"] and "-" not in files.values()
-
-    def perform(each: "Run") -> tuple[Record, Any]:
-        with (
-            redirect_stdout(sys.stderr),
-            when_compiling(lambda: screen.tell(COMPILING)),
-            screen.progress(each.method.label) as progress,
-        ):
-            return problem.perform(each, progress)
-
-    def show_finished() -> None:
-        with redirect_stdout(stdout):
-            if answers and for_people:
-                show(problem, answers, whole=len(answers) == len(runs))
-
-    if for_people:
-        options.introduce(problem, given["cap"], given["total"], given["group_total"])
-    try:
-        with interrupt.on_interrupt(show_finished):
-            bounded = perform(bounds[0])[0] if bounds else {}
-            blank = fields(record(Facts.of(problem), each, bounded) for each in runs)
-            for each in runs:
-                measured, x = perform(each)
-                row = blank | record(Facts.of(problem), each, measured | bounded)
-                answers.append(Answer(each, row, x, measured["unproven"]))
-                if given["as_json"]:
-                    print(json.dumps(answers[-1].record), flush=True)
-        outputs.write(files, problem, answers)
-    finally:  # Last, as showing runs the objective again and so may fail.
-        show_finished()
+        bounding = Run(Bound(bound_effort or 1.0), allowance) if bound or bound_effort else None
+        race = Race(problem, runs, bounding)
+    race.hold(files, as_json=as_json)
 
 
-def _runs(given: dict[str, Any], model: "Model") -> list["Run"]:
-    from drsub_cli.problems.problem import Run
-    from drsub_cli.solving.methods import chosen, idle, labelled
+def _methods(
+    names: Sequence[str],
+    short_forms: dict[str, Any],
+    request: options.Request,
+    model: "Model",
+    *,
+    budgeted: bool,
+) -> list["Method"]:
+    from drsub_cli.solving.method import chosen, idle, labelled
 
-    short: dict[str, list[Any]] = {}
-    if given["epsilon"]:
-        short["epsilon"] = [values.epsilon(text) for text in given["epsilon"]]
-    if given["sweeps"]:
-        short["sweeps"] = [given["sweeps"]]
-    settings = given["set"] | {name: short[name] + given["set"].get(name, []) for name in short}
-    budgets = given["total"], given["group_total"]
-    methods = labelled(chosen(given["algorithms"], settings, budgeted=budgets != (None, None)))
-    options.refuse_unknown(given, chain(model.settings, *(each.settings for each in methods)))
+    short = {name: each for name, each in short_forms.items() if each}
+    settings = request.settings | {k: short[k] + request.settings.get(k, []) for k in short}
+    methods = labelled(chosen(names, settings, budgeted=budgeted))
+    request.refuse_unknown(chain(model.settings, *(each.settings for each in methods)))
     screen.note(idle(methods, short))
-    return [Run(method, given["cap"], *budgets, given["seed"]) for method in methods]
-
-
-def _note_idle_costs(problem: "Problem", run: "Run") -> None:
-    is_charged = (run.total, run.group_total) != (None, None) or problem.model.name == "profit"
-    if problem.table.costs and not is_charged:
-        screen.note(["costs do not change the answer without --total or --group-total."])
+    return methods

@@ -4,12 +4,16 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 from tqdm import tqdm
+
+if TYPE_CHECKING:
+    from drsub_cli.reports.answer.answer import Block
 
 said: set[str] = set()
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
@@ -47,6 +51,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1
     with console.capture() as captured:
         console.print(shown)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)
+
+
+def show(blocks: Iterable["Block"]) -> None:
+    for block in blocks:
+        if isinstance(block, str):
+            say(block)
+        else:
+            say()
+            table(list(block.cells), zip(*block.cells.values(), strict=True), left=block.words)
 
 
 def _bar(**options: object) -> "tqdm[None]":

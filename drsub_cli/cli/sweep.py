@@ -17,7 +17,7 @@ from drsub_cli.errors import UsageError
 
 if TYPE_CHECKING:
     from drsub_cli.reports.sweep.tables import Grid
-    from drsub_cli.sweeps.plan import Task
+    from drsub_cli.sweeps.plan import Job
     from drsub_cli.sweeps.runner import Sweep
 
 
@@ -98,31 +98,31 @@ def sweep(
 
 def _announce(work: "Sweep") -> None:
     due = work.due
-    kept = len(work.results.keys() - {task.key for task in due})
+    kept = len(work.results.keys() - {job.key for job in due})
     screen.tell(f"{len(due):,} runs to do, {kept:,} already stored.")
     screen.note(work.notes)
-    for task in due[:1]:
-        screen.warn_if_slow(work.plan.describe(task), task.run.method, task.seconds)
+    if due:
+        screen.warn_if_slow(work.plan.describe(due[0]), due[0].run.method, due[0].forecast.seconds)
 
 
-def _status(work: "Sweep", task: "Task") -> str:
-    if work.is_due(task):
+def _status(work: "Sweep", job: "Job") -> str:
+    if work.is_due(job):
         return "to do"
-    return "outdated" if work.results[task.key].outdated else "stored"
+    return "outdated" if work.results[job.key].outdated else "stored"
 
 
 def _list(work: "Sweep", jobs: int) -> None:
     rows = [
         [
-            work.plan.describe(task),
-            _status(work, task),
-            f"{task.calls:.1e}",
-            screen.duration(task.seconds),
+            work.plan.describe(job),
+            _status(work, job),
+            f"{job.forecast.calls:.1e}",
+            screen.duration(job.forecast.seconds),
         ]
-        for task in work.plan.tasks
+        for job in work.plan.jobs
     ]
     screen.table(["Run", "Status", "Likely calls", "Likely time"], rows, left=2)
-    seconds = [task.seconds for task in work.due]
+    seconds = [job.forecast.seconds for job in work.due]
     likely = screen.duration(max([sum(seconds) / jobs, *seconds]))
     screen.say()
     screen.say(f"Roughly {likely} with {jobs} at a time.")

@@ -16,7 +16,7 @@ from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.errors import UsageError, suggest
-from drsub_cli.objectives.by_label import labels_of
+from drsub_cli.objectives.by_label import Labels
 from drsub_cli.objectives.protocol import spent
 from drsub_cli.values import Amount
 
@@ -53,10 +53,10 @@ class Limits:
         groups: Groups | None = None,
         group_total: GroupTotal | None = None,
         *,
-        of: object = None,
+        labels: Labels | None = None,
     ) -> "Limits":
-        """A dict or a Series goes by the labels of the objective that they are limits `of`."""
-        labels = labels_of(of, len(caps))
+        """A dict or a Series goes by the `labels`, or else by the elements' numbers."""
+        labels = labels or Labels((), len(caps))
         costs, groups = labels.arrange(costs, "costs", 1), labels.arrange(groups, "groups", None)
         names = None if groups is None else tuple(map(_group, _each(groups, len(caps), "groups")))
         return cls(
@@ -140,7 +140,9 @@ class Limits:
 
     def fault(self, x: Units) -> str | None:
         """Name a limit that x breaks, if there is one."""
-        for e in np.flatnonzero((x < 0) | (x > self.caps))[:1]:
+        outside = (x < 0) | (x > self.caps)
+        if outside.any():
+            e = outside.argmax()
             limit = "below 0" if x[e] < 0 else f"over its cap of {self.caps[e]:,}"
             return f"x[{e}] = {x[e]:,} is {limit}"
         for group, amount, members in self.budgets:

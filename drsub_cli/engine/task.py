@@ -14,7 +14,7 @@ from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.rehearsal import UnfinishedError, briefly
 from drsub_cli.errors import DrsubError
 from drsub_cli.jit import Kernel
-from drsub_cli.objectives.protocol import BuiltIn, Objective
+from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.values import Amount
 
 R = TypeVar("R")
@@ -46,7 +46,7 @@ class Task:
 
     def __init__(
         self,
-        objective: Objective,
+        objective: Oracle,
         limits: Limits,
         rng: np.random.Generator,
         progress: Progress = unwatched,
@@ -65,7 +65,7 @@ class Task:
 
     @property
     def degrees(self) -> Reals | None:
-        own = self.objective.degrees if isinstance(self.objective, BuiltIn) else None
+        own = self.objective.degrees
         return self._degrees() if own is None else own.copy()
 
     @property
@@ -75,7 +75,7 @@ class Task:
 
     @property
     def is_compiled(self) -> bool:
-        return bool(getattr(self.objective, "compiled", False))
+        return self.objective.compiled
 
     @property
     def compiling_seconds(self) -> float:
@@ -97,11 +97,8 @@ class Task:
         A method that `scans` asks for gains in order, which a table of every k makes faster.
         """
         x = self._in_box(x)
-        if scans and isinstance(self.objective, BuiltIn):
-            point = self.objective.point(x, int(self.caps.max(initial=0)))
-        else:
-            point = self.objective.point(x)
-        return CountedPoint(point, self.limits.caps, self._calls)
+        largest = [int(self.caps.max(initial=0))] if scans else []
+        return CountedPoint(self.objective.point(x, *largest), self.limits.caps, self._calls)
 
     def count(self, calls: int) -> None:
         """Count work that was done on what the objective offers, and not through the oracle."""
@@ -149,7 +146,9 @@ class Task:
         if len(x) != self.size:
             raise DrsubError(f"x has {len(x):,} entries, but there are {self.size:,} elements.")
         if x.dtype.kind in "uf":
-            for e in np.flatnonzero((x != np.floor(x)) | (np.abs(x.astype(float)) > 2.0**62))[:1]:
+            unfit = (x != np.floor(x)) | (np.abs(x.astype(float)) > 2.0**62)
+            if unfit.any():
+                e = unfit.argmax()
                 raise DrsubError(f"x[{e}] = {x[e]} is not a whole number within its cap.")
         return x.astype(np.int64, copy=False)
 

@@ -1,14 +1,14 @@
 """Values that come as a dict or a pandas Series, put in the order of the elements."""
 
 import sys
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any, cast
+from typing import Any
 
 from drsub_cli.errors import UsageError, note, suggest
-from drsub_cli.objectives.protocol import BuiltIn
+from drsub_cli.objectives.oracle import Oracle
 
 REQUIRED: Any = object()
 """In place of a default, where there is none."""
@@ -17,8 +17,8 @@ _BYSTANDER = -1
 
 @dataclass(frozen=True)
 class Labels:
-    elements: Sequence[Hashable] | None
-    """The label of each element. None where they have none, and go by number."""
+    elements: Sequence[Hashable]
+    """The label of each element. It is empty where they have none, and go by number."""
     size: int
     bystanders: Sequence[Hashable] = ()
     """Labels that are known but are no elements, such as profit's targets. They are passed over."""
@@ -45,7 +45,7 @@ class Labels:
         return entries
 
     def _are_labels(self, index: list[Any]) -> bool:
-        if self.elements is None:
+        if not self.elements:
             return False
         known = sum(self._position(label) is not None for label in index)
         if all(isinstance(label, Real) for label in index):
@@ -81,11 +81,11 @@ class Labels:
 
     @property
     def _all(self) -> Sequence[Hashable]:
-        return range(self.size) if self.elements is None else self.elements
+        return self.elements or range(self.size)
 
     @property
     def _noun(self) -> str:
-        return "element" if self.elements is None else "vertex"
+        return "vertex" if self.elements else "element"
 
     @cached_property
     def _exact(self) -> dict[Hashable, int]:
@@ -97,15 +97,5 @@ class Labels:
         return {str(label): position for label, position in self._exact.items()}
 
 
-def names_of(objective: object) -> Sequence[Hashable] | None:
-    """Return the label of each element, if the objective offers them as `vertices`."""
-    names = getattr(objective, "vertices", None)
-    is_whole = isinstance(names, Collection) and len(names) == getattr(objective, "size", None)
-    if not is_whole or isinstance(names, set | frozenset):
-        return None
-    return names if isinstance(names, Sequence) else list(cast(Collection[Hashable], names))
-
-
-def labels_of(objective: object, size: int) -> Labels:
-    bystanders = objective.bystanders if isinstance(objective, BuiltIn) else ()
-    return Labels(names_of(objective), size, bystanders)
+def labels_of(objective: Oracle) -> Labels:
+    return Labels(objective.vertices, objective.size, objective.bystanders)

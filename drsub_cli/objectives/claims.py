@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from drsub_cli.objectives.protocol import BuiltIn
+from drsub_cli.objectives.oracle import Oracle
+from drsub_cli.objectives.protocol import Objective
 
 _VALUES = ("value", "point", "__call__")
-_FREE_TO_OVERRIDE = ("submodularity", "monotone_within", "non_negative", "degrees")
+_FREE_TO_OVERRIDE = ("submodularity", "monotone_within", "non_negative")
 
 
 def alteration(objective: object) -> str | None:
     """Say how a subclass of a built-in objective leaves the code that our proofs are about."""
-    kinds = (kind for kind in type(objective).__mro__ if issubclass(kind, BuiltIn))
+    kinds = (kind for kind in type(objective).__mro__ if issubclass(kind, Oracle))
     ours = next((kind for kind in kinds if kind.__module__.startswith("drsub_cli.")), None)
     if ours is None or inspect.isabstract(ours):
         return None
@@ -51,5 +52,5 @@ def declares(objective: object, name: str) -> bool:
 
 def _is_concrete(member: object) -> bool:
     """An abstract method, or one of the protocol, leaves the values to subclasses."""
-    is_protocol = getattr(member, "__module__", "") == BuiltIn.__module__
+    is_protocol = getattr(member, "__module__", "") == Objective.__module__
     return not (is_protocol or getattr(member, "__isabstractmethod__", False))

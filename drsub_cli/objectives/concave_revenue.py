@@ -10,17 +10,10 @@ from numpy.typing import NDArray
 from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.errors import UsageError
-from drsub_cli.inputs.network import Graph, adjacency
+from drsub_cli.inputs.network import Graph
 from drsub_cli.objectives.inflow import Inflow, empty_inflow, filled
-from drsub_cli.objectives.protocol import (
-    BuiltIn,
-    Directed,
-    Point,
-    Submodularity,
-    Weights,
-    WeightSeed,
-    as_units,
-)
+from drsub_cli.objectives.on_graph import Directed, OnGraph, Weights, WeightSeed
+from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.parameters import checked
 
 
@@ -30,7 +23,7 @@ def _alpha(value: object) -> float:
     return alpha
 
 
-class ConcaveRevenue(BuiltIn):
+class ConcaveRevenue(OnGraph):
     """What the vertices with no units pay, concave in the units of their neighbours.
 
         f(x) = Σ_{v: x_v = 0} (Σ_u W_uv x_u)^alpha
@@ -52,9 +45,7 @@ class ConcaveRevenue(BuiltIn):
         weight_seed: WeightSeed = 0,
     ) -> None:
         self.alpha = alpha
-        self.vertices, self._matrix, _ = adjacency(
-            graph, weights, directed=directed, weight_seed=weight_seed
-        )
+        self._read_edges(graph, weights, directed, weight_seed)
         self.terms_per_gain = self._matrix.nnz / max(self.size, 1)
 
     def value(self, x: Units, /) -> float:

@@ -11,24 +11,17 @@ from scipy import sparse
 from drsub_cli import values
 from drsub_cli.arrays import Matrix, Reals, Units
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs.network import Graph, adjacency
+from drsub_cli.inputs.network import Graph
 from drsub_cli.objectives.coverage import EqualChances, UnequalChances
 from drsub_cli.objectives.forms import CoverageForm
-from drsub_cli.objectives.protocol import (
-    BuiltIn,
-    Chance,
-    Directed,
-    Point,
-    Submodularity,
-    WeightSeed,
-    as_units,
-)
-from drsub_cli.parameters import checked
+from drsub_cli.objectives.on_graph import Chance, Directed, OnGraph, WeightSeed
+from drsub_cli.objectives.protocol import Point, Submodularity, as_units
+from drsub_cli.parameters import Settings, checked
 
 _ROUNDING = 1e-12  # Rows of 0.2, 0.4, 0.3 and 0.1 may add up to a little over 1.
 
 
-class Profit(BuiltIn):
+class Profit(OnGraph):
     """The expected number of targets reached, less the cost of the units.
 
     Each unit on a source s reaches each of its targets t with the chance p_st = p · W_st:
@@ -60,10 +53,8 @@ class Profit(BuiltIn):
         weight_seed: WeightSeed = 0,
     ) -> None:
         self.p, self.cost = p, p if cost is None else cost
-        targets, self._matrix, left = adjacency(
-            graph, weights, directed=directed, weight_seed=weight_seed
-        )
-        self.vertices = targets
+        left = self._read_edges(graph, weights, directed, weight_seed)
+        targets = self.vertices
         if left is not None:
             self.vertices = [targets[index] for index in np.flatnonzero(left).tolist()]
             self.bystanders = [targets[index] for index in np.flatnonzero(~left).tolist()]
@@ -92,10 +83,19 @@ class Profit(BuiltIn):
     def monotone_within(self, caps: Units) -> bool:
         return self.cost == 0
 
-    def with_costs(self, costs: Reals) -> Self:
+    def with_costs(self, costs: Reals | None) -> Self:
+        if costs is None:
+            return self
         priced = copy.copy(self)
         priced._costs = costs
         return priced
+
+    def chosen_settings(self) -> Settings:
+        return {"cost": self.cost}
+
+    def settings_in_words(self, settings: Settings) -> dict[str, str]:
+        words = super().settings_in_words(settings)
+        return words | {"weights": ""} if settings.get("weights") == "unit" else words
 
     def coverage_form(self) -> CoverageForm:
         return CoverageForm(self._chances, self.cost * self._costs)

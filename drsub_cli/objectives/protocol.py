@@ -1,25 +1,17 @@
 """What the algorithms ask of an objective."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
-from functools import cached_property, partial
-from typing import Annotated, Any, Literal, Protocol, Self, TypeGuard, runtime_checkable
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, Literal, Protocol, TypeGuard, runtime_checkable
 
 import numpy as np
 
-from drsub_cli.arrays import Matrix, Reals, Units
+from drsub_cli.arrays import Units
 from drsub_cli.errors import UsageError
-from drsub_cli.values import MAX_CAP, count, probability, weights
+from drsub_cli.values import MAX_CAP, count
 
 Caps = int | float | Collection[int] | Mapping[Any, int]
 Function = Callable[[Units], Any]
 Submodularity = Literal["dr", "lattice"]
-Chance = Annotated[float, probability, "The chance that one unit succeeds."]
-Weights = Annotated[str, weights, "What an edge weighs."]
-Directed = Annotated[bool, "Whether an edge runs only from its source to its target."]
-WeightSeed = Annotated[
-    int, partial(count, name="weight_seed", most=10**39), "The seed of random weights."
-]
 MEMBERS = ("size", "value", "point")
 
 
@@ -66,54 +58,6 @@ class Objective(Protocol):
 def is_objective(thing: object) -> TypeGuard[Objective]:
     """From Python 3.12, `isinstance` would overlook members that come from `__getattr__`."""
     return all(hasattr(thing, name) for name in MEMBERS)
-
-
-class BuiltIn(ABC):
-    """An objective on a graph. Its points and lines are NamedTuples, which numba can compile."""
-
-    compiled = True
-    non_negative = False
-    revision = 1
-    """Raised whenever values or gains change, so that sweeps can tell which runs are outdated."""
-    declares = ""
-    """For `drsub list`: which properties it declares, and when."""
-    left_to_right = False
-    """Whether it reads a bipartite graph as arcs from the left side, with or without `directed`."""
-    terms_per_gain = 0.0
-    """How many terms a gain adds up on average, unless it is O(1). For guessing a run's time."""
-    vertices: Sequence[Hashable]
-    """The vertex of each coordinate."""
-    bystanders: Sequence[Hashable] = ()
-    """The vertices that take no units."""
-    _matrix: Matrix
-    """The edges, with a row for each coordinate."""
-
-    @cached_property
-    def degrees(self) -> Reals:
-        """The weight of the edges from each coordinate."""
-        return self._matrix.sum(axis=1)
-
-    @property
-    def size(self) -> int:
-        return len(self.vertices)
-
-    @abstractmethod
-    def value(self, x: Units, /) -> float: ...
-
-    @abstractmethod
-    def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
-        """Return a new point at x. A scan is faster if promised a small `largest` coordinate."""
-
-    @abstractmethod
-    def submodularity(self, caps: Units) -> Submodularity: ...
-
-    def monotone_within(self, caps: Units) -> bool:
-        """Return whether it is proven that no gain within the caps is negative."""
-        return False
-
-    def with_costs(self, costs: Reals) -> Self:
-        """Return the objective for elements whose units have these costs."""
-        return self
 
 
 def as_units(given: Caps, size: int | None, name: str = "caps") -> Units:

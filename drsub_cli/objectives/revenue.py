@@ -10,24 +10,16 @@ from scipy import sparse
 
 from drsub_cli import values
 from drsub_cli.arrays import Matrix, Reals, Units
-from drsub_cli.inputs.network import Graph, adjacency
+from drsub_cli.inputs.network import Graph
 from drsub_cli.jit import unsigned
 from drsub_cli.objectives.forms import QuadraticForm
+from drsub_cli.objectives.on_graph import Chance, Directed, OnGraph, Weights, WeightSeed
 from drsub_cli.objectives.powers import Powers, log_failure, power, powers
-from drsub_cli.objectives.protocol import (
-    BuiltIn,
-    Chance,
-    Directed,
-    Point,
-    Submodularity,
-    Weights,
-    WeightSeed,
-    as_units,
-)
+from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.parameters import checked
 
 
-class Revenue(BuiltIn):
+class Revenue(OnGraph):
     """The expected weight of the edges from advocates to everyone else.
 
     With u_i = (1−p)^x_i the chance that user i does not become an advocate,
@@ -60,9 +52,7 @@ class Revenue(BuiltIn):
         weight_seed: WeightSeed = 0,
     ) -> None:
         self.p, self.self_weight = p, self_weight
-        self.vertices, self._matrix, _ = adjacency(
-            graph, weights, directed=directed, weight_seed=weight_seed
-        )
+        self._read_edges(graph, weights, directed, weight_seed)
         # The weight that runs both ways, and W − Wᵀ.
         self._mutual: Matrix = self._matrix
         self._surplus: Matrix = sparse.csr_array(self._matrix.shape)

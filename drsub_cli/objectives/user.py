@@ -4,47 +4,43 @@ import inspect
 import math
 import random
 from collections import OrderedDict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from operator import mul
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from drsub_cli.arrays import Reals, Units
+from drsub_cli.arrays import Units
 from drsub_cli.errors import DrsubError, UsageError, one_line
 from drsub_cli.jit.frozen import is_named_tuple
 from drsub_cli.objectives.by_label import Labels, labels_of
+from drsub_cli.objectives.claims import claim, declares
+from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import (
     MEMBERS,
-    BuiltIn,
     Caps,
     Function,
     Line,
     Objective,
     Point,
+    Submodularity,
     as_units,
     is_objective,
 )
 from drsub_cli.usercode.blame import where
-
-T = TypeVar("T")
+from drsub_cli.values import MAX_CAP
 
 REMEMBERED_VALUES = 2**14
 
 
-def as_objective(given: Objective | Function, caps: Caps) -> tuple[Objective, Units]:
+def as_oracle(given: Objective | Function, caps: Caps) -> tuple[Oracle, Units]:
     """Return an objective that is safe to run, and a cap for each of its elements."""
     if is_objective(given):
-        units = as_units(labels_of(given, given.size).arrange(caps, "caps"), given.size)
-        if isinstance(given, BuiltIn):
-            return given, units
-        # Not through __getattr__, where a wrapper would pass on a claim that is not its own.
-        is_compiled = inspect.getattr_static(given, "compiled", False) is True
-        return (Compiled if is_compiled else Guarded)(given), units
+        oracle = wrapped(given, given.size)
+        return oracle, as_units(labels_of(oracle).arrange(caps, "caps"), oracle.size)
     if callable(given):
         size = len(caps) if isinstance(caps, Mapping) else np.size(np.asarray(caps, dtype=object))
-        units = as_units(Labels(None, size).arrange(caps, "caps"), None)
-        return Remembered(given, len(units)), units
+        return wrapped(given, size), as_units(Labels((), size).arrange(caps, "caps"), None)
     lacking = ", ".join(name for name in MEMBERS if not hasattr(given, name))
     raise UsageError(
         f"A {type(given).__name__} is neither a function nor an objective: it lacks {lacking}. "
@@ -52,14 +48,44 @@ def as_objective(given: Objective | Function, caps: Caps) -> tuple[Objective, Un
     )
 
 
-def with_costs(objective: T, costs: Reals | None) -> T:
-    """A built-in objective may charge for units by their costs, as profit does."""
-    if costs is not None and isinstance(objective, BuiltIn):
-        return objective.with_costs(costs)
-    return objective
+def wrapped(given: Any, size: int) -> Oracle:
+    """`size` is for a plain function, which has none of its own."""
+    if isinstance(given, Oracle):
+        return given
+    if not is_objective(given):
+        return Remembered(given, size)
+    # Not through __getattr__, where a wrapper would pass on a claim that is not its own.
+    is_compiled = inspect.getattr_static(given, "compiled", False) is True
+    return (Compiled if is_compiled else Guarded)(given, given.size)
 
 
-class Remembered:
+class _Users(Oracle):
+    """It has just the properties that the user's code declares."""
+
+    compiled = False
+    why_negative = "the objective lacks non_negative = True"
+    why_not_monotone = "the objective lacks monotone = True"
+
+    def __init__(self, given: Any, size: int) -> None:
+        self.given, self._size = given, size
+        self.non_negative = declares(given, "non_negative")
+        names = getattr(given, "vertices", ())
+        is_ordered = isinstance(names, Collection) and not isinstance(names, set | frozenset)
+        self.vertices = list(names) if is_ordered and len(names) == size else ()
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    def submodularity(self, caps: Units) -> Submodularity | None:
+        claimed = claim(self.given, "submodularity")
+        return claimed(caps) if claimed else None
+
+    def monotone_within(self, caps: Units) -> bool:
+        return declares(self.given, "monotone")
+
+
+class Remembered(_Users):
     """A plain function, which is not run again at a point where it ran lately.
 
     A point's key is Σ salt_e · x_e with 128-bit salts. One step changes it in O(1), and two
@@ -67,17 +93,16 @@ class Remembered:
     """
 
     def __init__(self, function: Function, size: int) -> None:
-        self.size = size
+        super().__init__(function, size)
         self.evaluations = 0
         salts = random.Random(0)
         self.salts = [salts.getrandbits(128) for _ in range(size)]
-        self._function = function
         self._values: OrderedDict[int, float] = OrderedDict()
 
     def value(self, x: Units, /) -> float:
         return self.at(self._key(x), _Place(x))
 
-    def point(self, x: Units, /) -> Point:
+    def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
         return _FunctionPoint(self, x, self._key(x))
 
     def at(self, key: int, place: "_Place") -> float:
@@ -85,7 +110,7 @@ class Remembered:
             self._values.move_to_end(key)
             return self._values[key]
         self.evaluations += 1
-        value = self._values[key] = _number(self._function, place.vector(), place)
+        value = self._values[key] = _number(self.given, place.vector(), place)
         if len(self._values) > REMEMBERED_VALUES:
             self._values.popitem(last=False)
         return value
@@ -111,16 +136,13 @@ class _FunctionPoint:
         return self.key + self.function.salts[e] * int(k - self.x[e])
 
 
-class Guarded:
+class Guarded(_Users):
     """A user's objective, whose failures name the point."""
-
-    def __init__(self, objective: Objective) -> None:
-        self.size, self.given = objective.size, objective
 
     def value(self, x: Units, /) -> float:
         return _number(self.given.value, x.copy(), _Place(x))
 
-    def point(self, x: Units, /) -> Point:
+    def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
         return _GuardedPoint(_call(_Place(x), self.given.point, x.copy()), x)
 
 
@@ -129,7 +151,7 @@ class Compiled(Guarded):
 
     compiled = True
 
-    def point(self, x: Units, /) -> Point:
+    def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
         point = _call(_Place(x), self.given.point, x.copy())
         if not is_named_tuple(point):
             raise DrsubError(

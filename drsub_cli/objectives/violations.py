@@ -8,7 +8,7 @@ import numpy as np
 from drsub_cli import values
 from drsub_cli.arrays import Units
 from drsub_cli.objectives.protocol import Caps, Function, Objective
-from drsub_cli.objectives.user import as_objective
+from drsub_cli.objectives.user import as_oracle
 
 PROPERTIES = ("dr_submodular", "lattice_submodular", "monotone")
 _ROUNDING, _SINGLE_ROUNDING = 1e-9, 1e-5
@@ -75,7 +75,7 @@ def check(
     progress: Callable[[float], None] | None = None,
 ) -> Findings:
     """Sample points within the caps for violations. Only values of f are used, never gains."""
-    safe, caps = as_objective(objective, caps)
+    safe, caps = as_oracle(objective, caps)
     samples, rng = (
         values.count(samples, "samples", least=1),
         np.random.default_rng(values.seed(seed)),

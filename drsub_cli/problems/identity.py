@@ -8,8 +8,9 @@ import json
 from collections.abc import Mapping, Sequence
 
 from drsub_cli.problems.model import Model
-from drsub_cli.problems.problem import Bound, Problem, Record, Run
-from drsub_cli.solving.methods import Method
+from drsub_cli.problems.problem import Problem
+from drsub_cli.problems.runs import Bound, Record, Run
+from drsub_cli.solving.method import Method
 
 NAME = "graph_name"
 """A user's objective can read it, so it is part of the key. It is no part of the seed."""
@@ -37,7 +38,7 @@ def of_problem(problem: Problem) -> Record:
 
 def of_run(run: Run, seed: int, repeat: int) -> Record:
     """`seed` is the config's, as the run's own comes from the key."""
-    method = run.method
+    method, (cap, total, group_total) = run.method, run.allowance
     if isinstance(method, Bound):
         name: object = "bound"
         settings, changed = {}, {} if method.effort == 1 else {"effort": method.effort}
@@ -46,14 +47,14 @@ def of_run(run: Run, seed: int, repeat: int) -> Record:
         settings, changed = method.settings, method.changed
     knobs = {knob: settings.get(knob) for knob in ("epsilon", "sweeps")}
     others = {key: value for key, value in changed.items() if key not in knobs}
-    identity = {"algorithm": name, "cap": run.cap, **knobs, "total": run.total}
+    identity = {"algorithm": name, "cap": cap, **knobs, "total": total}
     identity |= {"seed": seed, "repeat": repeat}
-    return identity | _unless_empty(parameters=others, group_total=run.group_total)
+    return identity | _unless_empty(parameters=others, group_total=group_total)
 
 
 def of_twin(method: Method | Bound, methods: Sequence[Method]) -> Record:
     """Tell a user's file from an earlier one of the same text, which has other files beside it."""
-    if isinstance(method, Bound) or not (source := method.source):
+    if not (source := method.source):
         return {}
     twins = (m.source for m in methods if m.source and m.source.identity == source.identity)
     return {} if next(twins).beside(".") == source.beside(".") else {TWIN: source.name}

@@ -1,6 +1,7 @@
 """An objective as commands and configs name it, before there is a graph to build it on."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
@@ -11,7 +12,9 @@ from drsub_cli import values
 from drsub_cli.catalogue import OBJECTIVES
 from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.inputs.network import Network
-from drsub_cli.objectives.protocol import BuiltIn, Function, Objective, is_objective
+from drsub_cli.objectives.oracle import Oracle
+from drsub_cli.objectives.protocol import is_objective
+from drsub_cli.objectives.user import wrapped
 from drsub_cli.parameters import Parameter, Settings, declared, settle
 from drsub_cli.usercode.source import Source
 
@@ -19,9 +22,9 @@ AS_PUBLISHED = {"weights": "rows", "self_weight": 1.0}
 _DIRECTED = Parameter(False, partial(values.flag, name="directed"))
 
 
-def built_in(name: str) -> type[BuiltIn]:
+def built_in(name: str) -> type[Oracle]:
     module = import_module(f"drsub_cli.objectives.{name.replace('-', '_')}")
-    objective: type[BuiltIn] = getattr(module, name.title().replace("-", ""))
+    objective: type[Oracle] = getattr(module, name.title().replace("-", ""))
     return objective
 
 
@@ -54,9 +57,9 @@ class Model:
         """A value of None leaves the default. One that does not apply is refused."""
         given = {key: value for key, value in given.items() if value is not None}
         published = AS_PUBLISHED if as_published else {}
-        for key in (key for key in (*published, *given) if key not in self.defaults):
-            option = "as-published" if key in published else key.replace("_", "-")
-            hint = suggest(key, self.defaults, listed=False) or "Leave it out."
+        if foreign := [key for key in (*published, *given) if key not in self.defaults]:
+            option = "as-published" if foreign[0] in published else foreign[0].replace("_", "-")
+            hint = suggest(foreign[0], self.defaults, listed=False) or "Leave it out."
             raise UsageError(f"{option} does not apply to the objective {self.name}. {hint}")
         if not given and not published:
             return self
@@ -71,27 +74,25 @@ class Model:
         if not self.is_directed:
             return network
         has_only_sides = network.left is not None and not network.has_direction
-        if has_only_sides and self.source is None and built_in(self.name).left_to_right:
+        if has_only_sides and getattr(self._maker(), "left_to_right", False):
             return network
         return network.as_directed()
 
-    def build(self, network: Network) -> Objective | Function:
-        """A user's file is run afresh each time."""
+    def build(self, network: Network) -> Oracle:
+        """Ours and a user's are called alike. A user's file is run afresh each time."""
         make, network = self._maker(), self.view(network)
-        if self.source is None:
-            settings = self.settings | {"directed": network.directed}
-            objective: Objective = make(network.for_objective(), **settings)
-            return objective
-        graph, own = network.to_networkx(), declared(make, skip=1)
-        settings = {name: value for name, value in self.changed.items() if name in own}
-        with self.source.blamed():
-            built: Objective | Function = make(graph, **settings)
-        if is_objective(built) or callable(built):
-            return built
-        raise DrsubError(
-            f"{self.name} returned a {type(built).__name__}. It is given the graph, and must "
-            "return a function of x, or an objective."
-        )
+        settings = {k: v for k, v in self.changed.items() if k in declared(make, skip=1)}
+        if settings.get("directed") is True:
+            settings["directed"] = network.directed
+        graph = network.to_networkx() if self.source else network.for_objective()
+        with self.source.blamed() if self.source else nullcontext():
+            built = make(graph, **settings)
+        if not (is_objective(built) or callable(built)):
+            raise DrsubError(
+                f"{self.name} returned a {type(built).__name__}. It is given the graph, and must "
+                "return a function of x, or an objective."
+            )
+        return wrapped(built, len(network.labels))
 
     @property
     def is_directed(self) -> bool:

@@ -1,13 +1,16 @@
 """A run's flat row, as `--json`, `--csv` and `runs.csv` give it."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from drsub_cli.arrays import Units
+from drsub_cli.files import Table
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
-from drsub_cli.problems.problem import MEASURES, Problem, Record, Run
-from drsub_cli.solving.methods import Method
+from drsub_cli.problems.problem import Problem, TableFiles
+from drsub_cli.problems.runs import MEASURES, Record, Run
+from drsub_cli.solving.method import Method
 
 _OF_THE_MODEL = ("p", "weights", "self_weight", "cost")
 _OF_THE_METHOD = ("epsilon", "sweeps")
@@ -21,20 +24,22 @@ class Facts(NamedTuple):
     edges: int
     model: Model
     settings: Settings
-    caps_file: str | None
-    vertices_file: str | None
+    files: TableFiles
 
     @classmethod
     def of(cls, problem: Problem) -> "Facts":
-        network, files = problem.network, (problem.caps_file, problem.vertices_file)
+        network = problem.network
         size = len(network.labels), network.edges
-        return cls(network.name, *size, problem.model, problem.settings, *files)
+        return cls(network.name, *size, problem.model, problem.settings, problem.files)
 
 
 def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> Record:
     """What is not in `measured` is None. A field keeps its place, so new ones go last."""
     assert isinstance(run.method, Method)
     model, method = dict(problem.settings), dict(run.method.settings)
+    cap, total, group_total = run.allowance
+    if isinstance(group_total, dict):
+        group_total = json.dumps(group_total, ensure_ascii=False)  # type: ignore[assignment]
     row = {
         "graph": problem.graph,
         "vertices": problem.vertices,
@@ -43,22 +48,19 @@ def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> 
         **{name: model.pop(name, None) for name in _OF_THE_MODEL},
         "algorithm": run.method.name,
         **{name: measured.get(name, method.pop(name, None)) for name in _OF_THE_METHOD},
-        "B": run.cap,
-        "caps": problem.caps_file,
-        "total": run.total,
+        "B": cap,
+        "caps": problem.files.caps,
+        "total": total,
         "seed": run.seed,
         **{name: measured.get(name) for name in MEASURES},
     }
     if "upper_bound" in measured:
         bound = measured["upper_bound"]
         row |= {"upper_bound": bound, "gap": _gap(measured.get("value"), bound)}
-    by_group = isinstance(run.group_total, dict)
     row |= sweeps_own | {
         "spent_cost": measured.get("spent_cost", row["spent"]),
-        "group_total": json.dumps(run.group_total, ensure_ascii=False)
-        if by_group
-        else run.group_total,
-        "vertices_file": problem.vertices_file,
+        "group_total": group_total,
+        "vertices_file": problem.files.vertices,
         "label": run.method.label,
     }
     for owner, settings in (("objective", model), ("algorithm", method)):
@@ -77,3 +79,13 @@ def _gap(value: float | None, bound: float | None) -> float | None:
 def fields(records: Iterable[Record]) -> Record:
     """Return a row of None with every field, as each method has parameters of its own."""
     return {name: None for each in records for name in each}
+
+
+def units_table(problem: Problem, answers: Mapping[str, Units]) -> Table:
+    """List every vertex. One that is no element of the objective, such as a target, gets 0."""
+    labels, elements = problem.network.labels, problem.elements
+    rows = list(zip(elements, *(x.tolist() for x in answers.values()), strict=True))
+    if len(elements) < len(labels) and problem.is_on_vertices:
+        by_label, zeros = {row[0]: row for row in rows}, [0] * len(answers)
+        rows = [by_label.get(label, (label, *zeros)) for label in labels]
+    return ["vertex", *answers], rows

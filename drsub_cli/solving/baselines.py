@@ -6,8 +6,10 @@ from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
 from drsub_cli.jit import Kernel
-from drsub_cli.objectives.protocol import BuiltIn, Caps, Function, Objective
-from drsub_cli.objectives.user import as_objective, with_costs
+from drsub_cli.objectives.by_label import labels_of
+from drsub_cli.objectives.oracle import Oracle
+from drsub_cli.objectives.protocol import Caps, Function, Objective
+from drsub_cli.objectives.user import as_oracle
 
 _WORTH_COMPILING = 30_000
 
@@ -22,17 +24,16 @@ def baselines(
     group_total: GroupTotal | None = None,
 ) -> dict[str, float]:
     """Return what the budgets earn when units are split "even"ly and, on a graph, by "degree"."""
-    caps = as_objective(objective, caps)[1]
-    limits = Limits.checked(caps, total, costs, groups, group_total, of=objective)
-    return split_values(objective, limits)
+    oracle, caps = as_oracle(objective, caps)
+    limits = Limits.checked(caps, total, costs, groups, group_total, labels=labels_of(oracle))
+    return split_values(oracle.with_costs(limits.costs), limits)
 
 
-def split_values(objective: Objective | Function, limits: Limits) -> dict[str, float]:
-    safe = with_costs(as_objective(objective, limits.caps)[0], limits.costs)
+def split_values(objective: Oracle, limits: Limits) -> dict[str, float]:
     shares = {"even": np.ones(len(limits.caps))}
-    if isinstance(safe, BuiltIn):
-        shares["degree"] = safe.degrees
-    return {name: safe.value(split(limits, each)) for name, each in shares.items()}
+    if objective.degrees is not None:
+        shares["degree"] = objective.degrees
+    return {name: objective.value(split(limits, each)) for name, each in shares.items()}
 
 
 def split(limits: Limits, shares: Reals) -> Units:

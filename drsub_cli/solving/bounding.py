@@ -11,11 +11,11 @@ from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, Task, unwatched
 from drsub_cli.errors import note
 from drsub_cli.objectives.claims import alteration
-from drsub_cli.objectives.protocol import Objective
+from drsub_cli.objectives.oracle import Oracle
 
 
 def best_bound(
-    objective: Objective, limits: Limits, effort: float, progress: Progress = unwatched
+    objective: Oracle, limits: Limits, effort: float, progress: Progress = unwatched
 ) -> float | None:
     """Return None, with a note, for a subclass that our bounds are not about.
 

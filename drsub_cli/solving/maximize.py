@@ -15,12 +15,14 @@ from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
 from drsub_cli.engine.task import Progress, Task, unwatched
 from drsub_cli.errors import DrsubError
+from drsub_cli.objectives.by_label import labels_of
+from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Caps, Function, Objective, spent
-from drsub_cli.objectives.user import Compiled, Remembered, as_objective, with_costs
+from drsub_cli.objectives.user import Compiled, Remembered, as_oracle
 from drsub_cli.parameters import Settings, settle
 from drsub_cli.solving.bounding import best_bound
 from drsub_cli.solving.guarantees import prove
-from drsub_cli.solving.methods import Method, require
+from drsub_cli.solving.method import Method, require
 from drsub_cli.usercode.blame import blamed, where
 
 
@@ -96,8 +98,9 @@ def maximize(
     Raises:
         DrsubError: An argument is wrong, or a user's objective or method failed.
     """
-    safe, caps = as_objective(objective, caps)
-    limits = Limits.checked(caps, total, costs, groups, group_total, of=objective)
+    oracle, caps = as_oracle(objective, caps)
+    limits = Limits.checked(caps, total, costs, groups, group_total, labels=labels_of(oracle))
+    oracle = oracle.with_costs(limits.costs)
     if callable(algorithm):
         chosen = Algorithm.of_user(algorithm)
         name = chosen.label
@@ -110,18 +113,13 @@ def maximize(
             parameters[key] = value
     settings, effort = settle(chosen.parameters, parameters, name), values.effort(bound_effort)
     if bound:
-        require_bound(safe)
-    result = solve(
-        objective, limits, name, chosen, settings, values.seed(seed), progress or unwatched
-    )
-    if not bound:
-        return result
-    ceiling = best_bound(with_costs(safe, limits.costs), limits, effort)
-    return replace(result, upper_bound=ceiling)
+        require_bound(oracle)
+    result = solve(oracle, limits, name, chosen, settings, values.seed(seed), progress or unwatched)
+    return replace(result, upper_bound=best_bound(oracle, limits, effort)) if bound else result
 
 
 def solve(
-    objective: Objective | Function,
+    objective: Oracle,
     limits: Limits,
     name: str,
     algorithm: Algorithm,
@@ -131,10 +129,9 @@ def solve(
     degrees: Callable[[], Reals | None] = lambda: None,
 ) -> Result:
     """Run, time, check and score any method in the same way."""
-    safe = with_costs(as_objective(objective, limits.caps)[0], limits.costs)
-    require(name, algorithm, safe, limits)
-    task = Task(safe, limits, np.random.default_rng(seed), progress, degrees)
-    with _watched(algorithm, safe):
+    require(name, algorithm, objective, limits)
+    task = Task(objective, limits, np.random.default_rng(seed), progress, degrees)
+    with _watched(algorithm, objective):
         began = time.perf_counter()
         answer = algorithm.solve(task, settings)
         seconds = time.perf_counter() - began - task.compiling_seconds
@@ -142,13 +139,13 @@ def solve(
     algorithm.double_check(task, settings)
     progress(1.0)
 
-    proof, settings = prove(algorithm, settings, objective, safe, limits), settings | task.settled
-    value = safe.value(x)
+    proof, settings = prove(algorithm, settings, objective, limits), settings | task.settled
+    value = objective.value(x)
     return Result(
         x=x,
         value=value,
         oracle_calls=calls,
-        evaluations=safe.evaluations if isinstance(safe, Remembered) else None,
+        evaluations=objective.evaluations if isinstance(objective, Remembered) else None,
         seconds=seconds,
         algorithm=name,
         epsilon=settings.get("epsilon"),
@@ -162,7 +159,7 @@ def solve(
     )
 
 
-def _watched(algorithm: Algorithm, objective: Objective) -> AbstractContextManager[None]:
+def _watched(algorithm: Algorithm, objective: Oracle) -> AbstractContextManager[None]:
     """A failure in users' code is theirs to mend, so it gets their line and no traceback."""
     if not algorithm.is_ours:
         return blamed(algorithm.function)

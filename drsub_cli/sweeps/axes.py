@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.parameters import written
 from drsub_cli.problems.model import Model
-from drsub_cli.problems.problem import Bound, Run
-from drsub_cli.solving.methods import Method, labelled
+from drsub_cli.problems.runs import Bound, Run
+from drsub_cli.solving.method import Method, labelled
 from drsub_cli.values import GroupTotal
 
 Value = int | float | str
@@ -51,16 +51,18 @@ def find(models: Sequence[Model], methods: Sequence[Method], runs: Sequence[Run]
     def limit(name: str, title: str, of: Callable[[Model, Run], Any]) -> Axis:
         return Axis(name, title, _distinct(of(models[0], run) for run in runs), of)
 
-    axes = [limit("B", "Cap B", lambda _, run: run.cap)]
-    if runs[0].total is not None:
-        axes.append(limit("total", "Total budget K", lambda _, run: run.total))
-    if groups := _varied_groups([run.group_total for run in runs]):
+    axes = [limit("B", "Cap B", lambda _, run: run.allowance.cap)]
+    if runs[0].allowance.total is not None:
+        axes.append(limit("total", "Total budget K", lambda _, run: run.allowance.total))
+    if groups := _varied_groups([run.allowance.group_total for run in runs]):
         for group in groups:
             axes.append(
                 limit(f"group_total.{group}", f"Budget of {group}", partial(_budget, group))
             )
-    elif runs[0].group_total is not None:
-        axes.append(limit("group_total", "Budget of a group", lambda _, run: run.group_total))
+    elif runs[0].allowance.group_total is not None:
+        axes.append(
+            limit("group_total", "Budget of a group", lambda _, run: run.allowance.group_total)
+        )
 
     def free(owner: str, name: str) -> str:
         """A user's parameter may have any name."""
@@ -144,7 +146,7 @@ def _varied_groups(budgets: Sequence[GroupTotal]) -> list[str]:
 
 
 def _budget(group: str, _: Model, run: Run) -> Any:
-    return isinstance(run.group_total, dict) and run.group_total[group]
+    return isinstance(run.allowance.group_total, dict) and run.allowance.group_total[group]
 
 
 def _setting(name: str, model: Model, _: Run) -> Any:

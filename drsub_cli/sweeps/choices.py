@@ -10,8 +10,8 @@ from typing import Any
 from drsub_cli.catalogue import ALGORITHMS, OBJECTIVES
 from drsub_cli.errors import DrsubError
 from drsub_cli.problems.model import Model
-from drsub_cli.problems.problem import Bound
-from drsub_cli.solving.methods import Method, built_in, idle, labelled
+from drsub_cli.problems.runs import Bound
+from drsub_cli.solving.method import Method, built_in, idle, labelled
 from drsub_cli.sweeps.config import Config, unknown
 from drsub_cli.values import GroupTotal
 
@@ -20,8 +20,9 @@ def models(config: Config, base: Path) -> list[Model]:
     lists = dict(config.objective)
     name, as_published = lists.pop("name", "revenue"), lists.pop("as_published", False)
     model = Model.named(name, base)
-    for key in (key for key in lists if key not in model.settings):
-        if key not in _of_our_objectives():  # For one of those, the model has a better word.
+    for key in lists:
+        # For a parameter of another of our objectives, the model has a better word.
+        if key not in model.settings and key not in _of_our_objectives():
             raise DrsubError(unknown(key, ["name", *model.settings], "[objective]"))
     found = (model.with_settings(each, as_published=as_published) for each in _product(lists))
     return list({repr(each.settings): each for each in found}.values())
@@ -35,13 +36,14 @@ def methods(config: Config, base: Path) -> list[Method]:
         own = dict(table)
         method = Method.named(own.pop("name"), base)
         method = replace(method, label=own.pop("label", method.label))
-        for key in (key for key in own if key not in method.settings):
-            if key in Config.model_fields and key not in ("epsilon", "sweeps"):
+        for key in own:
+            if key in Config.model_fields and key not in ("epsilon", "sweeps", *method.settings):
                 raise DrsubError(f"{key} is for all the algorithms. Move it out of their tables.")
         shared = {key: each for key, each in config.parameters.items() if key in method.settings}
         found += [each for each in method.variants(shared | own) if each not in found]
     labels = Counter([Bound().label, *(method.label for method in labelled(found))])
-    for label in (label for label, count in labels.items() if count > 1):
+    label, count = labels.most_common(1)[0]
+    if count > 1:
         raise DrsubError(f"two lines of the tables would be '{label}'. Give one another label.")
     return found
 
@@ -49,9 +51,8 @@ def methods(config: Config, base: Path) -> list[Method]:
 def unread(config: Config, methods: Sequence[Method], model: Model) -> list[str]:
     """Refuse a key that nothing knows, and return notes on those that these methods do not read."""
     read = [name for method in methods for name in method.settings]
-    for key in (key for key in config.parameters if key not in read):
-        ours = [name for each in ALGORITHMS for name in built_in(each).parameters]
-        if key in ours:
+    for key in config.parameters:
+        if key in read or any(key in built_in(each).parameters for each in ALGORITHMS):
             continue
         if key in (*model.settings, *_of_our_objectives(), "as_published"):
             raise DrsubError(f"unknown key '{key}'. Put it under [objective].")

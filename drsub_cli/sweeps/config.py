@@ -72,7 +72,7 @@ def _parameters(table: Table, *others: str) -> Table:
         return plain
 
     lists = {}
-    for name in (name for name in table if name not in others):
+    for name in [name for name in table if name not in others]:
         try:
             lists[name] = _listed(table[name], value)
         except ValueError as error:
@@ -85,7 +85,8 @@ def _graph(given: Any) -> Table:
     if "generator" not in graph:
         in_memory = isinstance(graph.get("graph"), nx.Graph)
         known = ("graph",) if in_memory else ("path", "generator", *READING_OPTIONS)
-        for key in (key for key in graph if key not in (*known, *OF_ANY_GRAPH)):
+        if strangers := [key for key in graph if key not in (*known, *OF_ANY_GRAPH)]:
+            key = strangers[0]
             if key in ("directed", "weights"):
                 raise ValueError(f"unknown key '{key}'. Put it under [objective].")
             raise ValueError(unknown(key, (*known, *OF_ANY_GRAPH), "[[graphs]]"))
@@ -156,7 +157,7 @@ class Config(BaseModel):
     @classmethod
     def _prepare(cls, given: Table) -> Table:
         given = {key: value for key, value in given.items() if value is not None}
-        for key in (key for key in given if key not in cls.model_fields):
+        for key in [key for key in given if key not in cls.model_fields]:
             try:
                 given |= _parameters({key: given[key]})
             except ValueError:

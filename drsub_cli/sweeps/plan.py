@@ -9,15 +9,17 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import datasets
 from drsub_cli.inputs.download import Downloading
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.problems import identity
+from drsub_cli.problems import identity, words
 from drsub_cli.problems.model import Model
-from drsub_cli.problems.problem import FEW_ROWS, Bound, Problem, Record, Run
+from drsub_cli.problems.problem import FEW_ROWS, Allowance, Problem, TableFiles
 from drsub_cli.problems.records import Facts
-from drsub_cli.solving.methods import Method, labelled
+from drsub_cli.problems.runs import Bound, Forecast, Record, Run, forecast
+from drsub_cli.solving.method import Method, labelled
 from drsub_cli.sweeps import axes, choices, networks
 from drsub_cli.sweeps.axes import Axis, Value
 from drsub_cli.sweeps.config import Config, Table
@@ -31,14 +33,16 @@ class Subject(NamedTuple):
 
     facts: Facts
     identity: Record
-    description: str
+    description: list[str]
     rows_digest: str | None
     """If there is a reference to compare with."""
     slots: tuple[Slot, Slot]
 
 
 @dataclass(frozen=True, slots=True)
-class Task:
+class Job:
+    """One run of a plan."""
+
     problem: int
     """An index into the plan's problems."""
     run: Run
@@ -47,10 +51,7 @@ class Task:
     """All that decides the answer. Stored results are found by it, so its form must not change."""
     key: str
     sources: list[Source]
-    revisions: dict[str, int]
-    """Of its algorithm and its objective."""
-    calls: float
-    seconds: float
+    forecast: Forecast
 
     @property
     def is_bound(self) -> bool:
@@ -69,30 +70,31 @@ class Plan:
     """The label of the line that ratios are taken to."""
     notes: list[str]
     problems: list[Subject] = field(default_factory=list)
-    tasks: list[Task] = field(default_factory=list)
+    jobs: list[Job] = field(default_factory=list)
     stand_ins: list[datasets.Dataset] = field(default_factory=list)
     shelf: Shelf = field(default_factory=Shelf)
 
     def parcel(self, problem: int) -> bytes:
         return self.shelf.parcel(*self.problems[problem].slots)
 
-    def order(self, task: Task) -> Order:
-        return Order(pickle.dumps(task.run, PROTOCOL), self.config.solutions)
+    def order(self, job: Job) -> Order:
+        return Order(pickle.dumps(job.run, PROTOCOL), self.config.solutions)
 
-    def place(self, task: Task) -> dict[str, Value]:
+    def place(self, job: Job) -> dict[str, Value]:
         """Return its value on each axis but those of algorithms, which its label shows."""
-        model = self.problems[task.problem].facts.model
-        return {axis.name: axis.place(model, task.run) for axis in self.axes if axis.of}
+        model = self.problems[job.problem].facts.model
+        return {axis.name: axis.place(model, job.run) for axis in self.axes if axis.of}
 
-    def describe(self, task: Task) -> str:
-        parts = [f"{name} = {axes.shown(value)}" for name, value in self.place(task).items()]
-        parts += [f"repeat {task.repeat}"] * (self.config.repeats > 1 and not task.is_bound)
-        graph = self.problems[task.problem].facts.graph
-        return f"{task.run.method.label} on {graph} at {', '.join(parts)}"
+    def describe(self, job: Job) -> str:
+        parts = [f"{name} = {axes.shown(value)}" for name, value in self.place(job).items()]
+        if self.config.repeats > 1 and not job.is_bound:
+            parts.append(f"repeat {job.repeat}")
+        graph = self.problems[job.problem].facts.graph
+        return f"{job.run.method.label} on {graph} at {', '.join(parts)}"
 
     def describe_model(self) -> str:
         """Say in words what all the models share."""
-        first, *others = (problem.description.split(", ") for problem in self.problems)
+        first, *others = (problem.description for problem in self.problems)
         shared = [part for part in first if all(part in other for other in others)]
         settings = [model.settings for model in self.models]
         varied = [name for name in settings[0] if len({each[name] for each in settings}) > 1]
@@ -151,18 +153,17 @@ def _plan(config: Config, base: Path, stand_ins: bool, progress: Downloading | N
         for model in models:
             problem = _problem(plan.shelf, slot, name, graph, model, base)
             _add(plan, problem, slot, runs)
-            problem.release()
+            problem.release(has_users_code=any(run.sources(model) for run in runs))
     plan.notes = list(dict.fromkeys(plan.notes))
     return plan
 
 
 def _runs(config: Config, methods: list[Method]) -> list[Run]:
     totals: list[float | None] = [*sorted(config.total)] or [None]
-    limits = [
-        each[::-1] for each in product(choices.group_totals(config), totals, sorted(config.B))
-    ]
-    runs = [Run(method, *each) for each, method in product(limits, labelled(methods))]
-    return runs + [Run(Bound(config.bound_effort), *each) for each in limits if config.bound]
+    every = product(choices.group_totals(config), totals, sorted(config.B))
+    allowances = [Allowance(cap, total, group_total) for group_total, total, cap in every]
+    runs = [Run(method, each) for each, method in product(allowances, labelled(methods))]
+    return runs + [Run(Bound(config.bound_effort), each) for each in allowances if config.bound]
 
 
 def _problem(
@@ -172,11 +173,10 @@ def _problem(
     network.name = name
     with _under("objective"):
         problem = Problem(network, model)
-        problem.caps(0)  # Builds the objective.
+        problem.objective  # noqa: B018 (built here, so that its failure has this heading)
     with _under("graphs"):
-        caps, vertices = (key in graph and str(base / graph[key]) for key in ("caps", "vertices"))
-        options = ReadOptions.among(graph if "path" in graph else {})
-        problem.read_tables(caps or None, vertices or None, options)
+        files = TableFiles(**{k: str(base / graph[k]) for k in TableFiles._fields if k in graph})
+        problem.read_tables(files, ReadOptions.among(graph if "path" in graph else {}))
     return problem
 
 
@@ -184,19 +184,21 @@ def _add(plan: Plan, problem: Problem, network: Slot, runs: list[Run]) -> None:
     """Check a problem's runs, and add them."""
     config, index, shared = plan.config, len(plan.problems), identity.of_problem(problem)
     with _under(f"group_total: {problem.network.name}"):
-        for run in {repr(run.group_total): run for run in runs if run.group_total}.values():
-            problem.limits(run)
+        for each in {repr(run.allowance.group_total): run.allowance for run in runs}.values():
+            problem.limits(each)
+    algorithms: dict[str, Algorithm] = {}
     for run in runs:
         is_bound = isinstance(run.method, Bound)
         with _under("bound" if is_bound else "algorithms"):
-            problem.require(run)
-        about = run.sources(problem.model), problem.revisions(run), *problem.cost(run)
+            about = run.sources(problem.model), forecast(problem, run, algorithms)
         for repeat in range(1 if is_bound else config.repeats):
             whole = shared | identity.of_run(run, 0 if is_bound else config.seed, repeat)
             whole |= identity.of_twin(run.method, plan.methods)
             seeded = run._replace(seed=identity.seed_of(whole))
-            plan.tasks.append(Task(index, seeded, repeat, whole, identity.key_of(whole), *about))
+            plan.jobs.append(Job(index, seeded, repeat, whole, identity.key_of(whole), *about))
     rows = datasets.rows_digest(problem.network) if config.reference else None
     slots = network, plan.shelf.put_problem(problem)
-    plan.problems.append(Subject(Facts.of(problem), shared, problem.describe(), rows, slots))
-    plan.notes += problem.notes
+    plan.problems.append(
+        Subject(Facts.of(problem), shared, words.model_parts(problem), rows, slots)
+    )
+    plan.notes += words.notes(problem)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from drsub_cli import __version__
 from drsub_cli.engine.task import Progress
-from drsub_cli.problems.problem import Record
-from drsub_cli.sweeps.plan import Plan, Task
+from drsub_cli.problems.runs import Record
+from drsub_cli.sweeps.plan import Job, Plan
 from drsub_cli.sweeps.store import Store, Stored
 from drsub_cli.sweeps.workers.messages import Done, Failed, News
 
@@ -18,14 +18,14 @@ POLL_SECONDS = 0.1
 
 
 class Event(NamedTuple):
-    """News of a task. With no task, a note or nothing."""
+    """News of a job. With no job, a note or nothing."""
 
-    task: Task | None = None
+    job: Job | None = None
     news: News | None = None
 
 
-Workers = Callable[[Plan, Sequence[Task], threading.Event], Generator[Event, None, None]]
-"""Runs tasks in about the order given, and yields at least every POLL_SECONDS.
+Workers = Callable[[Plan, Sequence[Job], threading.Event], Generator[Event, None, None]]
+"""Runs jobs in about the order given, and yields at least every POLL_SECONDS.
 
 Once the event is set, it yields those that have finished, and ends. Closing it stops the rest.
 """
@@ -43,39 +43,39 @@ class Sweep:
     """For each stored run that must be redone, the files that have changed."""
 
     def recall(self) -> None:
-        self.plan.tasks = self.store.as_filed(self.plan.tasks)
-        for task in self.plan.tasks:
-            stored = self.store.result(task, with_solution=self.plan.config.solutions)
+        self.plan.jobs = self.store.as_filed(self.plan.jobs)
+        for job in self.plan.jobs:
+            stored = self.store.result(job, with_solution=self.plan.config.solutions)
             if stored and stored.changed:
-                self.voided[task.key] = stored.changed
+                self.voided[job.key] = stored.changed
             elif stored:
-                self.results[task.key] = stored
+                self.results[job.key] = stored
 
-    def measured(self, task: Task) -> Record:
+    def measured(self, job: Job) -> Record:
         """Empty if it has not finished."""
-        return self.results[task.key].measured if task.key in self.results else {}
+        return self.results[job.key].measured if job.key in self.results else {}
 
     @property
     def missing(self) -> int:
-        return len({task.key for task in self.plan.tasks} - self.results.keys())
+        return len({job.key for job in self.plan.jobs} - self.results.keys())
 
-    def is_due(self, task: Task) -> bool:
-        stored = self.results.get(task.key)
+    def is_due(self, job: Job) -> bool:
+        stored = self.results.get(job.key)
         return stored is None or (self.refresh and bool(stored.outdated))
 
     @property
     def outdated(self) -> str | None:
         """Say which stored runs this version would not repeat, if there are any."""
         names, keys = set(), set()
-        for task in (task for task in self.plan.tasks if task.key in self.results):
-            model = self.plan.problems[task.problem].facts.model
+        for job in self.plan.jobs:
+            model = self.plan.problems[job.problem].facts.model
             parts = {
-                "algorithm": getattr(task.run.method, "name", "bound"),
+                "algorithm": job.run.method.name,
                 "objective": model.name,
             }
-            for part in self.results[task.key].outdated:
+            for part in self.results[job.key].outdated if job.key in self.results else ():
                 names.add(parts[part])
-                keys.add(task.key)
+                keys.add(job.key)
         if not keys:
             return None
         return (
@@ -94,8 +94,8 @@ class Sweep:
                 f"{len(self.voided):,} of the stored runs will be redone, as their code read files "
                 f"that have changed: {', '.join(files):.300}. The old ones go to store/superseded/."
             )
-        kept = (task for task in self.plan.tasks if not (task.is_bound or self.is_due(task)))
-        bare = {task.key for task in kept if self.results[task.key].is_format_1}
+        kept = (job for job in self.plan.jobs if not (job.is_bound or self.is_due(job)))
+        bare = {job.key for job in kept if self.results[job.key].is_format_1}
         if bare and self.plan.config.solutions:
             notes.append(
                 f"drsub 0.1.0 kept no x, so solutions/ lacks {len(bare):,} of the stored runs. "
@@ -104,16 +104,16 @@ class Sweep:
         return notes
 
     @property
-    def due(self) -> list[Task]:
-        """The distinct tasks to do, in order.
+    def due(self) -> list[Job]:
+        """The distinct jobs to do, in order.
 
-        The longest go first. But a problem's tasks stay together, so that a worker loads it once.
+        The longest go first. But a problem's jobs stay together, so that a worker loads it once.
         """
-        tasks = {task.key: task for task in self.plan.tasks if self.is_due(task)}
-        by_problem: dict[int, list[Task]] = {}
-        for task in sorted(tasks.values(), key=lambda task: -task.seconds):
-            by_problem.setdefault(task.problem, []).append(task)
-        return [task for together in by_problem.values() for task in together]
+        jobs = {job.key: job for job in self.plan.jobs if self.is_due(job)}
+        by_problem: dict[int, list[Job]] = {}
+        for job in sorted(jobs.values(), key=lambda job: -job.forecast.seconds):
+            by_problem.setdefault(job.problem, []).append(job)
+        return [job for together in by_problem.values() for job in together]
 
     def run(
         self,
@@ -122,28 +122,28 @@ class Sweep:
         tell: Callable[[str], None],
         stop: threading.Event,
     ) -> None:
-        tasks = self.due
-        if not tasks:
+        jobs = self.due
+        if not jobs:
             return
-        work, done = sum(task.seconds for task in tasks), 0.0
+        work, done = sum(job.forecast.seconds for job in jobs), 0.0
         shares: dict[str, float] = {}
-        with closing(workers(self.plan, tasks, stop)) as events:
-            for task, news in events:
+        with closing(workers(self.plan, jobs, stop)) as events:
+            for job, news in events:
                 if isinstance(news, str):
                     tell(news)
-                elif task and news is not None:
+                elif job and news is not None:
                     if not isinstance(news, float):
-                        self._keep(task, news, tell)
+                        self._keep(job, news, tell)
                     share = news if isinstance(news, float) else 1.0
-                    done += (share - shares.get(task.key, 0)) * task.seconds
-                    shares[task.key] = share
+                    done += (share - shares.get(job.key, 0)) * job.forecast.seconds
+                    shares[job.key] = share
                 progress(min(done / work, 1.0))
 
-    def _keep(self, task: Task, outcome: Done | Failed, tell: Callable[[str], None]) -> None:
+    def _keep(self, job: Job, outcome: Done | Failed, tell: Callable[[str], None]) -> None:
         if isinstance(outcome, Failed):
-            self.store.save_failure(task, outcome.reason)
-            self.failures[task.key] = outcome.reason
-            tell(f"Failed: {self.plan.describe(task)}: {outcome.reason}")
+            self.store.save_failure(job, outcome.reason)
+            self.failures[job.key] = outcome.reason
+            tell(f"Failed: {self.plan.describe(job)}: {outcome.reason}")
         else:
-            self.store.save(task, outcome)
-            self.results[task.key] = Stored(outcome.measured)
+            self.store.save(job, outcome)
+            self.results[job.key] = Stored(outcome.measured)

@@ -45,7 +45,7 @@ class Shelf:
 
     def put_problem(self, problem: Problem) -> Slot:
         """Keep all but its graph, which several problems may share."""
-        parts = problem.model, problem.table, problem.caps_file, problem.vertices_file
+        parts = problem.model, problem.table, problem.files
         return self.put((problem.network.name, parts))
 
     def network(self, slot: Slot) -> Network:

@@ -14,9 +14,9 @@ from drsub_cli import __version__
 from drsub_cli.errors import DrsubError
 from drsub_cli.files import write_whole
 from drsub_cli.problems import identity
-from drsub_cli.problems.problem import MEASURES, Record
+from drsub_cli.problems.runs import MEASURES, Record
 from drsub_cli.sweeps import lock
-from drsub_cli.sweeps.plan import Task
+from drsub_cli.sweeps.plan import Job
 from drsub_cli.sweeps.workers.messages import Done, Read
 
 FORMAT_VERSION = 2
@@ -78,89 +78,91 @@ class Store:
                     litter.unlink()
             yield
 
-    def as_filed(self, tasks: Sequence[Task]) -> list[Task]:
-        """Give a task its key of format 1, if this folder has its run under that.
+    def as_filed(self, jobs: Sequence[Job]) -> list[Job]:
+        """Give a job its key of format 1, if this folder has its run under that.
 
         Such a key lacks the graph's name, which a user's objective can read. So it serves only the
         name that the run saw.
         """
-        filed = list(tasks)
-        for index, task in enumerate(tasks):
+        filed = list(jobs)
+        for index, job in enumerate(jobs):
             if (
-                identity.NAME not in task.identity
-                or identity.TWIN in task.identity
-                or self._record(task).exists()
+                identity.NAME not in job.identity
+                or identity.TWIN in job.identity
+                or self._record(job).exists()
             ):
                 continue
-            former, name = identity.nameless(task.identity), task.identity[identity.NAME]
-            old = replace(task, identity=former, key=identity.key_of(former))
+            former, name = identity.nameless(job.identity), job.identity[identity.NAME]
+            old = replace(job, identity=former, key=identity.key_of(former))
             is_there = self._record(old).exists()
             if is_there and self.format_1_names.setdefault(former["graph"], name) == name:
                 filed[index] = old
         return filed
 
-    def result(self, task: Task, *, with_solution: bool) -> Stored | None:
+    def result(self, job: Job, *, with_solution: bool) -> Stored | None:
         """Return a finished run. One that failed or is damaged counts as missing."""
-        stored = self._read(self._record(task))
+        stored = self._read(self._record(job))
         result, revisions = stored.get("result"), stored.get("revisions", {})
-        needed = {"upper_bound"} if task.is_bound else set(MEASURES)
+        needed = {"upper_bound"} if job.is_bound else set(MEASURES)
         is_whole = isinstance(result, dict) and needed <= result.keys()
         is_whole = (
             is_whole and _is_table(revisions, int) and _is_table(stored.get("files", {}), dict)
         )
-        if not (is_whole and stored.get("run") == task.identity):
+        if not (is_whole and stored.get("run") == job.identity):
             return None
         is_format_1 = stored.get("format_version") == 1  # It kept no x.
-        needs_solution = with_solution and not (task.is_bound or is_format_1)
-        if needs_solution and not self._has_solution(task, stored.get("solution")):
+        needs_solution = with_solution and not (job.is_bound or is_format_1)
+        if needs_solution and not self._has_solution(job, stored.get("solution")):
             return None
-        outdated = (part for part, now in task.revisions.items() if revisions.get(part, 1) != now)
-        version, changed = str(stored.get("drsub")), _changed(task, stored.get("files", {}))
+        outdated = (
+            part for part, now in job.forecast.revisions.items() if revisions.get(part, 1) != now
+        )
+        version, changed = str(stored.get("drsub")), _changed(job, stored.get("files", {}))
         return Stored(stored["result"], version, tuple(outdated), is_format_1, changed)
 
-    def save(self, task: Task, done: Done) -> None:
+    def save(self, job: Job, done: Done) -> None:
         """The record is written last, so a run that has one is whole."""
-        self._supersede(task)
+        self._supersede(job)
         if done.solution is not None:
             self._solutions.mkdir(exist_ok=True)
-            write_whole(self._solution(task), done.solution)
+            write_whole(self._solution(job), done.solution)
         digest = done.solution and hashlib.sha256(done.solution).hexdigest()
-        parts = {"revisions": task.revisions, "result": done.measured, "solution": digest}
-        self._write(task, **parts, **({"files": done.files} if done.files else {}))
+        parts = {"revisions": job.forecast.revisions, "result": done.measured, "solution": digest}
+        self._write(job, **parts, **({"files": done.files} if done.files else {}))
 
-    def save_failure(self, task: Task, reason: str) -> None:
+    def save_failure(self, job: Job, reason: str) -> None:
         """An earlier result stays where it is."""
-        if "result" not in self._read(self._record(task)):
-            self._supersede(task)
-            self._write(task, error=reason)
+        if "result" not in self._read(self._record(job)):
+            self._supersede(job)
+            self._write(job, error=reason)
 
-    def _record(self, task: Task) -> Path:
-        return self._runs / f"{task.key}.json"
+    def _record(self, job: Job) -> Path:
+        return self._runs / f"{job.key}.json"
 
-    def _solution(self, task: Task) -> Path:
-        return self._solutions / f"{task.key}.csv.gz"
+    def _solution(self, job: Job) -> Path:
+        return self._solutions / f"{job.key}.csv.gz"
 
-    def _has_solution(self, task: Task, digest: object) -> bool:
+    def _has_solution(self, job: Job, digest: object) -> bool:
         try:
-            return hashlib.sha256(self._solution(task).read_bytes()).hexdigest() == digest
+            return hashlib.sha256(self._solution(job).read_bytes()).hexdigest() == digest
         except FileNotFoundError:
             return False
 
-    def _supersede(self, task: Task) -> None:
+    def _supersede(self, job: Job) -> None:
         """Move aside what an earlier attempt left, unless that is only the reason why it failed."""
-        record, folder = self._record(task), self._runs / "superseded"
+        record, folder = self._record(job), self._runs / "superseded"
         if not record.exists() or "error" in self._read(record):
             return
         folder.mkdir(exist_ok=True)
-        stems = (f"{task.key}.{number}" for number in itertools.count(1))
+        stems = (f"{job.key}.{number}" for number in itertools.count(1))
         stem = next(stem for stem in stems if not (folder / f"{stem}.json").exists())
         with suppress(FileNotFoundError):
-            self._solution(task).replace(folder / f"{stem}.csv.gz")
+            self._solution(job).replace(folder / f"{stem}.csv.gz")
         record.replace(folder / f"{stem}.json")
 
-    def _write(self, task: Task, **parts: object) -> None:
-        head = {"format_version": FORMAT_VERSION, "drsub": __version__, "run": task.identity}
-        write_whole(self._record(task), json.dumps(head | parts, indent=1) + "\n")
+    def _write(self, job: Job, **parts: object) -> None:
+        head = {"format_version": FORMAT_VERSION, "drsub": __version__, "run": job.identity}
+        write_whole(self._record(job), json.dumps(head | parts, indent=1) + "\n")
 
     def _read(self, path: Path) -> dict[str, Any]:
         try:
@@ -182,8 +184,8 @@ def _is_table(thing: object, of: type) -> bool:
     return isinstance(thing, dict) and all(isinstance(each, of) for each in thing.values())
 
 
-def _changed(task: Task, files: Read) -> tuple[str, ...]:
-    return tuple(path for each in task.sources for path in each.changed(files.get(each.kind, {})))
+def _changed(job: Job, files: Read) -> tuple[str, ...]:
+    return tuple(path for each in job.sources for path in each.changed(files.get(each.kind, {})))
 
 
 def _format_1_names(manifest: dict[str, Any]) -> dict[str, str | None]:

@@ -7,7 +7,6 @@ import pytest
 from drsub_cli import DrsubError, Profit, Revenue, maximize
 from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
-from drsub_cli.objectives.user import with_costs
 from drsub_cli.solving.bounding import best_bound
 from tests.bounds.problems import profit_problem, revenue_problem
 from tests.objectives.naive import plain
@@ -62,7 +61,7 @@ def test_adding_a_limit_does_not_raise_the_bound(make):
     compared = 0
     for seed in range(200, 240):
         problem = make(seed)
-        objective = with_costs(problem.objective, problem.limits.costs)
+        objective = problem.objective.with_costs(problem.limits.costs)
         tight = bound(objective, problem.caps, **problem.budgets)
         for limit in problem.budgets.keys() & {"total", "group_total"}:
             assert tight <= bound(objective, problem.caps, **problem.budgets | {limit: None})

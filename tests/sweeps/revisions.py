@@ -18,7 +18,7 @@ from drsub_cli.bounds import upper
 from drsub_cli.catalogue import ALGORITHMS, OBJECTIVES
 from drsub_cli.engine.limits import Limits
 from drsub_cli.problems import model
-from drsub_cli.solving import methods
+from drsub_cli.solving import method as methods
 from drsub_cli.solving.maximize import maximize
 
 FILE = Path(__file__).with_name("revisions.json")

@@ -92,13 +92,13 @@ def test_a_run_that_kills_its_process_fails_alone(drsub, near_cluster, monkeypat
 def test_a_stop_fetches_what_has_finished_and_ends_the_rest(near_cluster):
     plan, stop = make_plan(Path(obedient("wait"))), threading.Event()
     with cluster.connected(near_cluster.scheduler_address) as workers:
-        events = workers(plan, plan.tasks, stop)  # B = 7 is the last, and it waits for ever.
+        events = workers(plan, plan.jobs, stop)  # B = 7 is the last, and it waits for ever.
         assert next(events).task is None
         (run,) = wait_for(caught)
         states = events.gi_frame.f_locals["flight"].tasks
         wait_for(lambda: sum(future.done() for future in states) == 3)
         stop.set()
-        assert [(task.run.cap, type(news)) for task, news in events] == [
+        assert [(task.run.allowance.cap, type(news)) for task, news in events] == [
             (B, Done) for B in (3, 4, 5)
         ]
     wait_for(lambda: is_gone(run))

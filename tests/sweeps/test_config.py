@@ -48,7 +48,7 @@ def test_each_row_is_what_run_gives_for_the_same_settings(drsub):
 def test_a_table_overrules_the_shared_parameters_and_may_give_a_label(drsub):
     tables = ["fast-dg", {"name": "fast-dg", "epsilon": 0.2, "label": "Mine"}, "dg"]
     plan = make_plan(Path(config(algorithms=tables, epsilon=[0.5, 0.1], order="degree", B=50)))
-    methods = [task.run.method for task in plan.tasks]
+    methods = [task.run.method for task in plan.jobs]
     assert [(each.label, each.settings.get("epsilon")) for each in methods] == [
         *(("Fast-DG_0.5", 0.5), ("Fast-DG_0.1", 0.1), ("Mine", 0.2), ("DG", None))
     ]

@@ -114,8 +114,8 @@ def test_more_workers_than_windows_can_wait_for_at_once(processes, monkeypatch):
 
     monkeypatch.setattr(subprocess, "Popen", bare)
     plan = make_plan({"graphs": "karate", "B": range(70)})
-    events = [each for each in local.local(70, plan, plan.tasks, threading.Event()) if each.task]
-    assert sorted(event.task.run.cap for event in events) == list(range(70))
+    events = [each for each in local.local(70, plan, plan.jobs, threading.Event()) if each.job]
+    assert sorted(event.job.run.allowance.cap for event in events) == list(range(70))
     assert all(event.news == Done({"value": 1}) for event in events)
     assert len(started_so_far) == 70 and all(each.poll() is not None for each in started_so_far)
 
@@ -127,7 +127,7 @@ def test_copies_of_a_users_file_do_not_pile_up(no_collector, keys):
     graphs = [{"generator": "path", "n": n} for n in range(2, 8)]
     plan, bench = make_plan({"graphs": graphs, "B": 1, "repeats": 6} | keys), Bench(print)
     assert sum(table() is not None for table in TABLES) == 1
-    for task in plan.tasks:
+    for task in plan.jobs:
         parcel = None if task.repeat else plan.parcel(task.problem)
         assert isinstance(bench.attempt(parcel, plan.order(task)), Done)
         assert sum(table() is not None for table in TABLES) <= 3
@@ -141,7 +141,7 @@ def test_a_plan_holds_no_graph_and_a_worker_holds_one(no_collector):
     graphs = [{"generator": "path", "n": n} for n in range(2, 8)]
     plan, bench = make_plan({"graphs": graphs, "algorithms": "sg", "B": 1}), Bench(print)
     assert alive() == 0
-    for task in plan.tasks:
+    for task in plan.jobs:
         assert isinstance(bench.attempt(plan.parcel(task.problem), plan.order(task)), Done)
         assert alive() == 1
 
@@ -151,6 +151,6 @@ def test_what_a_worker_is_sent_has_no_path_in_it():
     write("h.py", HOARDER)
     graph = {"path": Path(write("g.csv", "a,b\n")), "caps": Path(write("caps.csv", "a,5\n"))}
     plan = make_plan({"graphs": graph, "objective": "h.py:f", "algorithms": "h.py:zeros"})
-    stream = BytesIO(plan.parcel(0) + plan.order(plan.tasks[0]).run)
+    stream = BytesIO(plan.parcel(0) + plan.order(plan.jobs[0]).run)
     words = [word for _ in range(3) for _, word, _ in pickletools.genops(stream)]
     assert "h.py:zeros" in words and not [word for word in words if "pathlib" in str(word)]

@@ -47,8 +47,10 @@ def picture(
         if is_small:
             draw_network(sheet, box, network, allocation, colours, hues)
             key = "Size and colour show units. A white vertex gets none."
-            key += " A grey one is a target." * (len(allocation.x) < len(network.labels))
-            key += " A halo shows a group." * bool(hues)
+            if len(allocation.x) < len(network.labels):
+                key += " A grey one is a target."
+            if hues:
+                key += " A halo shows a group."
             sheet.write(_MARGIN, 10, key, color=MUTED, size=8)
         else:
             draw_degrees(sheet, box, allocation, colours, captions.degree)

@@ -61,7 +61,7 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     preface = filter(None, [_preface(plan), sweep.outdated, *remarks])
     files["report.md"] = markdown(tables, list(preface), shown)
     files[MANIFEST] = manifest(sweep)
-    for name in (name for name in OUTPUTS if name not in files):
+    for name in sorted(set(OUTPUTS) - files.keys()):
         try:
             (folder / name).unlink(missing_ok=True)
         except PermissionError:
@@ -96,7 +96,8 @@ def _is_classic(plan: Plan) -> bool:
 def _pictures(sweep: Sweep, grids: Mapping[str, Grid]) -> dict[str, Grid]:
     plan = sweep.plan
     pictures = {**grids, "seconds": grid(sweep, "seconds", plan.across)}
-    for total in (axis for axis in plan.axes if axis.name == "total" and plan.config.total):
+    if plan.config.total:
+        total = pick(plan.axes, "total")
         is_other = total is not plan.across and len(total.values) > 1
         pictures["budget"] = grid(sweep, "value", total) if is_other else grids["objective"]
     return pictures

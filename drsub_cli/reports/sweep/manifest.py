@@ -9,7 +9,7 @@ from pathlib import Path
 
 from drsub_cli import __version__
 from drsub_cli.problems import identity
-from drsub_cli.solving.methods import labelled
+from drsub_cli.solving.method import labelled
 from drsub_cli.sweeps.runner import Sweep
 from drsub_cli.sweeps.store import FORMAT_VERSION
 from drsub_cli.sweeps.workers.local import cores

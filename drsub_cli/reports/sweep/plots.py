@@ -133,7 +133,9 @@ def _columns(panels: Sequence[list[Line]]) -> int:
     each = sum(panel[0].graph == panels[0][0].graph for panel in panels)
     if each < len(panels) and 2 <= each <= 4:
         return each
-    return 2 if len(panels) == 4 else min(len(panels), 3 if len(panels) <= 12 else 4)
+    if len(panels) == 4:
+        return 2
+    return min(len(panels), 3 if len(panels) <= 12 else 4)
 
 
 def _curves(axes: Axes, grid: Grid, panel: list[Line], looks: Mapping[str, Style]) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from drsub_cli.inputs.datasets import PAPER
 from drsub_cli.problems.model import Model
-from drsub_cli.solving.methods import Method
+from drsub_cli.solving.method import Method
 from drsub_cli.sweeps.plan import Plan
 from drsub_cli.sweeps.runner import Sweep
 
@@ -41,10 +41,10 @@ def compare(sweep: Sweep) -> list[Comparison]:
         if problem.identity["caps"] or problem.facts.model != model or model.name != "revenue":
             continue
         means = _means(sweep, index)
-        for row in (row for row in published if row["graph"] == name):
+        for row in published:
             epsilon = float(row["epsilon"]) if row["epsilon"] else None
             cell, theirs = (row["algorithm"], epsilon, int(row["B"])), float(row["published"])
-            if cell in means:
+            if row["graph"] == name and cell in means:
                 difference = means[cell] / theirs - 1
                 measured = means[cell], difference, abs(difference) <= TOLERANCE
                 comparisons.append(Comparison(graph, *cell, theirs, *measured))
@@ -59,13 +59,13 @@ def _model(plan: Plan) -> Model:
 def _means(sweep: Sweep, problem: int) -> dict[tuple[str, float | None, int], float]:
     """Of an algorithm's variants, take the one that is nearest to its defaults."""
     found: dict[tuple[str, float | None, int], dict[tuple[int, str], list[float]]] = {}
-    for task in sweep.plan.tasks:
-        method, cap, *budgets, _ = task.run
-        is_comparable = task.problem == problem and budgets == [None, None]
-        if is_comparable and isinstance(method, Method) and task.key in sweep.results:
+    for job in sweep.plan.jobs:
+        method, cap = job.run.method, job.run.allowance.cap
+        is_comparable = job.problem == problem and not job.run.allowance.is_budgeted
+        if is_comparable and isinstance(method, Method) and job.key in sweep.results:
             variants = found.setdefault((method.name, method.settings.get("epsilon"), cap), {})
             values = variants.setdefault((len(method.changed), method.label), [])
-            values.append(sweep.measured(task)["value"])
+            values.append(sweep.measured(job)["value"])
     return {cell: statistics.mean(variants[min(variants)]) for cell, variants in found.items()}
 
 

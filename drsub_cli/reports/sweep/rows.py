@@ -2,46 +2,46 @@
 
 from drsub_cli.files import csv_text
 from drsub_cli.problems import records
-from drsub_cli.problems.problem import Record
-from drsub_cli.sweeps.plan import Task
+from drsub_cli.problems.runs import Record
+from drsub_cli.sweeps.plan import Job
 from drsub_cli.sweeps.runner import Sweep
 
 
 def runs_csv(sweep: Sweep) -> str:
     plan = sweep.plan
 
-    def limits(task: Task) -> object:
-        return task.problem, task.run.cap, task.run.total, repr(task.run.group_total)
+    def limits(job: Job) -> object:
+        return job.problem, repr(job.run.allowance)
 
     bounds = {
-        limits(task): sweep.measured(task) or {"upper_bound": None}
-        for task in plan.tasks
-        if task.is_bound
+        limits(job): sweep.measured(job) or {"upper_bound": None}
+        for job in plan.jobs
+        if job.is_bound
     }
 
-    def record(task: Task) -> Record:
-        measured = sweep.measured(task) | bounds.get(limits(task), {})
-        facts = plan.problems[task.problem].facts
-        version = sweep.results[task.key].version if task.key in sweep.results else None
-        own = {"repeat": task.repeat, "key": task.key, "drsub": version}
-        return records.record(facts, task.run, measured, **own)
+    def record(job: Job) -> Record:
+        measured = sweep.measured(job) | bounds.get(limits(job), {})
+        facts = plan.problems[job.problem].facts
+        version = sweep.results[job.key].version if job.key in sweep.results else None
+        own = {"repeat": job.repeat, "key": job.key, "drsub": version}
+        return records.record(facts, job.run, measured, **own)
 
-    tasks = [task for task in plan.tasks if not task.is_bound]
-    blank = records.fields(map(record, {task.run.method.label: task for task in tasks}.values()))
-    done = (task for task in tasks if task.key in sweep.results)
-    return csv_text(list(blank), ((blank | record(task)).values() for task in done))
+    jobs = [job for job in plan.jobs if not job.is_bound]
+    blank = records.fields(map(record, {job.run.method.label: job for job in jobs}.values()))
+    done = (job for job in jobs if job.key in sweep.results)
+    return csv_text(list(blank), ((blank | record(job)).values() for job in done))
 
 
 def failures_csv(sweep: Sweep) -> str:
     rows = [
         [
-            sweep.plan.problems[task.problem].facts.graph,
-            getattr(task.run.method, "name", "bound"),
-            *(task.identity[name] for name in ("cap", "epsilon", "sweeps", "total")),
-            *(task.run.seed, task.repeat, error, task.key, sweep.plan.describe(task)),
+            sweep.plan.problems[job.problem].facts.graph,
+            job.run.method.name,
+            *(job.identity[name] for name in ("cap", "epsilon", "sweeps", "total")),
+            *(job.run.seed, job.repeat, error, job.key, sweep.plan.describe(job)),
         ]
-        for task in sweep.plan.tasks
-        if (error := sweep.failures.get(task.key))
+        for job in sweep.plan.jobs
+        if (error := sweep.failures.get(job.key))
     ]
     header = ["graph", "algorithm", "B", "epsilon", "sweeps", "total", "seed", "repeat", "error"]
     return csv_text([*header, "key", "run"], rows)

@@ -150,15 +150,15 @@ def grid(sweep: Sweep, measure: str, across: Axis) -> Grid:
         axes.series(plan.methods, across),
         dict[Line, dict[Value | None, list[float]]](),
     )
-    for task in plan.tasks:
-        if task.is_bound and measure != "value":
+    for job in plan.jobs:
+        if job.is_bound and measure != "value":
             continue
-        (label, is_ours, at), place = series[task.run.method.label], plan.place(task)
+        (label, is_ours, at), place = series[job.run.method.label], plan.place(job)
         at = place.pop(across.name, at)
-        graph = plan.problems[task.problem].facts.graph
-        line = Line(graph, tuple(place.items()), label, task.is_bound, is_ours)
+        graph = plan.problems[job.problem].facts.graph
+        line = Line(graph, tuple(place.items()), label, job.is_bound, is_ours)
         found = numbers.setdefault(line, {}).setdefault(at, [])
-        number = sweep.measured(task).get("upper_bound" if task.is_bound else measure)
+        number = sweep.measured(job).get("upper_bound" if job.is_bound else measure)
         if number is not None:
             found.append(float(number))
     lines: dict[Line, dict[Value, Cell]] = {line: {} for line in numbers}

@@ -20,7 +20,7 @@ from typing import Any
 
 from drsub_cli import __version__
 from drsub_cli.errors import DrsubError, one_line
-from drsub_cli.sweeps.plan import Plan, Task
+from drsub_cli.sweeps.plan import Job, Plan
 from drsub_cli.sweeps.runner import POLL_SECONDS, Event, Workers
 from drsub_cli.sweeps.workers.messages import Done, Failed, News, Order
 from drsub_cli.sweeps.workers.process import Worker
@@ -56,13 +56,13 @@ def connected(address: str) -> Iterator[Workers]:
 
 
 def _run(
-    client: Any, address: str, plan: Plan, tasks: Sequence[Task], stop: threading.Event
+    client: Any, address: str, plan: Plan, jobs: Sequence[Job], stop: threading.Event
 ) -> Generator[Event, None, None]:
     lost = DrsubError(f"Lost the scheduler at {address}. Run again to go on.")
-    waiting, flight = deque(tasks), _Flight(client, plan)
+    waiting, flight = deque(jobs), _Flight(client, plan)
     threads, counted = 0, -float("inf")
     try:
-        while (waiting or flight.tasks) and not stop.is_set():
+        while (waiting or flight.jobs) and not stop.is_set():
             if time.monotonic() - counted > 1:
                 try:
                     threads, counted = sum(client.nthreads().values()), time.monotonic()
@@ -73,7 +73,7 @@ def _run(
                         None, f"Waiting for workers. Start some with `dask worker {address}`."
                     )
             # Enough to keep the workers busy. The rest wait here, so their graphs stay on disk.
-            while waiting and len(flight.tasks) < 4 * max(threads, 1):
+            while waiting and len(flight.jobs) < 4 * max(threads, 1):
                 flight.submit(waiting.popleft())
             try:
                 future = flight.finished.get(timeout=POLL_SECONDS)
@@ -82,10 +82,10 @@ def _run(
             if client.status != "running" or (future and future.cancelled()):
                 raise lost
             yield from flight.fetch(future) if future else [Event()]
-        for future in [future for future in flight.tasks if future.status == "finished"]:
+        for future in [future for future in flight.jobs if future.status == "finished"]:
             yield from flight.fetch(future)
     finally:
-        for future in flight.tasks:
+        for future in flight.jobs:
             future.release()
 
 
@@ -93,12 +93,12 @@ class _Flight:
     """The runs that the cluster has been given."""
 
     def __init__(self, client: Any, plan: Plan) -> None:
-        self.tasks: dict[Any, Task] = {}
+        self.jobs: dict[Any, Job] = {}
         self.finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._client, self._plan, self._sweep = client, plan, uuid.uuid4().hex
         self._submitted, self._problem, self._parcel = 0, -1, None
         self._carried: dict[Any, Shipment] = {}
-        sources = {source for task in plan.tasks for source in task.sources}
+        sources = {source for job in plan.jobs for source in job.sources}
         known = [source.beside(name) for source in sources for name in source.files()]
         self._ship(Shipment(str(Path.cwd()), {}).adding([*known, *(s.path for s in sources)]))
 
@@ -114,14 +114,14 @@ class _Flight:
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._client.submit(bytes, content, key=_key(kind))
 
-    def submit(self, task: Task) -> None:
-        if task.problem != self._problem:
-            self._parcel = self._upload(self._plan.parcel(task.problem), "graph")
-            self._problem = task.problem
+    def submit(self, job: Job) -> None:
+        if job.problem != self._problem:
+            self._parcel = self._upload(self._plan.parcel(job.problem), "graph")
+            self._problem = job.problem
         self._submitted += 1
-        key, order = _key("run"), self._plan.order(task)
+        key, order = _key("run"), self._plan.order(job)
         future = self._client.submit(
-            partial(_attempt, __version__, key, self._sweep, task.problem, order),
+            partial(_attempt, __version__, key, self._sweep, job.problem, order),
             self._parcel,
             self._shipped,
             key=key,
@@ -129,7 +129,7 @@ class _Flight:
             retries=_RETRIES,
         )
         future.add_done_callback(self.finished.put)
-        self.tasks[future], self._carried[future] = task, self._shipment
+        self.jobs[future], self._carried[future] = job, self._shipment
 
     def fetch(self, future: Any) -> list[Event]:
         if future.status not in ("finished", "error"):  # Its worker has gone, and it is redone.
@@ -145,20 +145,20 @@ class _Flight:
             cause = f"on the cluster: {one_line(error)}"
             outcome = Failed("each worker that tried it died." if killed else cause)
         future.release()
-        return self._checked(self.tasks.pop(future), outcome, self._carried.pop(future))
+        return self._checked(self.jobs.pop(future), outcome, self._carried.pop(future))
 
-    def _checked(self, task: Task, outcome: Done | Failed, carried: Shipment) -> list[Event]:
+    def _checked(self, job: Job, outcome: Done | Failed, carried: Shipment) -> list[Event]:
         """If the run sought a file that its worker lacked, send that, and do it again."""
         read = outcome.files or {}
-        wrong = [path for each in task.sources for path in each.changed(read.get(each.kind, {}))]
+        wrong = [path for each in job.sources for path in each.changed(read.get(each.kind, {}))]
         shipment = self._shipment.adding(wrong)
         if any(path in shipment.files and path not in carried.files for path in wrong):
             if len(shipment.files) > len(self._shipment.files):
                 self._ship(shipment)
-            self.submit(task)
+            self.submit(job)
             return [Event()]
         doubts = [f"Note: a worker read another {path} than is here now." for path in wrong]
-        return [*(Event(None, doubt) for doubt in doubts), Event(task, outcome)]
+        return [*(Event(None, doubt) for doubt in doubts), Event(job, outcome)]
 
 
 def _key(kind: str) -> str:
@@ -173,12 +173,12 @@ def _attempt(
 
     if version != __version__:
         return Failed(f"its worker has drsub {__version__}. Install {version} there.")
-    tasks, inbox = get_worker().state.tasks, queue.SimpleQueue[News]()
+    jobs, inbox = get_worker().state.tasks, queue.SimpleQueue[News]()
     order = order._replace(place=pickle.loads(files).unpack(get_worker().local_directory))
     worker, news = _idle.take(sweep), None
     worker.start(problem, lambda: parcel, order, inbox.put)
     while not isinstance(news, Done | Failed):
-        if key in tasks and tasks[key].state == "cancelled":
+        if key in jobs and jobs[key].state == "cancelled":
             worker.end()
         with suppress(queue.Empty):
             news = inbox.get(timeout=POLL_SECONDS)

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Generator, Sequence
 from functools import partial
 
-from drsub_cli.sweeps.plan import Plan, Task
+from drsub_cli.sweeps.plan import Job, Plan
 from drsub_cli.sweeps.runner import POLL_SECONDS, Event
 from drsub_cli.sweeps.workers.messages import Done, Failed, News
 from drsub_cli.sweeps.workers.process import Worker
@@ -18,19 +18,19 @@ def cores() -> int:
 
 
 def local(
-    jobs: int, plan: Plan, tasks: Sequence[Task], stop: threading.Event
+    parallel: int, plan: Plan, jobs: Sequence[Job], stop: threading.Event
 ) -> Generator[Event, None, None]:
-    waiting, busy = deque(tasks), dict[Worker, Task]()
+    waiting, busy = deque(jobs), dict[Worker, Job]()
     inbox: queue.SimpleQueue[tuple[Worker, News]] = queue.SimpleQueue()
 
     def employ(worker: Worker) -> None:
-        task = busy[worker] = waiting.popleft()
-        parcel = partial(plan.parcel, task.problem)
-        worker.start(task.problem, parcel, plan.order(task), lambda news: inbox.put((worker, news)))
+        job = busy[worker] = waiting.popleft()
+        parcel = partial(plan.parcel, job.problem)
+        worker.start(job.problem, parcel, plan.order(job), lambda news: inbox.put((worker, news)))
 
     try:
         while (waiting or busy) and not stop.is_set():
-            while waiting and len(busy) < jobs and not stop.is_set():
+            while waiting and len(busy) < parallel and not stop.is_set():
                 employ(Worker())
             try:
                 worker, news = inbox.get(timeout=POLL_SECONDS)

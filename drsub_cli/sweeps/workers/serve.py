@@ -14,11 +14,13 @@ from contextlib import suppress
 from typing import IO, TYPE_CHECKING
 
 from drsub_cli.errors import notes_to, one_line
+from drsub_cli.files import csv_text
 from drsub_cli.sweeps.workers.messages import GREETING, Done, Failed, News, Order
 from drsub_cli.usercode.source import Source, work_in
 
 if TYPE_CHECKING:
-    from drsub_cli.problems.problem import Problem, Run
+    from drsub_cli.problems.problem import Problem
+    from drsub_cli.problems.runs import Run
 
 _QUIET_SECONDS = 0.1
 
@@ -75,7 +77,7 @@ class Bench:
 
         if parcel is not None:
             if self._problem:
-                self._problem.release()
+                self._problem.release(has_users_code=bool(self._problem.model.source))
             self._parcel, self._problem = parcel, None
         if order.place:
             work_in(*order.place)
@@ -91,10 +93,13 @@ class Bench:
         return outcome._replace(files={source.kind: source.files() for source in sources})
 
     def _done(self, problem: "Problem", run: "Run", wants_solution: bool) -> Done:
-        measured, x = problem.perform(run, self._progress)
+        from drsub_cli.problems.records import units_table
+        from drsub_cli.problems.runs import perform
+
+        measured, x = perform(problem, run, self._progress)
         if x is None or not wants_solution:
             return Done(measured)
-        text = problem.units_csv({"units": x}).encode(errors="backslashreplace")
+        text = csv_text(*units_table(problem, {"units": x})).encode(errors="backslashreplace")
         return Done(measured, gzip.compress(text, compresslevel=4, mtime=0))
 
     def _progress(self, share: float) -> None:

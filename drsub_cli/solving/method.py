@@ -56,7 +56,8 @@ class Method:
         for choice in product(*given.values()):
             chosen = self.settings | dict(zip(given, choice, strict=True))
             variant = replace(self, settings=settle(parameters, chosen, self.name))
-            variants += [variant] * (variant not in variants)
+            if variant not in variants:
+                variants.append(variant)
         return variants
 
     @property
@@ -85,10 +86,11 @@ def chosen(
 def idle(methods: Sequence[Method], given: Iterable[str]) -> list[str]:
     """Say which of the parameters that were given no method reads."""
     notes = []
-    for name in (name for name in given if not any(name in each.settings for each in methods)):
-        readers = [each for each in ALGORITHMS if name in built_in(each).parameters]
-        verb = "reads" if len(readers) == 1 else "read"
-        notes.append(f"{name} has no effect: only {_listed(readers, 'and')} {verb} it.")
+    for name in given:
+        if not any(name in each.settings for each in methods):
+            readers = [each for each in ALGORITHMS if name in built_in(each).parameters]
+            verb = "reads" if len(readers) == 1 else "read"
+            notes.append(f"{name} has no effect: only {_listed(readers, 'and')} {verb} it.")
     return notes
 
 
@@ -118,9 +120,9 @@ def labelled(methods: Sequence[Method]) -> list[Method]:
 
 def require(name: str, algorithm: Algorithm, objective: object, limits: Limits) -> None:
     """Refuse an algorithm that cannot do what is asked. `objective` may be a class."""
-    for kind in (kind for kind in _LIMITS if kind in limits.kinds - algorithm.honours):
+    if unmet := [kind for kind in _LIMITS if kind in limits.kinds - algorithm.honours]:
         able = [each for each in ALGORITHMS if limits.kinds <= built_in(each).honours]
-        raise UsageError(f"{name} cannot honour {_LIMITS[kind]}. Use {_listed(able, 'or')}.")
+        raise UsageError(f"{name} cannot honour {_LIMITS[unmet[0]]}. Use {_listed(able, 'or')}.")
     if algorithm.offer and not hasattr(objective, algorithm.offer):
         raise UsageError(
             f"{name} needs a {algorithm.offer.replace('_', ' ')}, which this objective lacks. "

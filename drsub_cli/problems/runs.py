@@ -1,0 +1,87 @@
+"""A method or the bound, within some limits: refusing it, weighing it and doing it."""
+
+import gc
+from typing import Any, NamedTuple
+
+from drsub_cli.arrays import Units
+from drsub_cli.bounds.upper import REVISION, require_bound
+from drsub_cli.engine.algorithm import Algorithm
+from drsub_cli.engine.task import Progress
+from drsub_cli.problems.model import Model
+from drsub_cli.problems.problem import Allowance, Problem
+from drsub_cli.solving.bounding import best_bound
+from drsub_cli.solving.maximize import solve
+from drsub_cli.solving.method import Method, require
+from drsub_cli.usercode.source import Source
+
+Record = dict[str, Any]
+MEASURES = (
+    *("value", "spent", "oracle_calls", "evaluations", "seconds"),
+    *("guarantee", "guarantee_shift"),
+)
+"""What every stored run has."""
+_PYTHON_CALL_SECONDS = 1e-5
+_TERM_SECONDS = 5e-9
+
+
+class Bound(NamedTuple):
+    """In place of a method: find the upper bound."""
+
+    effort: float = 1.0
+    label: str = "Upper bound"
+    name: str = "bound"
+    source: None = None
+
+
+class Run(NamedTuple):
+    method: Method | Bound
+    allowance: Allowance
+    seed: int = 0
+
+    def sources(self, model: Model) -> list[Source]:
+        """Return the users' files that it runs."""
+        return [each for each in (model.source, self.method.source) if each]
+
+
+class Forecast(NamedTuple):
+    """What is known of a run before it is done."""
+
+    revisions: dict[str, int]
+    """Of its algorithm and its objective. Users' code stays at 1, as its text is in a run's key."""
+    calls: float
+    seconds: float
+
+
+def forecast(problem: Problem, run: Run, algorithms: dict[str, Algorithm]) -> Forecast:
+    """Refuse a run that cannot be made. `algorithms` keeps users' files from loading again."""
+    method, objective, limits = run.method, problem.objective, problem.limits(run.allowance)
+    size, edges = len(problem.elements), problem.network.edges
+    if isinstance(method, Bound):
+        require_bound(objective)
+        revisions = {"algorithm": REVISION, "objective": objective.revision}
+        return Forecast(revisions, 0, 3e-5 * (size + edges) * method.effort)
+    if method.name not in algorithms:
+        algorithms[method.name] = method.algorithm()
+    algorithm = algorithms[method.name]
+    require(method.name, algorithm, objective, limits)
+    cap = float(limits.caps.mean())
+    cap = cap if limits.total is None else min(cap, 2 * limits.total / size)
+    ours = {} if problem.model.source else problem.model.settings
+    calls = size * algorithm.calls(cap, ours | method.settings | {"size": size})
+    each = algorithm.nanoseconds * 1e-9 if objective.compiled else _PYTHON_CALL_SECONDS
+    each += objective.terms_per_gain * _TERM_SECONDS
+    revisions = {"algorithm": algorithm.revision, "objective": objective.revision}
+    return Forecast(revisions, calls, calls * each + 3e-8 * (size + edges))
+
+
+def perform(problem: Problem, run: Run, progress: Progress) -> tuple[Record, Units | None]:
+    """Return what was measured, and x."""
+    if run.sources(problem.model):
+        gc.collect()  # The last run's copy of the file: see `Problem.release`.
+    method, objective, limits = run.method, problem.fresh_objective(), problem.limits(run.allowance)
+    if isinstance(method, Bound):
+        return {"upper_bound": best_bound(objective, limits, method.effort, progress)}, None
+    how = method.name, method.algorithm(), method.settings, run.seed
+    result = solve(objective, limits, *how, progress, lambda: problem.degrees)
+    names = "sweeps", *MEASURES, "spent_cost", "unproven"
+    return {name: getattr(result, name) for name in names}, result.x

@@ -1,0 +1,68 @@
+"""A finished run of `drsub run`, and what can be said of it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from drsub_cli.arrays import Units
+from drsub_cli.problems.problem import Problem
+from drsub_cli.problems.runs import Record, Run
+from drsub_cli.reports.answer.allocation import Allocation, money
+from drsub_cli.values import figure
+
+
+class Answer(NamedTuple):
+    run: Run
+    record: Record
+    x: Units
+    unproven: str | None
+
+    @property
+    def label(self) -> str:
+        return self.run.method.label
+
+    @property
+    def value(self) -> float:
+        return float(self.record["value"])
+
+    @property
+    def bound(self) -> float | None:
+        return self.record.get("upper_bound")
+
+    @property
+    def share(self) -> str | None:
+        """Of the bound, rounded down as it is a promise. A loss is no share of anything."""
+        if self.bound is None or self.value < 0:
+            return None
+        return f"{math.floor((1 - self.record['gap']) * 1000) / 10:.1f}%"
+
+    def allocation(self, problem: Problem) -> Allocation:
+        degrees = problem.degrees
+        degrees = np.zeros(len(self.x)) if degrees is None else degrees
+        return Allocation(problem.elements, degrees, problem.limits(self.run.allowance), self.x)
+
+    def verdict(self) -> str:
+        """Say in a sentence what it earns, and what is proven of that."""
+        text = f"{self.label} reaches a value of {figure(self.value)}"
+        if self.run.allowance.is_budgeted:
+            text += f" and spends {money([self.record['spent_cost']])[0]}"
+        if self.share and self.bound is not None:
+            text += f". That is at least {self.share} of optimal"
+            text += f", by an upper bound of {figure(self.bound)}"
+        return f"{text}."
+
+
+def best_of(answers: list[Answer]) -> Answer:
+    return max(answers, key=lambda answer: answer.value)
+
+
+class Columns(NamedTuple):
+    """A table for the terminal, whose first few columns are words."""
+
+    cells: dict[str, list[str]]
+    words: int = 1
+
+
+Block = str | Columns
+"""A line or a table."""

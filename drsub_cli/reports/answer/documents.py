@@ -1,0 +1,94 @@
+"""The content of each file that `drsub run` can write."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from drsub_cli.arrays import Matrix
+from drsub_cli.errors import note
+from drsub_cli.files import csv_text
+from drsub_cli.parameters import Settings
+from drsub_cli.problems.problem import Problem
+from drsub_cli.problems.records import units_table
+from drsub_cli.problems.words import model_line
+from drsub_cli.reports.answer.allocation import positions
+from drsub_cli.reports.answer.answer import Answer, best_of
+from drsub_cli.reports.answer.export import Column, export
+from drsub_cli.reports.canvas import load_matplotlib
+
+_TAKEN_COLUMNS = {"id", "label", "cap", "cost", "group", "bipartite", "size", "color", *"xyzrgb"}
+"""Ours, and those to which Gephi gives a meaning."""
+
+
+def _records(problem: Problem, answers: list[Answer], kind: str) -> str:
+    return csv_text(list(answers[0].record), (answer.record.values() for answer in answers))
+
+
+def _solution(problem: Problem, answers: list[Answer], kind: str) -> str:
+    return csv_text(*units_table(problem, {answer.label: answer.x for answer in answers}))
+
+
+def _export(problem: Problem, answers: list[Answer], kind: str) -> bytes:
+    return export(problem.network, _weights(problem), dict(_columns(problem, answers)), kind)
+
+
+def _edge_settings(problem: Problem) -> Settings:
+    """A user's parameter `weights` need not mean what ours does."""
+    return {} if problem.model.source else problem.settings
+
+
+def _weights(problem: Problem) -> Matrix:
+    """Those of the run if it made its own, and otherwise the file's."""
+    network, settings = problem.network, _edge_settings(problem)
+    if settings.get("weights") in ("rows", "random"):
+        return network.matrix(settings["weights"], settings["weight_seed"])
+    if network.weight_fault:
+        note(f"the weights of {network.name} cannot be used, so each is exported as 1.")
+        return network.matrix("unit")
+    return network.matrix("file")
+
+
+def _columns(problem: Problem, answers: list[Answer]) -> Iterator[tuple[str, Column]]:
+    network, limits = problem.network, problem.limits(answers[0].run.allowance)
+    places = positions(problem.elements, network.labels)
+
+    def by_vertex(cells: Any, otherwise: int | None = None) -> Any:
+        column = np.full(len(network.labels), otherwise, dtype=object)
+        column[places] = cells
+        return column.tolist()
+
+    for answer in answers:
+        is_taken = answer.label.lower() in _TAKEN_COLUMNS
+        yield f"{answer.label} (units)" if is_taken else answer.label, by_vertex(answer.x, 0)
+    if problem.table.caps:
+        yield "cap", by_vertex(limits.caps)
+    yield "cost", by_vertex(limits.costs)
+    yield "group", by_vertex(limits.groups)
+    if network.left is not None:
+        yield "bipartite", np.where(network.left, 0, 1).tolist()
+
+
+def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
+    load_matplotlib()
+    from drsub_cli.reports.answer.picture import Captions, picture
+
+    best, network = best_of(answers), problem.network
+    degree = "Out-degree" if network.directed else "Degree"
+    if _edge_settings(problem).get("weights", "unit") != "unit":
+        degree = f"Weighted {degree.lower()}"
+    captions = Captions(best.verdict(), model_line(problem, best.run.allowance), degree)
+    content, unwritable = picture(network, best.allocation(problem), captions, kind)
+    if unwritable:
+        some = " ".join(sorted(unwritable)[:5])
+        note(f"no installed font has {some}, so the picture spells them out. SVG does not.")
+    return content
+
+
+# The cheapest first, so that Ctrl-C during a large export or picture finds the tables written.
+MAKERS: dict[str, Callable[[Problem, list[Answer], str], str | bytes]] = {
+    "csv": _records,
+    "solution": _solution,
+    "export": _export,
+    "plot": _plot,
+}

@@ -1,0 +1,49 @@
+"""The runs of a command side by side, and what is proven of them."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from drsub_cli.reports.answer.allocation import money
+from drsub_cli.reports.answer.answer import Answer, Block, Columns, best_of
+from drsub_cli.values import figure
+
+
+def summary(answers: list[Answer]) -> Iterator[Block]:
+    costs = money([answer.record["spent_cost"] for answer in answers])
+    rows = [_row(answer, cost) for answer, cost in zip(answers, costs, strict=True)]
+    yield Columns({title: [row[title] for row in rows] for title in rows[0]})
+    if remarks := list(_remarks(answers)):
+        yield from ["", *remarks]
+
+
+def _row(answer: Answer, cost: str) -> dict[str, str]:
+    record = answer.record
+    row = {"Algorithm": answer.label, "Value": figure(answer.value)}
+    if answer.run.allowance.is_budgeted:
+        row["Spent"] = cost
+    row["Oracle calls"] = f"{record['oracle_calls']:,}"
+    if record["evaluations"] is not None:
+        row["Evaluations"] = f"{record['evaluations']:,}"
+    row["Seconds"] = f"{record['seconds']:.3f}"
+    row["Guarantee"] = "none" if record["guarantee"] is None else _ratio(record["guarantee"])
+    if answer.bound is not None:
+        row["Of optimal"] = f"≥ {answer.share}" if answer.share else "a loss"
+    return row
+
+
+def _ratio(ratio: float) -> str:
+    fraction = Fraction(ratio).limit_denominator(10)
+    return str(fraction) if float(fraction) == ratio else f"{math.floor(ratio * 1000) / 1000:g}"
+
+
+def _remarks(answers: list[Answer]) -> Iterator[str]:
+    for why in dict.fromkeys(answer.unproven for answer in answers if answer.unproven):
+        who = ", ".join(answer.label for answer in answers if answer.unproven == why)
+        yield f"No guarantee for {who}: {why}."
+    if shift := max(answer.record["guarantee_shift"] for answer in answers):
+        yield f"f can be negative, so the guarantee is for f + {figure(shift)}."
+    best = best_of(answers)
+    if best.bound is not None:
+        claim = f": {best.label} is at least {best.share} of optimal" if best.share else ""
+        yield f"Upper bound {figure(best.bound)}{claim}."
