@@ -26,9 +26,8 @@ def solve(problem, name, **more):
 
 def with_draws(problem, method, *, epsilon=None, **draws):
     """Run a method with its random draws decided."""
-    task = Task(
-        problem.objective, Limits.checked(problem.caps, **problem.limits), SimpleNamespace(**draws)
-    )
+    oracle, caps = as_oracle(problem.objective, problem.caps)
+    task = Task(oracle, Limits.checked(caps, **problem.limits), SimpleNamespace(**draws))
     return method(task) if epsilon is None else method(task, epsilon=epsilon)
 
 

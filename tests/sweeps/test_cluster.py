@@ -93,7 +93,7 @@ def test_a_stop_fetches_what_has_finished_and_ends_the_rest(near_cluster):
     plan, stop = make_plan(Path(obedient("wait"))), threading.Event()
     with cluster.connected(near_cluster.scheduler_address) as workers:
         events = workers(plan, plan.jobs, stop)  # B = 7 is the last, and it waits for ever.
-        assert next(events).task is None
+        assert next(events).job is None
         (run,) = wait_for(caught)
         states = events.gi_frame.f_locals["flight"].tasks
         wait_for(lambda: sum(future.done() for future in states) == 3)
