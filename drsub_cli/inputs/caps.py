@@ -3,8 +3,8 @@
 from collections.abc import Container, Hashable, Sequence
 from dataclasses import replace
 
+from drsub_cli.inputs.guesses.detect import detect
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.tables.detect import detect
 from drsub_cli.inputs.tables.dialect import Dialect, Schema
 from drsub_cli.inputs.tables.table import Table
 from drsub_cli.inputs.tables.text import opened

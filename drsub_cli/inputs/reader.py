@@ -10,6 +10,7 @@ import numpy as np
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.formats import (
     adjlist,
+    binary,
     counted,
     dimacs,
     edges,
@@ -18,18 +19,17 @@ from drsub_cli.inputs.formats import (
     graphml,
     konect,
     markup,
-    matrix,
     metis,
     mtx,
     netzschleuder,
     node_link,
     pajek,
-    rows,
+    tabular,
 )
-from drsub_cli.inputs.formats.weights import SIGNS_IGNORED
+from drsub_cli.inputs.guesses.detect import detect
+from drsub_cli.inputs.guesses.weights import SIGNS_IGNORED
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.tables.detect import detect
 from drsub_cli.inputs.tables.text import Text, opened
 
 
@@ -55,8 +55,8 @@ FORMATS = {
     "gset": Format(counted.read),
     "counted": Format(counted.read),
     "edges": Format(edges.read),
-    "npz": Format(matrix.read, suffixes=(".npz",)),
-    "mat": Format(matrix.read, suffixes=(".mat",)),
+    "npz": Format(binary.read, suffixes=(".npz",)),
+    "mat": Format(binary.read, suffixes=(".mat",)),
 }
 _DECORATION = re.compile(
     r"""
@@ -69,7 +69,7 @@ _DECORATION = re.compile(
 
 
 def read_file(path: str, options: ReadOptions) -> Network:
-    with opened(path, options, rows.EDGES, matrices=True) as text:
+    with opened(path, options, tabular.EDGES, matrices=True) as text:
         declared = (name for name, each in FORMATS.items() if each.matches(text))
         kind = text.matrix or options.format or next(declared, None)
         network = FORMATS[kind].read(text) if kind else _read_undeclared(text)
@@ -89,11 +89,11 @@ def _read_undeclared(text: Text) -> Network:
 
     A format's `guess` returns the graph, or else nothing, and may leave a note in the dialect.
     """
-    dialect = detect(text.data, rows.EDGES, text.options)
+    dialect = detect(text.data, tabular.EDGES, text.options)
     may_be_other = dialect.sample and not dialect.header and text.options.header is None
     if may_be_other and (network := metis.guess(text, dialect)):
         return network
-    rows.refuse_matrix(dialect)
+    tabular.refuse_matrix(dialect)
     for guess in (adjlist.guess, mtx.guess, counted.guess) if may_be_other else ():
         if network := guess(text, dialect):
             return network

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.files import inert
 from drsub_cli.inputs import labels
+from drsub_cli.inputs.guesses.detect import detect
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.tables.detect import detect
 from drsub_cli.inputs.tables.dialect import Dialect, Schema
 from drsub_cli.inputs.tables.numbers import readings
 from drsub_cli.inputs.tables.table import Table

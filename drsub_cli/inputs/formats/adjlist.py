@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from drsub_cli.inputs.formats import rows
-from drsub_cli.inputs.formats.listing import Listing
+from drsub_cli.inputs.formats import tabular
+from drsub_cli.inputs.formats.collector import Listing
+from drsub_cli.inputs.guesses import attributes
+from drsub_cli.inputs.guesses.detect import detect
 from drsub_cli.inputs.network import Network
-from drsub_cli.inputs.tables import attributes
-from drsub_cli.inputs.tables.detect import detect
 from drsub_cli.inputs.tables.dialect import Dialect, split
 from drsub_cli.inputs.tables.text import LineError, Text
 
@@ -61,7 +61,7 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
             dialect.doubt("was read as one edge a row, despite its name.", _AS_LISTS)
         return None
 
-    network, is_ragged = read(text, dialect), rows.has_many_lengths(sample)
+    network, is_ragged = read(text, dialect), tabular.has_many_lengths(sample)
     has_lone_vertex, is_even = 1 in shape.lengths, len(shape.lengths) == 1
     lists_both_ends = network.mutual is not None and not network.loops
     if is_marked or (lists_both_ends and not is_even):
@@ -109,7 +109,7 @@ def _may_be_lists(text: Text, dialect: Dialect, sample: list[list[str]]) -> bool
 
 def _without_sizes(text: Text, dialect: Dialect, sample: list[list[str]]) -> Text:
     """Blank out a first line that counts the lists below it, and perhaps their edges."""
-    sizes = rows.whole_numbers(sample[0])
+    sizes = tabular.whole_numbers(sample[0])
     if len(sizes) not in (1, 2) or not _is_uneven(sample[1:]):
         return text
     start = dialect.skipping(text.data, 1).start
@@ -140,7 +140,7 @@ def read(text: Text, dialect: Dialect | None = None) -> Network:
     if multiline := _MULTILINE.match(text.head):
         _read_multiline(text, listing, separator=multiline[1])
     else:
-        dialect = dialect or detect(text.data, rows.EDGES, text.options)
+        dialect = dialect or detect(text.data, tabular.EDGES, text.options)
         for head, *neighbours in _lists(text, dialect):
             listing.node(head)
             for neighbour in neighbours:

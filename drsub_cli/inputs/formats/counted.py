@@ -6,8 +6,9 @@ import numpy as np
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import pairs
-from drsub_cli.inputs.formats import rows, times
-from drsub_cli.inputs.formats.weights import read_weights
+from drsub_cli.inputs.formats import tabular
+from drsub_cli.inputs.guesses import times
+from drsub_cli.inputs.guesses.weights import read_weights
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect
 from drsub_cli.inputs.tables.table import Table
@@ -31,12 +32,12 @@ class _Sizes(NamedTuple):
 
 
 def read(text: Text) -> Network:
-    dialect = rows.numbered_dialect(text, str(text.options.format))
+    dialect = tabular.numbered_dialect(text, str(text.options.format))
     if not (sizes := _sizes(text, dialect)):
         message = "should be the sizes, 'vertices edges'. If it is an edge, use --format edges."
         raise LineError(text.line_at(dialect.start), message)
-    table = rows.read_table(text, sizes.below, "numbers")
-    return _finish(rows.declared(table, sizes.vertices), table, sizes, text)
+    table = tabular.read_table(text, sizes.below, "numbers")
+    return _finish(tabular.declared(table, sizes.vertices), table, sizes, text)
 
 
 def guess(text: Text, dialect: Dialect) -> Network | None:
@@ -45,22 +46,22 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
     if not sizes or not sizes.below.sample or (dialect.named and not sizes.stands_out):
         return None
     n, m, stands_out, below = sizes
-    sampled = rows.whole_numbers([c for row in below.sample for c in _ends(row, below)])
+    sampled = tabular.whole_numbers([c for row in below.sample for c in _ends(row, below)])
     may_fit = bool(sampled) and max(sampled) <= n
     if not (stands_out or may_fit or (m is not None and _may_count_rows(m, text))):
         return None  # So most edge lists are not read twice.
-    if n > rows.MAX_VERTICES and not stands_out:  # It is a long id, such as a user's.
+    if n > tabular.MAX_VERTICES and not stands_out:  # It is a long id, such as a user's.
         return None
     if below.width == n and (m is None or n > 3):
-        rows.refuse_matrix(below)
-    table = rows.read_table(text, below, "numbers" if may_fit else "labels")
-    ends = rows.ids(table)
+        tabular.refuse_matrix(below)
+    table = tabular.read_table(text, below, "numbers" if may_fit else "labels")
+    ends = tabular.ids(table)
     least, most = min(end.min() for end in ends), max(end.max() for end in ends)
     if least >= 0 and most <= n - (least == 0):
-        network = rows.declared(table, sizes.vertices)
+        network = tabular.declared(table, sizes.vertices)
         is_sizes = _counts_ids(network, sizes, dialect)
     else:
-        network = rows.labelled(table)
+        network = tabular.labelled(table)
         is_sizes = _counts_labels(network, sizes)
     return _finish(network, table, sizes, text) if is_sizes else None
 
@@ -68,7 +69,7 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
 def _sizes(text: Text, dialect: Dialect) -> _Sizes | None:
     """Read `n m` or `n m k`, or `n` alone, or `n` and `m` on a line each."""
     first, second = (
-        rows.whole_numbers(" ".join(row).split()) for row in [*dialect.sample, [], []][:2]
+        tabular.whole_numbers(" ".join(row).split()) for row in [*dialect.sample, [], []][:2]
     )
     if len(first) == 3:  # It is as long as an edge, so only a telling m sets it apart.
         n, m, _ = first
@@ -156,12 +157,12 @@ def _has_m_edges(network: Network, sizes: _Sizes) -> bool:
 
 def _finish(network: Network, table: Table, sizes: _Sizes, text: Text) -> Network:
     if sizes.edges is not None and len(table) != 2 * sizes.edges:
-        rows.doubt_count(sizes.edges, table)
-    rows.doubt_lengths(table.dialect)
+        tabular.doubt_count(sizes.edges, table)
+    tabular.doubt_lengths(table.dialect)
     read_weights(network, table, text)
     times.refuse_as_weights(network, table, text.name)
     name = text.options.format or ("gset" if _is_gset(network, sizes) else "counted")
-    rows.describe(network, table, name)
+    tabular.describe(network, table, name)
     network.has_direction = name == "counted"
     return network
 

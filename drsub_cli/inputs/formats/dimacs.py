@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs.formats import rows
-from drsub_cli.inputs.formats.weights import read_weights
+from drsub_cli.inputs.formats import tabular
+from drsub_cli.inputs.guesses.weights import read_weights
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect
 from drsub_cli.inputs.tables.text import LineError, Text
@@ -44,14 +44,14 @@ def read(text: Text) -> Network:
             text.line_at(stray.end()), "is not like the other edges of this DIMACS file."
         )
     columns = [1, 2, 3] if letter else [0, 1, 2]
-    dialect = Dialect(rows.EDGES, start=problem.end(), columns=columns, sample=[sample])
+    dialect = Dialect(tabular.EDGES, start=problem.end(), columns=columns, sample=[sample])
     dialect.width = max(len(sample), columns[-1])
 
-    table = rows.read_table(text, dialect, "numbers")
-    network = rows.declared(table, size)
+    table = tabular.read_table(text, dialect, "numbers")
+    network = tabular.declared(table, size)
     network.has_direction = letter == b"a"
     if count not in (len(table) / 2, 2 * len(table)):  # Some list, or count, both ends.
-        rows.doubt_count(count, table)
+        tabular.doubt_count(count, table)
     read_weights(network, table, text)
     if kind == "min":
         network.weight_fault = (

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from drsub_cli.inputs.formats import rows, times
-from drsub_cli.inputs.formats.weights import read_weights
+from drsub_cli.inputs.formats import tabular
+from drsub_cli.inputs.guesses import times
+from drsub_cli.inputs.guesses.detect import detect
+from drsub_cli.inputs.guesses.weights import read_weights
 from drsub_cli.inputs.network import Network
-from drsub_cli.inputs.tables.detect import detect
 from drsub_cli.inputs.tables.dialect import Dialect
 from drsub_cli.inputs.tables.table import Table
 from drsub_cli.inputs.tables.text import Text
@@ -19,18 +20,18 @@ _GEPHI_TYPES = {"directed", "undirected", "mutual"}
 
 
 def read(text: Text, dialect: Dialect | None = None) -> Network:
-    dialect = dialect or detect(text.data, rows.EDGES, text.options)
-    table = rows.read_table(text, dialect, "labels")
+    dialect = dialect or detect(text.data, tabular.EDGES, text.options)
+    table = tabular.read_table(text, dialect, "labels")
     times.skip_first(table)
-    rows.doubt_lengths(dialect)
-    network = rows.labelled(table)
+    tabular.doubt_lengths(dialect)
+    network = tabular.labelled(table)
     if not dialect.header and text.options.header is not False:
         _doubt_numbered_columns(network, dialect)
     network.has_direction = True
     if not text.options.format:
         _doubt_other_rows(network, dialect, text)
         _read_direction(network, dialect, text)
-    rows.describe(network, table, "edges")
+    tabular.describe(network, table, "edges")
     read_weights(network, table, text)
     times.refuse_as_weights(network, table, text.name)
     return network
@@ -38,7 +39,7 @@ def read(text: Text, dialect: Dialect | None = None) -> Network:
 
 def _read_direction(network: Network, dialect: Dialect, text: Text) -> None:
     """Rows are arcs, unless SNAP's comment or Gephi's column Type says that they are not."""
-    if _SNAP_UNDIRECTED.search(rows.top_comments(text)):
+    if _SNAP_UNDIRECTED.search(tabular.top_comments(text)):
         network.has_direction = False
     titles = [title.lower() for title in dialect.header]
     if "type" not in titles:
@@ -60,7 +61,7 @@ def _doubt_numbered_columns(network: Network, dialect: Dialect) -> None:
     if dialect.separator == " " or first not in (["0", "1"], ["0", "1", "2"]) or len(below) < 3:
         return
     is_odd_weight = len(first) == 3 and not any(row[-1].isdecimal() for row in below if row)
-    zero_is_lone, one_is_lone = rows.lone_ends(network)
+    zero_is_lone, one_is_lone = tabular.lone_ends(network)
     # A path or a tree often starts at a leaf, but they have fewer rows than vertices.
     has_cycle = len(network.source) >= len(network.labels)
     if is_odd_weight or (zero_is_lone and (one_is_lone or has_cycle)):

@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from drsub_cli.inputs.formats import markup
-from drsub_cli.inputs.formats.listing import Listing
+from drsub_cli.inputs.formats.collector import Listing
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.text import Text
 

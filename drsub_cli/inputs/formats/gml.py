@@ -6,7 +6,7 @@ import networkx as nx
 
 from drsub_cli.errors import one_line
 from drsub_cli.inputs.formats import markup
-from drsub_cli.inputs.formats.listing import Listing
+from drsub_cli.inputs.formats.collector import Listing
 from drsub_cli.inputs.network import Network, NxGraph
 from drsub_cli.inputs.tables.text import Text
 

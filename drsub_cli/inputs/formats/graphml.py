@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.formats import markup
-from drsub_cli.inputs.formats.listing import Listing
+from drsub_cli.inputs.formats.collector import Listing
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.text import Text
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from drsub_cli.inputs.formats import rows
-from drsub_cli.inputs.formats.weights import numbers, read_weights
+from drsub_cli.inputs.formats import tabular
+from drsub_cli.inputs.guesses.weights import numbers, read_weights
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.table import Table
 from drsub_cli.inputs.tables.text import LineError, Text
@@ -24,22 +24,22 @@ _HEADER = re.compile(
 
 
 def matches(text: Text) -> bool:
-    return bool(_HEADER.search(rows.top_comments(text)))
+    return bool(_HEADER.search(tabular.top_comments(text)))
 
 
 def read(text: Text) -> Network:
-    header = _HEADER.search(rows.top_comments(text))
+    header = _HEADER.search(tabular.top_comments(text))
     shape = header["shape"].lower() if header else "asym"
     kind = f"{shape} {header['values'] or ''}".strip().lower() if header else None
     dynamic = (kind or "").endswith("dynamic")
-    dialect = rows.numbered_dialect(text, "konect")
+    dialect = tabular.numbered_dialect(text, "konect")
     if dynamic and len(dialect.columns) == 3:
         dialect.columns.append(dialect.columns[2] + 1)
-    table = rows.read_table(text, dialect, "numbers")
-    rows.doubt_count(int(header["rows"]) if header and header["rows"] else None, table)
+    table = tabular.read_table(text, dialect, "numbers")
+    tabular.doubt_count(int(header["rows"]) if header and header["rows"] else None, table)
     network = _network(table, bipartite=shape == "bip")
     network.has_direction = shape == "asym"
-    rows.describe(network, table, "konect", kind)
+    tabular.describe(network, table, "konect", kind)
     if dynamic:
         return _final_state(network, table, symmetric=shape == "sym")
     read_weights(network, table, text)
@@ -47,20 +47,20 @@ def read(text: Text) -> Network:
 
 
 def _network(table: Table, *, bipartite: bool) -> Network:
-    ends = rows.ids(table)
-    left, right = (int(min(column.max(), rows.MAX_VERTICES)) for column in ends)
+    ends = tabular.ids(table)
+    left, right = (int(min(column.max(), tabular.MAX_VERTICES)) for column in ends)
     if not bipartite and max(left, right) < 1:
         table.dialect.doubt("has a KONECT header but text ids.", "They were read as labels.")
-        return rows.labelled(table)
+        return tabular.labelled(table)
     # As labels, the ids of the two sides would run together.
     remedy = "Mend the row." if bipartite else "To take ids as labels, use --format edges."
-    source, target = rows.positions(table, ends, [rows.MAX_VERTICES] * 2, advice=remedy)
+    source, target = tabular.positions(table, ends, [tabular.MAX_VERTICES] * 2, advice=remedy)
     if (left + right if bipartite else max(left, right)) > 10_000 + 100 * len(table):
         fact = f"has ids up to {max(left, right):,}, so most vertices have no edge."
         table.dialect.doubt(fact, "Look for a stray id." if bipartite else remedy)
     if bipartite:
-        return rows.bipartite(source, target, left, right)
-    return rows.numbered(source, target, max(left, right))
+        return tabular.bipartite(source, target, left, right)
+    return tabular.numbered(source, target, max(left, right))
 
 
 def _final_state(network: Network, table: Table, *, symmetric: bool) -> Network:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs.formats import rows
+from drsub_cli.inputs.formats import tabular
 from drsub_cli.inputs.network import Network, unusable, weight_complaint
 from drsub_cli.inputs.tables.dialect import Dialect
 from drsub_cli.inputs.tables.text import LineError, Text
@@ -58,11 +58,11 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
 
 
 def _is_unlike_other_formats(below: list[list[str]], sizes: _Sizes, spare: int) -> bool:
-    if not rows.has_many_lengths(below) or len(below) > sizes.vertices or spare > _SPARE_LINES:
+    if not tabular.has_many_lengths(below) or len(below) > sizes.vertices or spare > _SPARE_LINES:
         return False
     if len({row[0] for row in below}) == len(below):  # As in an adjacency list.
         return False
-    fields = rows.whole_numbers([cell for row in below for cell in row])
+    fields = tabular.whole_numbers([cell for row in below for cell in row])
     return bool(sizes.weighted or sizes.skipped or (fields and max(fields) <= sizes.vertices))
 
 
@@ -72,7 +72,7 @@ def read(text: Text) -> Network:
     number, first = next((each for each in lines if each[1]), (1, ""))
     if not (sizes := _sizes(first)):
         raise LineError(number, "should be the sizes of a METIS file, such as '34 78'.")
-    rows.limit_vertices(sizes.vertices)
+    tabular.limit_vertices(sizes.vertices)
     network = _neighbours(lines, sizes, text.name)
     if (folded := network.folded()) is network:
         raise DrsubError(
@@ -120,7 +120,7 @@ def _neighbours(lines: Iterator[tuple[int, str]], sizes: _Sizes, name: str) -> N
     source = np.repeat(np.arange(len(degrees), dtype=np.int32), np.array(degrees, dtype=np.int32))
     target = np.array(neighbours, dtype=np.int32)
     first = 0 if (target == 0).any() and (target < sizes.vertices).all() else 1
-    network = rows.numbered(source, target - np.int32(first), sizes.vertices, first)
+    network = tabular.numbered(source, target - np.int32(first), sizes.vertices, first)
     if sizes.weighted:
         network.weight = np.array(weights)
         for row in np.flatnonzero(unusable(network.weight))[:1]:

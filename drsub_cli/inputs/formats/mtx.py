@@ -3,8 +3,8 @@
 import re
 
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs.formats import rows
-from drsub_cli.inputs.formats.weights import SIGNS_IGNORED, read_weights
+from drsub_cli.inputs.formats import tabular
+from drsub_cli.inputs.guesses.weights import SIGNS_IGNORED, read_weights
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect
 from drsub_cli.inputs.tables.text import LineError, Text
@@ -15,22 +15,22 @@ _SKEW = "is skew-symmetric, so half of its weights are negative."
 
 
 def matches(text: Text) -> bool:
-    return bool(_BANNER.search(rows.top_comments(text)))
+    return bool(_BANNER.search(tabular.top_comments(text)))
 
 
 def guess(text: Text, dialect: Dialect) -> Network | None:
     """Read a file that has lost its banner, if its first row can only be the sizes."""
     first, *below = dialect.sample
-    sizes = rows.whole_numbers(first)
+    sizes = tabular.whole_numbers(first)
     if len(sizes) != 3 or dialect.named or not 1 < sizes[2] < text.lines:
         return None
-    ends = rows.whole_numbers([cell for row in below for cell in row[:2]])
+    ends = tabular.whole_numbers([cell for row in below for cell in row[:2]])
     if not ends or min(ends) < 1 or max(ends) > max(sizes[:2]):
         return None
     stands_out = sizes[0] == sizes[1] or all(len(row) == 2 for row in below)
     if not (stands_out or text.suffix == ".mtx"):
         return None
-    if rows.count_rows(text.data, dialect.start) != sizes[2] + 1:
+    if tabular.count_rows(text.data, dialect.start) != sizes[2] + 1:
         return None
     network = read(text)
     fact = f"took '{' '.join(first)}' as the sizes of a Matrix Market file."
@@ -39,25 +39,25 @@ def guess(text: Text, dialect: Dialect) -> Network | None:
 
 
 def read(text: Text) -> Network:
-    banner = _BANNER.search(rows.top_comments(text))
+    banner = _BANNER.search(tabular.top_comments(text))
     words = banner[1].lower() if banner else ""
     if "array" in words or "complex" in words:
         raise DrsubError(
             "is a dense or complex Matrix Market file. Save it as real, in coordinate format."
         )
-    dialect, (height, width, entries) = _sizes(text, rows.numbered_dialect(text, "mtx"))
+    dialect, (height, width, entries) = _sizes(text, tabular.numbered_dialect(text, "mtx"))
     is_half = bool(re.search("symmetric|hermitian", words))
     if is_half and height != width:
         raise DrsubError(
             f"is a symmetric Matrix Market file, so '{height} {width} {entries}' cannot be its "
             "sizes. Put the line 'n n entries' above its entries."
         )
-    table = rows.read_table(text, dialect, "numbers")
-    rows.doubt_count(entries, table)
-    source, target = rows.positions(table, rows.ids(table), (height, width))
-    network = rows.of_matrix(source, target, height, width)
+    table = tabular.read_table(text, dialect, "numbers")
+    tabular.doubt_count(entries, table)
+    source, target = tabular.positions(table, tabular.ids(table), (height, width))
+    network = tabular.of_matrix(source, target, height, width)
     network.has_direction &= not is_half
-    rows.describe(network, table, "mtx")
+    tabular.describe(network, table, "mtx")
     read_weights(network, table, text)
     if "skew" in words:
         network.weight_fault = f"{text.name}: {_SKEW} Use --weights unit to ignore the weights."
@@ -69,11 +69,11 @@ def read(text: Text) -> Network:
 
 def _sizes(text: Text, dialect: Dialect) -> tuple[Dialect, list[int]]:
     """Return the dialect of the entries, and the sizes. Network Repository comments these out."""
-    first = rows.whole_numbers(dialect.sample[0]) if dialect.sample else []
-    comments = _COMMENTED_SIZES.findall(rows.top_comments(text))
-    commented = rows.whole_numbers(comments[-1]) if comments else []
+    first = tabular.whole_numbers(dialect.sample[0]) if dialect.sample else []
+    comments = _COMMENTED_SIZES.findall(tabular.top_comments(text))
+    commented = tabular.whole_numbers(comments[-1]) if comments else []
     if len(first) == 3 and commented and first != commented:
-        count = rows.count_rows(text.data, dialect.start)
+        count = tabular.count_rows(text.data, dialect.start)
         if count == commented[2] or (count != first[2] + 1 and first[0] != first[1]):
             return dialect, commented
     if len(first) == 3:

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from drsub_cli.errors import DrsubError, one_line
-from drsub_cli.inputs.formats.listing import Listing
+from drsub_cli.inputs.formats.collector import Listing
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.text import JSON, Text
 

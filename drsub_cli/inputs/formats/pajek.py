@@ -7,8 +7,8 @@ import numpy as np
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import labels
-from drsub_cli.inputs.formats import rows
-from drsub_cli.inputs.formats.listing import Edges
+from drsub_cli.inputs.formats import tabular
+from drsub_cli.inputs.formats.collector import Edges
 from drsub_cli.inputs.network import Network, real
 from drsub_cli.inputs.tables.text import LineError, Text
 
@@ -63,10 +63,10 @@ class _File:
         elif self.is_past_network:
             return
         elif self.section == "vertices" and not self.size:
-            sizes = rows.whole_numbers(words[1:3]) or rows.whole_numbers(words[1:2])
+            sizes = tabular.whole_numbers(words[1:3]) or tabular.whole_numbers(words[1:2])
             if not sizes or sizes[-1] > sizes[0]:
                 raise DrsubError("should give the number of vertices, as in '*Vertices 62'.")
-            rows.limit_vertices(sizes[0])
+            tabular.limit_vertices(sizes[0])
             self.size, self.left = sizes[0], sizes[1] if sizes[1:] else 0
         elif self.section not in ("arcs", "edges", "arcslist", "edgeslist", "matrix"):
             raise DrsubError(f"'*{self.section:.30}' is out of place in a Pajek network.")

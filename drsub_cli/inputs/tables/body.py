@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
-from drsub_cli.inputs.tables import attributes
-from drsub_cli.inputs.tables.comments import without_trailing
+from drsub_cli.inputs.guesses import attributes
+from drsub_cli.inputs.guesses.comments import without_trailing
 from drsub_cli.inputs.tables.dialect import COMMENT, QUOTED, Dialect
 from drsub_cli.inputs.tables.text import LineError
 

@@ -10,7 +10,7 @@ from typing import IO
 
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.tables import foreign
+from drsub_cli.inputs.tables import refusals
 from drsub_cli.inputs.tables.dialect import Schema
 from drsub_cli.inputs.tables.size import CHUNK, limit_size, spool
 from drsub_cli.inputs.tables.unpack import Unpacked, unpacked
@@ -111,7 +111,7 @@ def _decode_cells(file: Unpacked, text: Text) -> None:
 def _decode(stream: IO[bytes], text: Text) -> None:
     options = text.options
     stream.seek(0)
-    foreign.refuse_binary(head := stream.read(4096))
+    refusals.refuse_binary(head := stream.read(4096))
     stated = options.encoding or _stated_encoding(head)
     if not text.layers:  # Its size is known, so it can be refused unread, or else held in memory.
         limit_size(stream.seek(0, io.SEEK_END), options.max_size)
@@ -161,7 +161,7 @@ def _chunks(stream: IO[bytes], encoding: str, text: Text) -> Iterator[bytes]:
         if is_markup is None:
             is_markup = bool(XML.match(piece) or JSON.match(piece[:4096]))
             if not text.options.format:
-                foreign.refuse_text(piece[:4096], text.suffix)
+                refusals.refuse_text(piece[:4096], text.suffix)
         first, last = chunk.find(b"\n"), chunk.rfind(b"\n")
         if length + (len(chunk) if first < 0 else first) > MAX_LINE and not is_markup:
             raise LineError(line, "is over 1 MB long. Put each edge on a line of its own.")

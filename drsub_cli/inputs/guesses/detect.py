@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Container
 from itertools import islice
 
+from drsub_cli.inputs.guesses import attributes
+from drsub_cli.inputs.guesses.comments import doubt_comments, uncommented_sample
+from drsub_cli.inputs.guesses.header import counts_up, pick_columns, skip_header
+from drsub_cli.inputs.guesses.separator import guess_separator, spaces_separate
 from drsub_cli.inputs.options import SEPARATORS, ReadOptions
-from drsub_cli.inputs.tables import attributes
-from drsub_cli.inputs.tables.comments import doubt_comments, uncommented_sample
 from drsub_cli.inputs.tables.dialect import COMMENT, TITLE_ROWS, Dialect, Row, Schema, split
-from drsub_cli.inputs.tables.header import counts_up, pick_columns, skip_header
-from drsub_cli.inputs.tables.separator import guess_separator, spaces_separate
 
 SAMPLE_ROWS = 200
 _SAMPLE_BYTES = 2**20

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from drsub_cli.errors import DrsubError, one_line, suggest
-from drsub_cli.inputs.formats import matlab, rows
+from drsub_cli.inputs.formats import matlab, tabular
 from drsub_cli.inputs.network import Network, nonzero_entries
 from drsub_cli.inputs.tables.text import Text
 
@@ -22,7 +22,7 @@ def read(text: Text) -> Network:
         if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
             raise DrsubError(f"is a .{kind} file, but holds no matrix of real numbers.")
         height, width = matrix.shape
-        rows.limit_vertices(height if height == width else height + width)
+        tabular.limit_vertices(height if height == width else height + width)
         if hasattr(matrix, "check_format"):  # scipy trusts the indices, and would crash.
             matrix.check_format(full_check=True)
         source, target, weight, fault = nonzero_entries(matrix)
@@ -33,7 +33,7 @@ def read(text: Text) -> Network:
             f"this .{kind} file is damaged, or holds Python objects ({one_line(error):.80}). "
             "Save the sparse matrix again."
         ) from error
-    network = rows.of_matrix(source, target, height, width, first=0 if kind == "npz" else 1)
+    network = tabular.of_matrix(source, target, height, width, first=0 if kind == "npz" else 1)
     network.weight, network.weight_fault = weight, fault and f"{text.name}, {fault}"
     network.understood, network.notes = {"format": kind, "rows": len(source)}, notes
     return network.folded()

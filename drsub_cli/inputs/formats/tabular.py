@@ -10,10 +10,10 @@ import pandas as pd
 from drsub_cli.arrays import Indices
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import labels
+from drsub_cli.inputs.guesses.detect import SAMPLE_ROWS, detect
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import SEPARATORS
 from drsub_cli.inputs.tables.body import Column
-from drsub_cli.inputs.tables.detect import SAMPLE_ROWS, detect
 from drsub_cli.inputs.tables.dialect import Dialect, Schema, is_number
 from drsub_cli.inputs.tables.table import Ids, Table
 from drsub_cli.inputs.tables.text import LineError, Text

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from drsub_cli.inputs.formats import times
+from drsub_cli.inputs.guesses import times
+from drsub_cli.inputs.guesses.header import TIME
 from drsub_cli.inputs.network import Network, unusable, weight_complaint
 from drsub_cli.inputs.tables.body import Column
 from drsub_cli.inputs.tables.dialect import Dialect, is_number
-from drsub_cli.inputs.tables.header import TIME
 from drsub_cli.inputs.tables.numbers import differ, readings
 from drsub_cli.inputs.tables.table import Table
 from drsub_cli.inputs.tables.text import Text

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drsub_cli.inputs.guesses.header import TIME
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.body import Column
-from drsub_cli.inputs.tables.header import TIME
 from drsub_cli.inputs.tables.table import Table
 
 _DATE = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})([ T][\d:.+Z-]+)?")
