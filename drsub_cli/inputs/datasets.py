@@ -14,7 +14,6 @@ from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.files import cache_folder
 from drsub_cli.inputs.network import Network, NxGraph
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.reader import read_file
 
 BUNDLED: dict[str, Callable[[], NxGraph]] = {
     "karate": nx.karate_club_graph,
@@ -56,6 +55,8 @@ class Dataset:
         return next((place for place in [*places, self.cached] if place.is_file()), None)
 
     def read(self, path: Path, options: ReadOptions) -> Network:
+        from drsub_cli.inputs.reader import read_file  # A bundled dataset does without.
+
         network = read_file(os.fspath(path), options)
         if self.digest and rows_digest(network) != self.digest:
             raise DrsubError(

@@ -6,7 +6,6 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any
 
 from drsub_cli.errors import DrsubError, one_line
 from drsub_cli.files import write_whole
@@ -52,8 +51,7 @@ def offline() -> bool:
 def _fetch(url: str, dataset: Dataset, options: ReadOptions, progress: Downloading | None) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, dataset.archive)
-        with _request(url) as response, path.open("wb") as file:
-            _save(response, file, dataset.archive, options.max_size, progress)
+        _save(url, path, options.max_size, progress)
         try:
             dataset.read(path, options)
         except DrsubError as error:
@@ -65,8 +63,7 @@ def _fetch(url: str, dataset: Dataset, options: ReadOptions, progress: Downloadi
         write_whole(dataset.cached, path.read_bytes())
 
 
-def _request(url: str) -> Any:
-    """Return a good response, whose body is still to come."""
+def _save(url: str, path: Path, limit: int, progress: Downloading | None) -> None:
     import requests  # Slow to import, and seldom needed.
 
     waits = list(RETRY_SECONDS)
@@ -76,23 +73,18 @@ def _request(url: str) -> Any:
             response.raise_for_status()
         wait, asked = waits.pop(0), response.headers.get("Retry-After", "")
         time.sleep(min(float(asked), TIMEOUT_SECONDS) if asked.isdecimal() else wait)
-    return response
-
-
-def _save(
-    response: Any, file: IO[bytes], name: str, limit: int, progress: Downloading | None
-) -> None:
     length = response.headers.get("Content-Length", "")
     total = int(length) if length.isdecimal() else 0
-    for chunk in response.iter_content(2**14):
-        file.write(chunk)
-        if max(file.tell(), total) > limit:
-            raise DrsubError(_TOO_LARGE)
-        if progress:
-            progress(name, min(file.tell(), total or file.tell()), total)
+    with response, path.open("wb") as file:
+        for chunk in response.iter_content(2**14):
+            file.write(chunk)
+            if max(file.tell(), total) > limit:
+                raise DrsubError(_TOO_LARGE)
+            if progress:
+                progress(path.name, min(file.tell(), total or file.tell()), total)
 
 
-def _cause(error: Any) -> str:
+def _cause(error: Exception) -> str:
     if (response := getattr(error, "response", None)) is not None:
         return f"HTTP {response.status_code}"
     if "timed out" in str(error):

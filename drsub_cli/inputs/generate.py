@@ -33,7 +33,7 @@ def _call(generator: str, arguments: dict[str, Any]) -> tuple[NxGraph, str]:
         raise DrsubError(f"networkx has no generator '{generator}'. {hint}")
     parameters = inspect.signature(known[short]).parameters
     accepted = parameters.keys() - {"backend", "backend_kwargs"}
-    for key in arguments.keys() - accepted:
+    if key := min(arguments.keys() - accepted, default=""):
         raise DrsubError(f"{short} takes no '{key}'. {suggest(key, sorted(accepted))}")
     if "seed" in accepted:
         arguments = arguments | {"seed": arguments.get("seed", 0)}

@@ -3,7 +3,6 @@
 import os
 import warnings
 from pathlib import Path
-from typing import Any
 
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.inputs import datasets
@@ -11,11 +10,10 @@ from drsub_cli.inputs.download import Downloading, download
 from drsub_cli.inputs.generate import from_generated
 from drsub_cli.inputs.network import Network, NxGraph
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.reader import read_file
 
 
 def read_graph(
-    source: str | os.PathLike[str], *, directed: bool = False, **options: Any
+    source: str | os.PathLike[str], *, directed: bool = False, **options: object
 ) -> NxGraph:
     """Read a file, a KONECT archive or folder, "-" for standard input, or a named dataset.
 
@@ -41,8 +39,6 @@ def load(
 ) -> Network:
     """Load a path, relative to `base`, or a name. A file hides a name, but a folder does not."""
     path = base / os.path.expanduser(source)  # noqa: PTH111 (Path's raises for an unknown user)
-    if source == "-":
-        return read_file(source, options)
     exists, name = bool(source) and os.path.exists(path), datasets.canonical(source)  # noqa: PTH110
     if not exists or path.is_dir():
         if name in datasets.BUNDLED:
@@ -53,9 +49,11 @@ def load(
                 options.refuse_all_but(what=f"the dataset {dataset.name}")
             found = dataset.find() or (path if exists else download(dataset, options, progress))
             return dataset.read(found, options)
-    if not exists:
+    if not exists and source != "-":
         raise DrsubError(f"{path}: no such file or dataset. {_hint(path)}")
-    return read_file(os.fspath(path), options)
+    from drsub_cli.inputs.reader import read_file  # A bundled dataset does without.
+
+    return read_file(source if source == "-" else os.fspath(path), options)
 
 
 def _hint(path: Path) -> str:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from drsub_cli import values
-from drsub_cli.arrays import Indices, Mask, Matrix
+from drsub_cli.arrays import Indices, Mask, Matrix, Reals
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.inputs import pairs
 
@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     NxGraph: TypeAlias = nx.Graph[Any]
 else:
     NxGraph = nx.Graph
-
 NETWORKX_LIMIT = 200_000
 """Past this many rows or vertices the commands skip networkx, which is slow and large."""
 MAX_WEIGHT = 1e100
+MAX_VERTICES = 10**8
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Network:
     """The vertices in visiting order."""
     source: Indices
     target: Indices
-    weight: NDArray[np.float64] | None = None
+    weight: Reals | None = None
     weight_fault: str | None = None
     """Why the weights cannot be used. It is an error only once they are needed."""
     left: Mask | None = None
@@ -57,26 +57,64 @@ class Network:
         position = {label: index for index, label in enumerate(graph)}
         edges = list(graph.edges(data=attribute, default=1))
         source, target = (np.array([position[e[end]] for e in edges], np.int32) for end in (0, 1))
-        weight = np.array([real(edge[2]) for edge in edges], dtype=float)
-        fault = graph.graph.get("weight_fault") if attribute == "weight" else None
-        if not fault and len(bad := np.flatnonzero(unusable(weight) & (source != target))):
-            u, v, given = edges[bad[0]]
-            fault = f"the edge {u!r} – {v!r}: {weight_complaint(str(given))}"
+        network = cls(list(position), source, target, has_direction=graph.is_directed())
+        network.weigh_edges([edge[2] for edge in edges], lambda u, v: f"the edge {u!r} – {v!r}")
+        if attribute == "weight":
+            network.weight_fault = graph.graph.get("weight_fault") or network.weight_fault
         sides = [graph.nodes[node].get("bipartite") for node in graph]
-        two_sided = sides and all(side in (0, 1) for side in sides)
-        left = np.array(sides) == 0 if two_sided else None
-        own = None if (weight == 1).all() else weight
-        directed = graph.is_directed()
-        return cls(list(position), source, target, own, fault, left, has_direction=directed)
+        if sides and all(side in (0, 1) for side in sides):
+            network.left = np.array(sides) == 0
+        return network
 
     @classmethod
-    def from_sparse(cls, matrix: Any) -> "Network":
-        """Read a square scipy matrix, whose entry (i, j) is the weight of the arc from i to j."""
-        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind == "c":
-            shape = " × ".join(map(str, matrix.shape))
-            raise UsageError(f"The matrix must be square and real, not {shape} of {matrix.dtype}.")
-        network = cls(range(matrix.shape[0]), *nonzero_entries(matrix), has_direction=True)
+    def numbered(
+        cls, source: Indices, target: Indices, height: int, width: int | None = None, first: int = 1
+    ) -> "Network":
+        """The vertices count from `first`. With a `width` there are two sides, L1… and R1…."""
+        limit_vertices(size := height + (width or 0))
+        if width is None:
+            return cls(range(first, first + size), source, target)
+        names = [f"{side}{i + 1}" for side, n in (("L", height), ("R", width)) for i in range(n)]
+        return cls(names, source, target + np.int32(height), left=np.arange(size) < height)
+
+    @classmethod
+    def from_matrix(cls, matrix: Any, first: int = 0, where: str = "") -> "Network":
+        """Entry (i, j) weighs the arc from i to j. A matrix that is not square has two sides."""
+        height, width = matrix.shape
+        entries = sparse.coo_array(matrix, dtype=float, copy=True).tocsr()  # This adds up repeats.
+        entries.eliminate_zeros()
+        row, column = (ends.astype(np.int32) for ends in entries.tocoo().coords)
+        network = cls.numbered(row, column, height, None if height == width else width, first)
+        network.has_direction, network.understood = height == width, {"rows": len(row)}
+        if ((weight := entries.data) != 1).any():
+            network.weigh(
+                weight, lambda i: (f"{where}the entry ({row[i]}, {column[i]})", weight[i])
+            )
         return network.folded()
+
+    def weigh(self, weight: Reals, locate: Callable[[int], tuple[str, object]]) -> int | None:
+        """Set the weights, and return the first row whose weight cannot be used.
+
+        `locate` says where a row is, and how its weight was written.
+        """
+        self.weight = weight
+        is_bad = ~((weight >= 0) & (weight <= MAX_WEIGHT)) & (self.source != self.target)
+        if not is_bad.any():
+            return None
+        place, written = locate(row := int(is_bad.argmax()))
+        number, cause = real(str(written).replace(",", ".")), "not a finite number"
+        if number < 0 or MAX_WEIGHT < number < np.inf:
+            cause = "negative" if number < 0 else "too large"
+        remedy = "Use --weights unit to ignore the weights."
+        self.weight_fault = f"{place}: the weight '{written!s:.40}' is {cause}. {remedy}"
+        return row
+
+    def weigh_edges(self, written: Sequence[object], name: Callable[[object, object], str]) -> None:
+        """Set the weights, unless all are 1. A fault names the edge by its ends."""
+        weight, labels = np.fromiter(map(real, written), float, len(written)), self.labels
+        if (weight != 1).any():
+            source, target = self.source, self.target
+            self.weigh(weight, lambda i: (name(labels[source[i]], labels[target[i]]), written[i]))
 
     def keeping(self, rows: Mask) -> "Network":
         """Return the network with only these rows."""
@@ -150,7 +188,7 @@ class Network:
     def matrix(self, weights: str, weight_seed: int = 0) -> Matrix:
         """Return W, with a zero diagonal. W[i, j] is the arc from i to j, or else symmetric."""
         first, second, rows = self._pairs
-        data: Any
+        data: NDArray[np.number[Any]]
         if weights == "file":
             if self.weight_fault:
                 raise DrsubError(self.weight_fault)
@@ -186,7 +224,7 @@ class Network:
         return pairs.distinct(self._keys())
 
     @cached_property
-    def _sums(self) -> NDArray[np.float64]:
+    def _sums(self) -> Reals:
         rows = self._pairs.rows
         if self.weight is None or not len(rows):
             return rows.astype(float)
@@ -220,7 +258,7 @@ def adjacency(
         network = Network.from_networkx(graph, "rows" if weights == "rows" else "weight")
         weights = "file" if weights == "rows" else weights
     elif sparse.issparse(graph):
-        network = Network.from_sparse(graph)
+        network = Network.from_matrix(_square(graph))
     else:
         raise UsageError(
             f"Expected a networkx graph or a scipy sparse matrix, not a {type(graph).__name__}. "
@@ -233,28 +271,16 @@ def adjacency(
     return network.labels, network.matrix(weights, weight_seed), network.left
 
 
-def nonzero_entries(matrix: Any) -> tuple[Indices, Indices, NDArray[np.float64] | None, str | None]:
-    """Return the rows and columns of a scipy matrix's entries, their weights, and any fault."""
-    entries = sparse.coo_array(matrix, dtype=float, copy=True).tocsr()  # This adds up repeats.
-    entries.eliminate_zeros()
-    row, column = (ends.astype(np.int32) for ends in entries.tocoo().coords)
-    weight, fault = entries.data, None
-    is_loop = (row == column) & (matrix.shape[0] == matrix.shape[1])
-    for i in np.flatnonzero(unusable(weight) & ~is_loop)[:1]:
-        fault = f"the entry ({row[i]}, {column[i]}): {weight_complaint(str(weight[i]))}"
-    return row, column, None if (weight == 1).all() else weight, fault
+def _square(matrix: Any) -> Any:
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind == "c":
+        shape = " × ".join(map(str, matrix.shape))
+        raise UsageError(f"The matrix must be square and real, not {shape} of {matrix.dtype}.")
+    return matrix
 
 
-def unusable(weight: NDArray[np.float64]) -> Mask:
-    return ~((weight >= 0) & (weight <= MAX_WEIGHT))
-
-
-def weight_complaint(text: str) -> str:
-    number = real(text.replace(",", "."))
-    cause = "not a finite number"
-    if number < 0 or MAX_WEIGHT < number < np.inf:
-        cause = "negative" if number < 0 else "too large"
-    return f"the weight '{text:.40}' is {cause}. Use --weights unit to ignore the weights."
+def limit_vertices(size: int) -> None:
+    if size > MAX_VERTICES:
+        raise DrsubError(f"has {size:,} vertices, and the limit is 10^8.")
 
 
 def real(value: Any) -> float:

@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -14,6 +15,7 @@ FORMATS = (
 )
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 MAX_SIZE = 2**30
+_SIZE = re.compile(r"([\d_]{1,24}(?:\.\d+)?(?:e\+?\d\d?)?) ?([kmgt]?)i?b?")
 
 
 @dataclass(frozen=True)
@@ -31,15 +33,19 @@ class ReadOptions:
     sheet: str | None = None
 
     @classmethod
-    def checked(cls, **given: Any) -> "ReadOptions":
-        for name in given.keys() - _CHECKS.keys():
+    def checked(cls, **given: object) -> "ReadOptions":
+        if name := min(given.keys() - _CHECKS.keys(), default=None):
             raise UsageError(f"Unknown reading option '{name}'. {suggest(name, _CHECKS)}")
         return cls(**{k: _CHECKS[k](value) for k, value in given.items() if value is not None})
 
     @classmethod
-    def among(cls, given: Mapping[str, Any]) -> "ReadOptions":
+    def among(cls, given: Mapping[str, object]) -> "ReadOptions":
         """Pick the reading options out of a command's or a config's others."""
         return cls.checked(**{name: given.get(name) for name in READING_OPTIONS})
+
+    def for_tables(self) -> "ReadOptions":
+        """Return those that also hold for a table of vertices."""
+        return ReadOptions(comments=self.comments, max_size=self.max_size)
 
     def refuse_all_but(self, *allowed: str, what: str) -> None:
         """Refuse an option that would otherwise be ignored."""
@@ -95,18 +101,14 @@ def _encoding(value: object) -> str:
 
 
 def _size(value: object) -> int:
-    match = re.fullmatch(
-        r"([\d_]{1,24}(?:\.\d+)?(?:e\+?\d\d?)?) ?([kmgt]?)i?b?", str(value).lower()
-    )
-    try:
-        if match and (size := int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))) > 0:
-            return size
-    except ValueError:
-        pass
+    if match := _SIZE.fullmatch(str(value).lower()):
+        with suppress(ValueError):
+            if size := int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " ")):
+                return size
     raise UsageError(f"max-size must be a size such as 500MB or 4GB, not '{value}'.")
 
 
-_CHECKS: dict[str, Any] = {
+_CHECKS: dict[str, Callable[[object], Any]] = {
     "format": _format,
     "header": _flag,
     "columns": _columns,

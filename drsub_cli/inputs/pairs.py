@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drsub_cli.arrays import Indices
+from drsub_cli.arrays import Indices, Reals
 
-Reals = NDArray[np.float64]
 _LOOP = -1
 _ROUNDING = 1e-12
 

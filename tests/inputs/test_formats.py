@@ -2,6 +2,8 @@ import bz2
 import gzip
 import lzma
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import networkx as nx
@@ -14,7 +16,7 @@ from drsub_cli import DrsubError, Revenue, read_graph
 from drsub_cli.inputs import options, reader
 from drsub_cli.inputs.load import load
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.tables import body
+from drsub_cli.inputs.tables import table
 from tests.helpers import read_csv, write
 from tests.inputs.helpers import FOLDER, KONECT, edges, read, tarred, zipped
 
@@ -285,7 +287,7 @@ def test_a_bad_file_is_refused_by_name_and_cause(words):
 
 
 def test_a_file_read_in_pieces(monkeypatch):
-    monkeypatch.setattr(body, "PIECE", 9)
+    monkeypatch.setattr(table, "PIECE", 9)
     assert edges(read("1 2\n" * 300 + "2 3000000000 0.5\n")) == {"1-2": 300, "2-3000000000": 0.5}
     assert read("1 2\n" * 300 + "02 3\n").labels == ["1", "02", "2", "3"]
     assert "line 301" in read("1 2\n" * 300 + "2 3 -1\n").weight_fault
@@ -315,3 +317,23 @@ def test_every_format_that_can_be_named_has_a_reader_and_a_row_in_the_manual():
     manual = (Path(__file__).parents[2] / "docs/formats.md").read_text("utf-8")
     for name in options.FORMATS:
         assert name in reader.FORMATS and f"`{name}`" in manual
+
+
+def test_only_the_guesses_voice_a_doubt():
+    room = Path(drsub_cli.inputs.__file__).parent
+    voicing = [path for path in room.rglob("*.py") if ".doubt(" in path.read_text("utf-8")]
+    assert {path.parent.name for path in voicing} == {"guesses"}
+
+
+@pytest.mark.slow
+def test_a_graph_imports_only_what_it_needs():
+    write("g.net", "*Vertices 2\n*Edges\n1 2\n")
+    script = """
+import sys
+from drsub_cli.inputs import caps, load, vertices
+for source in ("karate", "g.net"):
+    load.read_graph(source)
+    print(sorted({"pandas", "openpyxl", "requests", "drsub_cli.inputs.formats"} & set(sys.modules)))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert done.stdout.split() == [b"[]", b"['drsub_cli.inputs.formats']"]

@@ -8,9 +8,11 @@ from drsub_cli.inputs.formats import tabular
 from drsub_cli.inputs.guesses.weights import read_weights
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect
-from drsub_cli.inputs.tables.text import LineError, Text
+from drsub_cli.inputs.tables.refusals import LineError
+from drsub_cli.inputs.tables.text import Text
 
-_PROBLEM = re.compile(
+SUFFIXES = (".col", ".clq", ".gr", ".dimacs")
+PROBLEM = re.compile(
     rb"""
     (?>(?:[c#%].*\n|[ \t]*\n)*)                             # c a comment
     [ \t]*p[ \t]+(
@@ -24,13 +26,9 @@ _PROBLEM = re.compile(
 _NO_EDGE = re.compile(rb"\n[ \t]*(?:c|[ndvx][ \t]).*")  # A comment, or a fact about a vertex.
 
 
-def matches(text: Text) -> bool:
-    return bool(_PROBLEM.match(text.data))
-
-
 def read(text: Text) -> Network:
     text.options.refuse_all_but("format", "encoding", what="a DIMACS file")
-    if not (problem := _PROBLEM.match(text.data)):
+    if not (problem := PROBLEM.match(text.data)):
         raise DrsubError("has no DIMACS problem line, such as 'p edge 5 7', above its edges.")
     kind, size, count = problem[1].decode(), int(problem[2]), int(problem[3])
     start = problem.end(3)
@@ -40,23 +38,21 @@ def read(text: Text) -> Network:
     letter, sample = (first[1], first[0].decode().split()) if first else (b"", [])
     row = letter + rb"[ \t]" if letter else rb"\d"  # PACE's files have no letters.
     if stray := re.compile(rb"\n[ \t]*+(?!%s|\n|$|[#%%])" % row).search(text.data, start):
-        raise LineError(
-            text.line_at(stray.end()), "is not like the other edges of this DIMACS file."
-        )
+        line = text.line_at(stray.end())
+        raise LineError(line, "is not like the other edges of this DIMACS file.")
     columns = [1, 2, 3] if letter else [0, 1, 2]
-    dialect = Dialect(tabular.EDGES, start=problem.end(), columns=columns, sample=[sample])
+    dialect = Dialect(text.schema, start=problem.end(), columns=columns, sample=[sample])
     dialect.width = max(len(sample), columns[-1])
 
     table = tabular.read_table(text, dialect, "numbers")
     network = tabular.declared(table, size)
     network.has_direction = letter == b"a"
     if count not in (len(table) / 2, 2 * len(table)):  # Some list, or count, both ends.
-        tabular.doubt_count(count, table)
-    read_weights(network, table, text)
+        tabular.check_count(count, table)
+    read_weights(network, table)
     if kind == "min":
-        network.weight_fault = (
-            f"{text.name}: its arcs have bounds and a cost, and no one weight. Use --weights unit."
-        )
+        fault = "its arcs have bounds and a cost, and no one weight. Use --weights unit."
+        network.weight_fault = f"{text.name}: {fault}"
     network.understood = {"format": "dimacs", "kind": kind, "rows": len(table)}
     network.notes = dialect.notes
     return network if network.has_direction else network.folded()

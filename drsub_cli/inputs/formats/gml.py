@@ -4,13 +4,12 @@ import re
 
 import networkx as nx
 
-from drsub_cli.errors import one_line
-from drsub_cli.inputs.formats import markup
-from drsub_cli.inputs.formats.collector import Listing
-from drsub_cli.inputs.network import Network, NxGraph
+from drsub_cli.inputs.formats.collector import Collector
+from drsub_cli.inputs.network import Network
+from drsub_cli.inputs.tables.refusals import on_failure
 from drsub_cli.inputs.tables.text import Text
 
-_START = re.compile(
+START = re.compile(
     r"""
     (?>(?:
         \s++ | \#.*+
@@ -32,32 +31,21 @@ _RESPELT = re.compile(
 )
 
 
-def matches(text: Text) -> bool:
-    return bool(_START.match(text.head))
-
-
 def read(text: Text) -> Network:
     text.options.refuse_all_but("format", "encoding", what="a gml file")
-    graph, listing = _parse(text.data.decode()), Listing()
+    source = _RESPELT.sub(_respelt, text.data.decode())
+    if start := START.match(source):  # Other programs repeat an edge with no word of multigraphs.
+        source = f"{start[0]} multigraph 1 {source[start.end() :]}"
+    with on_failure("is not valid gml ({:.120}). Export it again."):
+        graph = nx.parse_gml(source.split("\n"), label=None)  # type: ignore[call-overload]
+    found = Collector(text, "gml")
     for node, attributes in graph.nodes(data=True):
-        listing.node(node, str(attributes.get("label", node)), attributes.get("bipartite"))
+        found.node(node, str(attributes.get("label", node)), attributes.get("bipartite"))
     for source, target, attributes in graph.edges(data=True):
         named = {key.lower(): value for key, value in attributes.items()}
         weight = named.get("weight", named.get("value", 1))
-        listing.edge(source, target, weight, arc=graph.is_directed())
-    return listing.network(text, "gml")
-
-
-def _parse(source: str) -> NxGraph:
-    source = _RESPELT.sub(_respelt, source)
-    if start := _START.match(source):  # Other programs repeat an edge with no word of multigraphs.
-        source = f"{start[0]} multigraph 1 {source[start.end() :]}"
-    try:
-        return nx.parse_gml(source.split("\n"), label=None)  # type: ignore[call-overload,no-any-return]
-    except MemoryError:
-        raise
-    except Exception as error:  # networkx lets many kinds through for a malformed file.
-        raise markup.invalid("gml", one_line(error)) from error
+        found.edge(source, target, weight, arc=graph.is_directed())
+    return found.network()
 
 
 def _respelt(token: re.Match[str]) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from drsub_cli.inputs.tables.size import CHUNK, spool
+from drsub_cli.inputs.tables.refusals import CHUNK, spool
 
 _HEADER_BYTES = 128
 _NUMBERS = {
@@ -97,7 +97,8 @@ def _matrices(body: memoryview, order: str, name: str = "") -> Iterator[tuple[st
         for index, (_, field) in enumerate(parts[5:]):
             record, at = divmod(index * length, len(names))
             key = names[at : at + length].partition(b"\0")[0].decode(errors="replace")
-            yield from _matrices(field, order, f"{name}{f'({record + 1})' * bool(record)}.{key}")
+            owner = f"{name}({record + 1})" if record else name
+            yield from _matrices(field, order, f"{owner}.{key}")
     elif flags & 0xFF == _CELLS:
         for index, (_, cell) in enumerate(parts[3:], 1):
             yield from _matrices(cell, order, f"{name}{{{index}}}")

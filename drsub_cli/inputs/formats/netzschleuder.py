@@ -2,19 +2,19 @@
 
 import io
 
-import pandas as pd
-
-from drsub_cli.errors import DrsubError, one_line
 from drsub_cli.inputs import labels
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import SEPARATORS
+from drsub_cli.inputs.tables.refusals import on_failure
 from drsub_cli.inputs.tables.text import Text
 
 
 def add_nodes(network: Network, text: Text) -> None:
     """Add the nodes that have no edge, and go by the nodes' names if no two share one."""
+    import pandas as pd
+
     separator = str(network.understood.get("separator", "comma"))
-    try:
+    with on_failure("its nodes.csv is not a table ({:.100})."):
         table = pd.read_csv(
             io.BytesIO(text.nodes or b""),
             sep=SEPARATORS.get(separator, separator),
@@ -25,8 +25,6 @@ def add_nodes(network: Network, text: Text) -> None:
             usecols=lambda _: True,  # So that a row may have more fields than the header.
             skipinitialspace=True,
         )
-    except ValueError as error:
-        raise DrsubError(f"its nodes.csv is not a table ({one_line(error):.100}).") from error
     columns = {str(name).strip("# ").lower(): table[name].tolist() for name in table}
     ids = next((columns[name] for name in ("id", "index") if name in columns), [])
     joined = [str(label) for label in network.labels]

@@ -1,29 +1,25 @@
 """Pajek's .net files."""
 
 import re
-from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import labels
-from drsub_cli.inputs.formats import tabular
-from drsub_cli.inputs.formats.collector import Edges
-from drsub_cli.inputs.network import Network, real
-from drsub_cli.inputs.tables.text import LineError, Text
+from drsub_cli.inputs.formats.collector import Collector
+from drsub_cli.inputs.network import Network, limit_vertices, real
+from drsub_cli.inputs.tables.dialect import whole_numbers
+from drsub_cli.inputs.tables.refusals import LineError
+from drsub_cli.inputs.tables.text import Text
 
-_START = re.compile(r"(?i)(?>(?:[%#].*\n|\s)*)\*(vertices|network)\s")
+START = re.compile(r"(?i)(?>(?:[%#].*\n|\s)*)\*(vertices|network)\s")
 _FIELD = re.compile(r'"((?:\\"(?=.*")|[^"])*)"|(\S+)')
 _PROJECT_PARTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 
-def matches(text: Text) -> bool:
-    return bool(_START.match(text.head))
-
-
 def read(text: Text) -> Network:
     text.options.refuse_all_but("format", "encoding", what="a Pajek file")
-    file = _File()
+    file = _File(text)
     for number, line in text.numbered_lines(comments="%#"):
         try:
             if line.startswith("*"):
@@ -45,13 +41,13 @@ def _fields(line: str) -> list[str]:
 class _File:
     """The state of a Pajek file that is read line by line."""
 
-    def __init__(self) -> None:
+    def __init__(self, text: Text) -> None:
         self.size = self.left = self.matrix_entries = 0
         self.first, self.section, self.is_past_network = 1, "", False
         self.may_list_both_ends = False
         self.labels: dict[int, str] = {}
         self.by_label: dict[str, int] = {}
-        self.edges = Edges()
+        self.edges = Collector(text, "pajek")
 
     def begin(self, words: list[str]) -> None:
         self.end_section()
@@ -63,10 +59,10 @@ class _File:
         elif self.is_past_network:
             return
         elif self.section == "vertices" and not self.size:
-            sizes = tabular.whole_numbers(words[1:3]) or tabular.whole_numbers(words[1:2])
+            sizes = whole_numbers(words[1:3]) or whole_numbers(words[1:2])
             if not sizes or sizes[-1] > sizes[0]:
                 raise DrsubError("should give the number of vertices, as in '*Vertices 62'.")
-            tabular.limit_vertices(sizes[0])
+            limit_vertices(sizes[0])
             self.size, self.left = sizes[0], sizes[1] if sizes[1:] else 0
         elif self.section not in ("arcs", "edges", "arcslist", "edgeslist", "matrix"):
             raise DrsubError(f"'*{self.section:.30}' is out of place in a Pajek network.")
@@ -92,12 +88,12 @@ class _File:
         elif self.section.endswith("list"):
             source = self._vertex(fields[0])
             for target in map(self._vertex, fields[1:]):
-                self.edges.add(source, target, arc=is_arc)
+                self.edges.join(source, target, arc=is_arc)
         elif len(fields) > 1 and self.section in ("arcs", "edges"):
             # What follows the ends may be a way to draw the edge, such as "c Blue".
             is_weight = fields[2:] and re.match(r"(?i)[-+.\d]|nan$|inf$", fields[2])
             source, target = map(self._vertex, fields[:2])
-            self.edges.add(source, target, fields[2] if is_weight else 1, arc=is_arc)
+            self.edges.join(source, target, fields[2] if is_weight else 1, arc=is_arc)
         else:
             raise DrsubError("should be an edge, under *Edges or *Arcs, as Pajek has it.")
 
@@ -108,7 +104,7 @@ class _File:
             if row >= (self.left or self.size) or np.isnan(weight := real(entry)):
                 raise DrsubError(f"'{entry:.30}' is no entry of this Pajek matrix.")
             if weight:
-                self.edges.add(row, self.left + column, entry, arc=not self.left)
+                self.edges.join(row, self.left + column, entry, arc=not self.left)
             self.matrix_entries += 1
 
     def _vertex(self, field: str) -> int:
@@ -116,9 +112,8 @@ class _File:
             return int(field) - self.first
         if field in self.by_label and not field.isdecimal():
             return self.by_label[field]
-        raise DrsubError(
-            f"'{field:.40}' is none of the {self.size:,} vertices that Pajek declares."
-        )
+        fault = f"is none of the {self.size:,} vertices that Pajek declares."
+        raise DrsubError(f"'{field:.40}' {fault}")
 
     def network(self, text: Text) -> Network:
         """The vertices go by their labels if no two share one, and otherwise by their numbers."""
@@ -127,8 +122,7 @@ class _File:
         if self.labels and self.size <= len(text.data):
             named = [self.labels.get(i, str(number)) for i, number in enumerate(numbers)]
         is_named = len(set(named)) == self.size
-        names: Sequence[Hashable] = named if is_named else numbers
-        network = self.edges.network(names, text, "pajek")
+        network = self.edges.among(named if is_named else numbers)
         if self.left:
             network.left = np.repeat([True, False], [self.left, self.size - self.left])
         if is_named:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from drsub_cli.inputs.tables.dialect import Dialect, is_number, split
 
 _LONGEST_ROW = 1000
-_SPACES = (b" ", b"\t")
 _STANDS_ALONE = re.compile(r"#+(\s|$)|%+\s+\S")  # A % that ends a row is a percentage.
 
 
@@ -45,7 +44,7 @@ def uncommented_sample(lines: list[str], dialect: Dialect) -> list[str]:
 
 def without_trailing(data: bytes, dialect: Dialect, quoted: bytes) -> bytes:
     """Remove each comment that follows a row's last field. `quoted` matches a field in quotes."""
-    if not any(space + mark in data for mark in (b"#", b"%") if mark in data for space in _SPACES):
+    if not any(mark in data for mark in (b" #", b"\t#", b" %", b"\t%")):
         return data
     sure, unsure = [], []
     for start, end, row in _marks(data, quoted):

@@ -9,22 +9,24 @@ from drsub_cli.inputs.guesses import attributes
 from drsub_cli.inputs.guesses.comments import doubt_comments, uncommented_sample
 from drsub_cli.inputs.guesses.header import counts_up, pick_columns, skip_header
 from drsub_cli.inputs.guesses.separator import guess_separator, spaces_separate
-from drsub_cli.inputs.options import SEPARATORS, ReadOptions
-from drsub_cli.inputs.tables.dialect import COMMENT, TITLE_ROWS, Dialect, Row, Schema, split
+from drsub_cli.inputs.options import SEPARATORS
+from drsub_cli.inputs.tables.dialect import COMMENT, SAMPLE_ROWS, TITLE_ROWS, Dialect, split
+from drsub_cli.inputs.tables.text import Text
 
-SAMPLE_ROWS = 200
 _SAMPLE_BYTES = 2**20
 
 
-def detect(data: bytes, schema: Schema, options: ReadOptions, *, numbered: bool = False) -> Dialect:
+def detect(text: Text, *, numbered: bool = False) -> Dialect:
     """`numbered` says that the format promises whole numbers for ids."""
+    data, schema, options = text.data, text.schema, text.options
     rows = _sample(data, comments=options.comments is not False)
     dialect = Dialect(schema, start=len(data))
-    hint = re.fullmatch(r'"?sep=([\t;,|])"?\s*', rows[0].line) if rows else None  # Excel's own.
-    rows = rows[1:] if hint else rows
+    hint = re.fullmatch(r'"?sep=([\t;,|])"?\s*', rows[min(rows)]) if rows else None  # Excel's own.
+    if hint:
+        del rows[min(rows)]
     if not rows:
         return dialect
-    lines = [re.sub(attributes.ROW, r"\g<1>1", row.line) for row in rows]
+    lines = [re.sub(attributes.ROW, r"\g<1>1", line) for line in rows.values()]
     if options.comments is not False and not options.columns:
         lines = uncommented_sample(lines, dialect)
     dialect.separator = options.separator or (hint[1] if hint else guess_separator(lines, dialect))
@@ -32,11 +34,11 @@ def detect(data: bytes, schema: Schema, options: ReadOptions, *, numbered: bool 
         dialect.separator = " " if numbered or spaces_separate(data, rows, dialect) else "\t"
     cells = _split(lines, dialect)
     first = 0 if options.header is False else skip_header(cells, dialect, options)
-    dialect.start = rows[first].offset if first < len(rows) else len(data)
-    dialect.sample, dialect.offsets = cells[first:], [row.offset for row in rows[first:]]
+    dialect.sample, dialect.offsets = cells[first:], list(rows)[first:]
+    dialect.start = min(dialect.offsets, default=len(data))
     widths = Counter(map(len, dialect.sample))
     if not dialect.header and options.header is not False and options.comments is not False:
-        dialect.header = _commented_header(data[: rows[0].offset], dialect, widths)
+        dialect.header = _commented_header(data[: min(rows)], dialect, widths)
     if schema.find(dialect.header) and widths.keys() == {len(dialect.header) + 1}:
         if lines[first].startswith('"1"') and counts_up(dialect.sample):
             dialect.header.insert(0, "")  # R gives its column of row numbers no name.
@@ -59,14 +61,14 @@ def _commented_header(top: bytes, dialect: Dialect, widths: Container[int]) -> l
     return []
 
 
-def _sample(data: bytes, *, comments: bool) -> list[Row]:
-    """Return the first lines that are not blank, nor comments."""
+def _sample(data: bytes, *, comments: bool) -> dict[int, str]:
+    """Return the first lines that are not blank, nor comments, by their offsets."""
     skipped = (COMMENT + b"|" if comments else b"") + rb'[ \t,;|"]*$'
-    rows: list[Row] = []
+    rows: dict[int, str] = {}
     for match in islice(re.finditer(rb"(?m)^(?!%s).+" % skipped, data), SAMPLE_ROWS):
-        if rows and match.start() - rows[0].offset > _SAMPLE_BYTES:
+        if rows and match.start() - min(rows) > _SAMPLE_BYTES:
             break
-        rows.append(Row(match.start(), match[0].decode()))
+        rows[match.start()] = match[0].decode()
     return rows
 
 

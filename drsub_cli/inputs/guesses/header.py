@@ -98,8 +98,7 @@ def pick_columns(dialect: Dialect, options: ReadOptions) -> None:
             dialect.doubt(f"read the columns '{names:.60}'.", "For others, use --columns.")
         if header:
             dialect.columns = dialect.columns[: max(2, dialect.width - skipped)]
-        second = "".join(header[skipped + 1 : skipped + 2])
-        if len(schema.names) > 2 and second.lower() == "weight":
+        if len(schema.names) > 2 and (second := dialect.title(skipped + 1)).lower() == "weight":
             raise DrsubError(f"has '{second}' where the target should be. Name the --columns.")
 
 

@@ -1,12 +1,18 @@
 """Guess what separates the fields of a table."""
 
 import re
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
 
 from drsub_cli.inputs.options import SEPARATORS
-from drsub_cli.inputs.tables.dialect import TITLE_ROWS, Dialect, Row, is_number, split
+from drsub_cli.inputs.tables.dialect import TITLE_ROWS, Dialect, is_number, split
+from drsub_cli.inputs.tables.refusals import LineError
 
 _DECIMAL_COMMAS = re.compile(r"\s*+(?:[^\s,;]++\s++){2}(?>(?:[^,]+|(?<=\d),(?=\d))*)")
 """A row such as "1 2 0,5"."""
+_NUMBERS = re.compile(rb"\s*\d+ +\d[-+\d\s.,eE]*|(\s*\d+\t){2}[\d.]+ \d{4,}")
 
 
 def guess_separator(lines: list[str], dialect: Dialect) -> str:
@@ -30,35 +36,44 @@ def guess_separator(lines: list[str], dialect: Dialect) -> str:
             return next((other for other in marks if splits[other] > 1), marks[0])
     if any(splits[mark] >= splits["|"] for mark in splits if mark != "|"):
         splits["|"] = 0  # It is commoner inside ids, such as those of proteins.
-    likely = sorted(
-        (mark for mark in marks if 2 * splits[mark] >= len(lines)), key=lambda m: -splits[m]
-    )
+    likely = [mark for mark in marks if 2 * splits[mark] >= len(lines)]
     if not likely:
         return " "
+    likely.sort(key=lambda mark: -splits[mark])
     rivals = [mark for mark in likely[1:] if splits[mark] == splits[likely[0]]]
     if any(mark in cell for mark in rivals for row in tables[likely[0]] for cell in row[:2]):
         dialect.doubt(f"split at {likely[0]!r}, but {rivals[0]!r} fits too.", "Use --separator.")
     return likely[0]
 
 
-def spaces_separate(data: bytes, rows: list[Row], dialect: Dialect) -> bool:
+def spaces_separate(data: bytes, rows: dict[int, str], dialect: Dialect) -> bool:
     """Say whether spaces in a file of tabs are between fields, as in "1 2", or inside labels."""
-    start = next(row.offset for row in rows if "\t" in row.line)
+    start, lines = next(offset for offset, line in rows.items() if "\t" in line), [*rows.values()]
     if data.find(b" ", start) < 0:  # Any above are in a title, unless they part numbers.
-        lines = [row.line for row in rows]
         even = len({len(split(line, " ")) for line in lines}) == 1
-        aligned = (
-            even and any("\t\t" in line.strip() for line in lines) and len(lines[0].split()) > 1
-        )
-        return aligned or any(re.match(r"\s*\d+ +\d", line) for line in lines)
+        if even and any("\t\t" in line.strip() for line in lines) and len(lines[0].split()) > 1:
+            return True
+        return any(re.match(r"\s*\d+ +\d", line) for line in lines)
     numeric, found = True, False
     for line in re.compile(rb"(?m)^(?![#%])(?=.*?\S ++\S).+").finditer(data, start):
-        is_numeric = bool(
-            re.fullmatch(rb"\s*\d+ +\d[-+\d\s.,eE]*|(\s*\d+\t){2}[\d.]+ \d{4,}", line[0])
-        )
+        is_numeric = bool(_NUMBERS.fullmatch(line[0]))
         if b"\t" in line[0].strip() and not is_numeric:
             return False
         numeric, found = numeric and is_numeric, True
     if not numeric:
         dialect.doubt("has rows with no tab, so it was split at spaces too.", "See --separator.")
     return found
+
+
+def doubt_spare(spare: NDArray[np.object_], dialect: Dialect, line: Callable[[int], int]) -> None:
+    """A field past the last column suggests that a label holds the separator."""
+    fact = f"has more than {dialect.width} fields."
+    advice = "Put a label that holds the separator in quotes, or use --separator."
+    for row in np.flatnonzero(spare != "").tolist():
+        if not (cell := spare[row].strip()) or (cell[0] in "#%" and dialect.separator == " "):
+            continue
+        if dialect.header:
+            raise LineError(line(row), f"{fact} {dialect.schema.advice or advice}")
+        if not is_number(cell) or dialect.width not in dialect.columns:
+            dialect.doubt(f"line {line(row)} {fact}", advice)
+            return

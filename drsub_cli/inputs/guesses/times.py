@@ -1,15 +1,10 @@
 """Notice a column of times where a vertex or a weight would be."""
 
 import re
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from drsub_cli.inputs.guesses.header import TIME
-from drsub_cli.inputs.network import Network
-from drsub_cli.inputs.tables.body import Column
-from drsub_cli.inputs.tables.table import Table
+from drsub_cli.inputs.tables.table import Column, Table
 
 _DATE = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})([ T][\d:.+Z-]+)?")
 _HOUR = re.compile(r"\d\d?:\d\d[\d:.+Z-]*")
@@ -51,45 +46,25 @@ def skip_first(table: Table) -> None:
         dialect.doubt(fact, f"If the rows are `time i j`, use --columns {two},{three}.")
 
 
-def refuse_as_weights(network: Network, table: Table, name: str) -> None:
-    """Keep `--weights file` from adding up times, unless the column was asked for by name."""
-    dialect = table.dialect
-    if dialect.named or network.weight is None or network.weight_fault:
-        return
-    column = dialect.columns[2]
-    title = "".join(dialect.header[column : column + 1])
-    if TIME.fullmatch(title) or _are_unix_times(network.weight):
-        network.weight_fault = f"{name}: {complaint(dialect.columns)}"
-
-
-def complaint(columns: list[int]) -> str:
-    """Say why the last of these columns was not taken for the weights."""
-    numbers = ",".join(str(column + 1) for column in columns)
-    return (
-        f"column {columns[2] + 1} looks like times, and not weights. To count the rows, use "
-        f"--weights rows. If they are weights, use --columns {numbers}."
-    )
-
-
 def _as_numbers(column: Column) -> Column | None:
     """Dates become their ranks as text."""
     if column.dtype != object or all(map(_NUMBER.fullmatch, column)):
         return column.astype(float)
-    return pd.factorize(column, sort=True)[0] if all(map(_DATE.fullmatch, column)) else None
+    return np.unique(column, return_inverse=True)[1] if all(map(_DATE.fullmatch, column)) else None
 
 
 def _is_clock(column: Column, *, in_order: bool = True) -> bool:
     """Say whether the values are dates, Unix times, or ticks that rise by multiples of a step."""
     if (time := _as_numbers(column)) is None:
         return False
-    if _DATE.fullmatch(str(column[0])) or _are_unix_times(time):
+    if _DATE.fullmatch(str(column[0])) or are_unix_times(time):
         return True
     steps = np.diff(time if in_order else np.sort(time))
     is_rising = (steps >= 0).all() and np.count_nonzero(steps) > 1 and np.ptp(time) < 1e15
     return bool(is_rising and np.gcd.reduce(steps.astype(np.int64)) >= _LEAST_STEP)
 
 
-def _are_unix_times(numbers: Column) -> bool:
+def are_unix_times(numbers: Column) -> bool:
     """In seconds, or down to nanoseconds. A few may be missing, as 0. Money tends to be rounder."""
     some = numbers[:: len(numbers) // _MOST_COMPARED + 1]
     known, (start, end) = some[some > 0], _UNIX_SECONDS
@@ -101,8 +76,7 @@ def _are_unix_times(numbers: Column) -> bool:
 
 def _overlap(one: Column, other: Column) -> float:
     """The share of all their values that both columns have."""
-    these: set[Any] = set(one.tolist())
-    those = set(other.tolist())
+    these, those = set(one.tolist()), set(other.tolist())
     return len(these & those) / len(these | those)
 
 

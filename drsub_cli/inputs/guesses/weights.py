@@ -1,72 +1,41 @@
-"""Read the column of weights."""
+"""Read the column of weights, or find why `--weights file` must refuse it."""
 
 import re
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from drsub_cli.inputs.guesses import times
+from drsub_cli.inputs.guesses.doubts import SIGNS_IGNORED
 from drsub_cli.inputs.guesses.header import TIME
-from drsub_cli.inputs.network import Network, unusable, weight_complaint
-from drsub_cli.inputs.tables.body import Column
-from drsub_cli.inputs.tables.dialect import Dialect, is_number
-from drsub_cli.inputs.tables.numbers import differ, readings
+from drsub_cli.inputs.guesses.times import are_unix_times
+from drsub_cli.inputs.network import Network
+from drsub_cli.inputs.tables.dialect import is_number
+from drsub_cli.inputs.tables.numbers import differ
 from drsub_cli.inputs.tables.table import Table
-from drsub_cli.inputs.tables.text import Text
 
-SIGNS_IGNORED = "Signs are ignored: a negative edge counts like any other."
 _ROW_NUMBER = re.compile(r"(?i)|(edge[ _]?)?id|index|unnamed: 0")
 _SIGNED = re.compile(r"(?i).*(sign|rating|trust|vote|score|sentiment|polarity|corr(elation)?)s?")
 
 
-def read_weights(network: Network, table: Table, text: Text) -> None:
-    """Set the network's weights, or the reason why `--weights file` must refuse them."""
-    if table.dialect.weight_fault:
-        network.weight_fault = f"{text.name}: {table.dialect.weight_fault}"
+def read_weights(network: Network, table: Table, *, may_be_times: bool = False) -> None:
+    dialect, name = table.dialect, table.text.name
+    if dialect.weight_fault:
+        network.weight_fault = f"{name}: {dialect.weight_fault}"
     if len(table.columns) > 2:
-        _read_column(network, table, text)
-    elif not text.options.columns and (unused := _unused_numbers(table.dialect)):
-        network.weight_fault = f"{text.name}: {_no_weights(table.dialect, list(unused))}"
-        _doubt_signs(table.dialect, unused, text)
+        _read_column(network, table)
+    elif not table.text.options.columns:
+        _doubt_unused(network, table)
+    if not may_be_times or dialect.named or network.weight is None or network.weight_fault:
+        return
+    if TIME.fullmatch(dialect.title(dialect.columns[2])) or are_unix_times(network.weight):
+        network.weight_fault = f"{name}: {_are_times(dialect.columns)}"
 
 
-def _unused_numbers(dialect: Dialect) -> dict[int, list[str]]:
-    """Return the first cells of each column that has a name and numbers, but is not read."""
-    unused = {
-        i: [row[i] for row in dialect.sample if i < len(row)]
-        for i, title in enumerate(dialect.header)
-        if i not in dialect.columns and not _ROW_NUMBER.fullmatch(title)
-    }
-    return {i: cells for i, cells in unused.items() if cells and all(map(is_number, cells))}
-
-
-def _no_weights(dialect: Dialect, unused: list[int]) -> str:
-    for i in unused:
-        if not TIME.fullmatch(title := dialect.header[i]):
-            columns = ",".join(str(each + 1) for each in [*dialect.columns, i])
-            return f"no column is named weight. To use '{title:.40}', add --columns {columns}."
-    return times.complaint([*dialect.columns, unused[0]])
-
-
-def _doubt_signs(dialect: Dialect, unused: dict[int, list[str]], text: Text) -> None:
-    """A column of signs may have its first negative far down, as SNAP's do."""
-    for i, cells in unused.items():
-        if named := _SIGNED.fullmatch(title := dialect.header[i]):
-            has_negative = any(cell.startswith("-") for cell in cells)
-            if has_negative or (named[1].lower() == "sign" and b"-1" in text.data):
-                fact = f"is a signed graph, going by its column '{title:.40}'."
-                dialect.notes.append(f"{fact} {SIGNS_IGNORED}")
-                return
-
-
-def _read_column(network: Network, table: Table, text: Text) -> None:
-    dialect, name, options = table.dialect, text.name, text.options
-    column = table.columns[2]
+def _read_column(network: Network, table: Table) -> None:
+    dialect, name, column = table.dialect, table.text.name, table.columns[2]
     absent = column == "" if column.dtype == object else np.isnan(column)
     if absent.all() and not dialect.header:
         return
-    weight, *others = numbers(column, options.decimal or ".,")
+    weight, *others = table.numbers(2, table.text.options.decimal or ".,")
     if others:
         row = int(np.argmax(differ(weight, others[0])))
         if "," in column[row] or dialect.separator == ";":
@@ -76,19 +45,44 @@ def _read_column(network: Network, table: Table, text: Text) -> None:
             )
     if not dialect.header:
         weight[absent] = 1
-    network.weight = weight
-    for row in np.flatnonzero(unusable(weight) & (network.source != network.target))[:1]:
-        complaint = weight_complaint("" if absent[row] else str(column[row]))
-        line = table.line(row)
-        network.weight_fault = f"{name}, line {line}: {complaint}"
-        is_word = str(column[row]).isalpha() and isinstance(network.labels[0], str)
-        if is_word and dialect.separator == " " and not dialect.header and not dialect.named:
-            fact = f"line {line} has a third word, '{column[row]:.40}', which was ignored."
-            dialect.doubt(fact, "Put a label that holds a space in quotes.")
+    bad = network.weigh(
+        weight, lambda row: (f"{name}, line {table.line(row)}", "" if absent[row] else column[row])
+    )
+    if bad is None or dialect.separator != " " or dialect.header or dialect.named:
+        return
+    if (word := str(column[bad])).isalpha() and isinstance(network.labels[0], str):
+        fact = f"line {table.line(bad)} has a third word, '{word:.40}', which was ignored."
+        dialect.doubt(fact, "Put a label that holds a space in quotes.")
 
 
-def numbers(column: Column, marks: str) -> list[NDArray[np.float64]]:
-    if column.dtype != object:
-        return [column.astype(float)]
-    codes, cells = pd.factorize(column)
-    return [reading[codes] for reading in readings(cells.tolist(), marks, np.isfinite)]
+def _doubt_unused(network: Network, table: Table) -> None:
+    """A column that has a name and numbers, but is not read, may hold weights or signs."""
+    dialect, unused = table.dialect, {}
+    for i, title in enumerate(dialect.header):
+        is_spare = i not in dialect.columns and not _ROW_NUMBER.fullmatch(title)
+        if is_spare and (cells := dialect.cells(i)) and all(map(is_number, cells)):
+            unused[i] = title
+    if not unused:
+        return
+    best = min(unused, key=lambda i: bool(TIME.fullmatch(unused[i])))
+    fault = _are_times([*dialect.columns, best])
+    if not TIME.fullmatch(title := unused[best]):
+        columns = ",".join(str(each + 1) for each in [*dialect.columns, best])
+        fault = f"no column is named weight. To use '{title:.40}', add --columns {columns}."
+    network.weight_fault = f"{table.text.name}: {fault}"
+    for i, title in unused.items():
+        # A column of signs may have its first negative far down, as SNAP's do.
+        if (named := _SIGNED.fullmatch(title)) and (
+            any(cell.startswith("-") for cell in dialect.cells(i))
+            or (named[1].lower() == "sign" and b"-1" in table.text.data)
+        ):
+            dialect.doubt(f"is a signed graph, going by its column '{title:.40}'.", SIGNS_IGNORED)
+            return
+
+
+def _are_times(columns: list[int]) -> str:
+    numbers = ",".join(str(column + 1) for column in columns)
+    return (
+        f"column {columns[2] + 1} looks like times, and not weights. To count the rows, use "
+        f"--weights rows. If they are weights, use --columns {numbers}."
+    )

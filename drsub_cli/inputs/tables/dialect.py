@@ -1,11 +1,13 @@
 """How a table is written: its separator, its header and the columns that matter."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import NamedTuple
 
 TITLE_ROWS = 10
+SAMPLE_ROWS = 200
 COMMENT = rb"[#%].*|[ \t]+[#%]+(?: .*)?$"
 """A whole line. If it is indented, the mark must stand alone, and so start no label."""
 QUOTED = r'"(?>[^"]*(?:""[^"]*)*)"'
@@ -13,17 +15,10 @@ QUOTED = r'"(?>[^"]*(?:""[^"]*)*)"'
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,_^]*([eE][+-]?\d+)?")
 
 
-class Row(NamedTuple):
-    """A line of the sample."""
-
-    offset: int
-    line: str
-
-
 class Schema(NamedTuple):
     """The columns that are wanted. The first two are required."""
 
-    names: tuple[str, ...]
+    names: tuple[str, ...] = ()
     """For each, a pattern of header names in lower case, with letters and digits only.
     It is a choice of groups, and an earlier group is a better name."""
     advice: str = ""
@@ -75,6 +70,13 @@ class Dialect:
         rest.width = max([2, *map(len, sample)])
         return rest
 
+    def title(self, column: int) -> str:
+        return self.header[column] if column < len(self.header) else ""
+
+    def cells(self, *columns: int) -> list[str]:
+        """Return what the sample has in these columns."""
+        return [row[i] for row in self.sample for i in columns if i < len(row)]
+
     def doubt(self, fact: str, advice: str) -> None:
         if (note := f"{fact} {self.schema.advice or advice}") not in self.notes:
             self.notes.append(note)
@@ -95,3 +97,17 @@ def split(line: str, separator: str) -> list[str]:
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
+
+
+def quoted(cell: str) -> str:
+    return cell if re.fullmatch(r"[\w.+-]*", cell) else '"' + cell.replace('"', '""') + '"'
+
+
+def whole_numbers(cells: Sequence[str]) -> list[int]:
+    """Return the cells as numbers, or none unless all are whole."""
+    return [*map(int, cells)] if all(re.fullmatch(r"[0-9]{1,30}", c) for c in cells) else []
+
+
+def has_many_lengths(rows: list[list[str]]) -> bool:
+    lengths = set(map(len, rows))
+    return len(lengths) > 2 and max(lengths) > 4

@@ -4,12 +4,11 @@ import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+
+from drsub_cli.arrays import Mask, Reals
 
 
-def readings(
-    cells: Sequence[str], marks: str, fits: Callable[[NDArray[np.float64]], NDArray[np.bool_]]
-) -> list[NDArray[np.float64]]:
+def readings(cells: Sequence[str], marks: str, fits: Callable[[Reals], Mask]) -> list[Reals]:
     """Read the cells with each decimal mark, and return the distinct readings that fit best.
 
     Two readings mean that the column is ambiguous, as "1,234" is. A cell that is no number is NaN.
@@ -20,7 +19,7 @@ def readings(
     return best if differ(best[0], best[-1]).any() else best[:1]
 
 
-def differ(one: NDArray[np.float64], other: NDArray[np.float64]) -> NDArray[np.bool_]:
+def differ(one: Reals, other: Reals) -> Mask:
     """Say where two readings give two numbers."""
     return (one < other) | (one > other)
 

@@ -4,9 +4,9 @@ import io
 from collections.abc import Iterator
 from typing import IO, Any
 
-from drsub_cli.errors import DrsubError, one_line
-from drsub_cli.inputs.tables.sheets import quoted
-from drsub_cli.inputs.tables.size import CHUNK, limit_size
+from drsub_cli.errors import DrsubError
+from drsub_cli.inputs.tables.dialect import quoted
+from drsub_cli.inputs.tables.refusals import CHUNK, limit_size, on_failure
 
 _BATCH_ROWS = 2**16
 
@@ -14,17 +14,13 @@ _BATCH_ROWS = 2**16
 def as_csv(stream: IO[bytes], max_size: int) -> Iterator[bytes]:
     """Yield the header and the rows. A column of lists, or of bytes that are no text, is empty."""
     try:
-        import pyarrow as pa
+        import pyarrow  # noqa: F401
     except ImportError:
         raise DrsubError(
             "is a Parquet file, which needs pyarrow. Run `pip install pyarrow`, or save it as CSV."
         ) from None
-    try:
+    with on_failure("this Parquet file is damaged ({:.80}). Save it again, or as CSV."):
         yield from _lines(stream, max_size)
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
-        raise DrsubError(
-            f"this Parquet file is damaged ({one_line(error):.80}). Save it again, or as CSV."
-        ) from error
 
 
 def _lines(stream: IO[bytes], max_size: int) -> Iterator[bytes]:

@@ -1,9 +1,15 @@
-"""Name the kind of a file that cannot be read, and say what to do."""
+"""Refuse a file that is damaged, too large or of a foreign kind, and say what to do."""
 
+import io
 import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import IO
 
-from drsub_cli.errors import DrsubError
+from drsub_cli.errors import DrsubError, one_line
 
+CHUNK = 2**20
 _CONVERT = "Save it as an edge list or GraphML."
 _PICKLE = f"is a Python pickle, which could run code. {_CONVERT}"
 _BINARY = {
@@ -44,6 +50,25 @@ _TEXT = {
 _SUFFIXES = {".tgf": "TGF", ".lgl": "LGL", ".g6": "graph6", ".s6": "sparse6", ".hgr": "hMETIS"}
 
 
+class LineError(DrsubError):
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+@contextmanager
+def on_failure(complaint: str) -> Iterator[None]:
+    """A library can fail in any way on a damaged file. Its words go in the complaint's {}."""
+    try:
+        yield
+    except DrsubError:
+        raise
+    except MemoryError as error:
+        raise DrsubError("is too large for the memory, or damaged.") from error
+    except Exception as error:
+        raise DrsubError(complaint.format(one_line(error))) from error
+
+
 def refuse_binary(head: bytes) -> None:
     for pattern, complaint in _BINARY.items():
         if re.match(pattern, head):
@@ -56,3 +81,26 @@ def refuse_text(head: str, suffix: str) -> None:
             raise DrsubError(complaint)
     if suffix in _SUFFIXES:  # Their rows look like edges, but are not.
         raise DrsubError(f"is {_SUFFIXES[suffix]}, going by its name. {_CONVERT}")
+
+
+def limit_size(size: int, max_size: int) -> None:
+    if size > max_size:
+        limit = f"{max_size / 2**20:,.0f} MB" if max_size >= 2**20 else f"{max_size} bytes"
+        raise DrsubError(f"holds over {limit} of data. Raise --max-size to read it.")
+
+
+def spool(chunks: Iterable[bytes], max_size: int, *, on_disk: bool = True) -> IO[bytes]:
+    """Collect bytes. On disk, refusing too many of them takes little memory."""
+    file: IO[bytes] = tempfile.SpooledTemporaryFile(16 * CHUNK) if on_disk else io.BytesIO()  # noqa: SIM115
+    try:
+        for chunk in chunks:
+            limit_size(file.tell() + len(chunk), max_size)
+            try:
+                file.write(chunk)
+            except OSError as error:
+                raise DrsubError(f"cannot be unpacked: {error.strerror}. Set TMPDIR.") from error
+    except BaseException:
+        file.close()
+        raise
+    file.seek(0)
+    return file

@@ -4,16 +4,16 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from typing import IO
 
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables import refusals
 from drsub_cli.inputs.tables.dialect import Schema
-from drsub_cli.inputs.tables.size import CHUNK, limit_size, spool
-from drsub_cli.inputs.tables.unpack import Unpacked, unpacked
+from drsub_cli.inputs.tables.refusals import CHUNK, LineError, limit_size, spool
+from drsub_cli.inputs.tables.unpack import Packed, unpacked
 
 MAX_LINE = 2**20
 _MARKS = {  # UTF-32's mark begins with UTF-16's.
@@ -28,33 +28,29 @@ XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf)\b)")
 JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[')
 
 
-class LineError(DrsubError):
-    def __init__(self, line: int, message: str) -> None:
-        super().__init__(message)
-        self.line = line
-
-
 @dataclass
-class Text:
-    """The content of a file, and all else that a reader needs."""
-
-    data: bytes
-    name: str
-    options: ReadOptions
-    suffix: str = ""
-    """That of the innermost file, in lower case."""
+class Text(Packed):
+    data: bytes = b""
     encoding: str | None = None
     lines: int = 0
-    layers: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    matrix: str | None = None
-    """Set to "npz" or "mat" if the data is the bytes of such a file, and no text."""
-    nodes: bytes | None = None
-    """The nodes.csv that lay beside an edges.csv."""
+
+    @property
+    def is_binary(self) -> bool:
+        return self.kind in ("npz", "mat")
 
     @property
     def head(self) -> str:
         return self.data[: 2**16].decode(errors="ignore")
+
+    @property
+    def top(self) -> str:
+        """The comments that open the file, and any title above them."""
+        top = re.match(r"(?:[^\d\s%#].*\n){0,3}(?:[ \t]*(?:[%#].*)?\n)*", self.head + "\n")
+        return top[0] if top else ""
+
+    def named(self, notes: list[str]) -> list[str]:
+        """Return the notes on opening the file and then these, each under the file's name."""
+        return [f"{self.name}: {note}" for note in self.notes + notes]
 
     def line_at(self, offset: int) -> int:
         return self.data.count(b"\n", 0, offset) + 1
@@ -73,62 +69,48 @@ def opened(
 ) -> Iterator[Text]:
     """Yield the text of a file. Any error raised meanwhile gets the file's name.
 
-    Args:
-        schema: The columns that are wanted, by which a workbook's sheet is picked.
-        matrices: Whether a binary file of a sparse matrix will do.
+    `schema` picks among a workbook's sheets. With `matrices`, a binary matrix is left as it is.
     """
-    name = "standard input" if path == "-" else path
+    text = Text(path, options, schema or Schema())
     try:
-        with unpacked(path, options, schema) as file:
-            text = Text(b"", name, options, file.suffix, layers=file.layers, notes=file.notes)
-            text.nodes = file.nodes
-            if options.sheet and file.kind not in ("xlsx", "mat"):
+        with unpacked(text) as stream:
+            if options.sheet and text.kind not in ("xlsx", "mat"):
                 raise UsageError("--sheet applies only to a workbook or a .mat file. Leave it out.")
-            if file.kind in ("npz", "mat") and matrices:
-                file.stream.seek(0)
-                text.data, text.matrix = file.stream.read(), file.kind
-            elif file.kind in ("xlsx", "parquet"):
-                _decode_cells(file, text)
+            if text.is_binary and matrices:
+                text.data = stream.read()
+            elif text.kind in ("xlsx", "parquet"):
+                _decode_cells(stream, text)
             else:
-                _decode(file.stream, text)
+                text.encoding = _decode(stream, text, options.encoding)
         yield text
     except DrsubError as error:
-        where = f"{name}, line {error.line}" if isinstance(error, LineError) else name
+        where = f"{text.name}, line {error.line}" if isinstance(error, LineError) else text.name
         kind = UsageError if isinstance(error, UsageError) else DrsubError
         raise kind(f"{where}: {error}") from error
 
 
-def _decode_cells(file: Unpacked, text: Text) -> None:
+def _decode_cells(stream: IO[bytes], text: Text) -> None:
     options = text.options
     if options.separator or options.encoding:
-        raise UsageError(f"--separator and --encoding do not apply to {file.kind}. Leave them out.")
-    header = True if file.kind == "parquet" else options.header
-    text.options = replace(options, encoding="utf-8")
-    _decode(file.stream, text)
-    text.options, text.encoding = replace(options, separator=",", header=header), None
+        raise UsageError(f"--separator and --encoding do not apply to {text.kind}. Leave them out.")
+    _decode(stream, text, "utf-8")
+    text.options = replace(options, separator=",", header=text.kind == "parquet" or options.header)
 
 
-def _decode(stream: IO[bytes], text: Text) -> None:
-    options = text.options
-    stream.seek(0)
+def _decode(stream: IO[bytes], text: Text, stated: str | None) -> str:
+    """Set the data, and return its encoding."""
     refusals.refuse_binary(head := stream.read(4096))
-    stated = options.encoding or _stated_encoding(head)
+    stated, limit = stated or _stated_encoding(head), text.options.max_size
     if not text.layers:  # Its size is known, so it can be refused unread, or else held in memory.
-        limit_size(stream.seek(0, io.SEEK_END), options.max_size)
+        limit_size(stream.seek(0, io.SEEK_END), limit)
     for encoding in [stated] if stated else ["utf-8", "cp1252"]:
         stream.seek(0)
-        try:
-            with spool(
-                _chunks(stream, encoding, text), options.max_size, on_disk=bool(text.layers)
-            ) as file:
-                text.data = file.getvalue() if isinstance(file, io.BytesIO) else file.read()
-            text.encoding = encoding
-            break
-        except UnicodeError:
-            continue
-    else:
-        tried = stated or "UTF-8 or Windows-1252"
-        raise DrsubError(f"is not {tried} text. If it is text, name its --encoding.")
+        chunks = _chunks(stream, encoding, text)
+        with suppress(UnicodeError), spool(chunks, limit, on_disk=bool(text.layers)) as file:
+            text.data = file.getvalue() if isinstance(file, io.BytesIO) else file.read()
+            return encoding
+    tried = stated or "UTF-8 or Windows-1252"
+    raise DrsubError(f"is not {tried} text. If it is text, name its --encoding.")
 
 
 def _stated_encoding(head: bytes) -> str | None:
@@ -139,11 +121,9 @@ def _stated_encoding(head: bytes) -> str | None:
     if max(even, odd) > max(len(head) / 16, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", head):
-        try:
+        with suppress(LookupError, UnicodeError):
             if b"<?xml".decode(encoding := declared[1].decode()) == "<?xml":
                 return encoding
-        except (LookupError, UnicodeError):
-            pass
     return None
 
 

@@ -18,7 +18,7 @@ from drsub_cli import DrsubError
 from drsub_cli.inputs.caps import read_caps
 from drsub_cli.inputs.options import MAX_SIZE, ReadOptions
 from drsub_cli.inputs.tables import parquet
-from drsub_cli.inputs.tables.sheets import Sheet
+from drsub_cli.inputs.tables.text import opened
 from drsub_cli.inputs.vertices import VertexTable, read_vertices
 from tests.inputs.helpers import arcs, edges, read, saved
 
@@ -104,7 +104,9 @@ def test_a_style_far_to_the_right_adds_no_cells():
     book = openpyxl.Workbook()
     book.active.append([1, None, 2])
     book.active["XFD1"].number_format = "0.0"
-    assert list(Sheet(io.BytesIO(saved(book.save)), None, None).as_csv()) == [b"1,,2\n"]
+    book.save("g")
+    with opened("g", ReadOptions()) as text:
+        assert text.data == b"1,,2\n"
 
 
 @pytest.mark.parametrize("layout", ["csr", "csc", "coo", "bsr", "dia"])

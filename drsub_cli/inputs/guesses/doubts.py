@@ -1,0 +1,124 @@
+"""Point out what, in a graph that has been read, may have been meant otherwise."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+
+from drsub_cli.errors import DrsubError
+from drsub_cli.inputs.network import Network
+from drsub_cli.inputs.tables.dialect import SAMPLE_ROWS, Dialect, has_many_lengths, is_number
+from drsub_cli.inputs.tables.table import Table
+from drsub_cli.inputs.tables.text import Text
+
+AS_LISTS = "If it is an adjacency list, use --format adjlist."
+AS_LABELS = "To take ids as labels, use --format edges."
+SIGNS_IGNORED = "Signs are ignored: a negative edge counts like any other."
+_AS_HEADER = "If it is a header, use --header."
+_LGL = re.compile(r"(# \S+\n(\S+ [\d.eE+-]+\n)+){3}")
+
+
+def of_any_graph(network: Network, text: Text) -> list[str]:
+    notes = []
+    if text.encoding == "cp1252" and not text.options.encoding:
+        notes.append("not UTF-8, so read as Windows-1252. If labels look wrong, use --encoding.")
+    if network.weight is not None and (is_negative := network.weight < 0).any():
+        count = np.count_nonzero(is_negative & (network.source != network.target))
+        if count:
+            fact = f"is a signed graph, with negative weights in {count:,} of its rows."
+            notes.append(f"{fact} {SIGNS_IGNORED}")
+    return notes
+
+
+def refuse_matrix(dialect: Dialect) -> None:
+    """Refuse a square of numbers with a zero diagonal, with or without labels along its sides."""
+    sample = dialect.sample
+    if dialect.named or len(sample) < 3 or any(len(row) != dialect.width for row in sample):
+        return
+    unlabelled, is_narrow = [row[1:] for row in sample], dialect.width < 5
+    under_numbers = [sample[1:]] if dialect.width > 3 else []
+    for numbers in (sample, unlabelled, unlabelled[1:], *under_numbers):
+        size = len(numbers[0])
+        square = size == len(numbers) > 2 or size >= max(SAMPLE_ROWS, len(sample))
+        diagonal = (row[i] for i, row in enumerate(numbers))
+        if square and all(is_number(cell) and not cell.strip("0.e+") for cell in diagonal):
+            doubt = " If each row is an edge already, use --format edges." if is_narrow else ""
+            raise DrsubError(f"looks like an adjacency matrix. Save it as an edge list.{doubt}")
+
+
+def of_lengths(dialect: Dialect) -> None:
+    if not dialect.header and has_many_lengths(dialect.sample):
+        dialect.doubt("has rows of many lengths, and each was read as one edge.", AS_LISTS)
+
+
+def of_labels(network: Network, dialect: Dialect) -> None:
+    names = network.labels
+    if not isinstance(names[0], str):
+        return
+    if not dialect.header and len(network.source) > 2 and all(_lone_ends(network)):
+        first = f"{names[network.source[0]]}, {names[network.target[0]]}"
+        dialect.doubt(f"took '{first:.60}' as an edge.", _AS_HEADER)
+    if fact := oddity(map(str, names)):
+        dialect.notes.append(fact)
+
+
+def of_konect_ids(network: Network, table: Table, largest: int) -> None:
+    if largest < 1:
+        table.dialect.doubt("has a KONECT header but text ids.", "They were read as labels.")
+    elif len(network.labels) > 10_000 + 100 * len(table):
+        advice = AS_LABELS if network.left is None else "Look for a stray id."
+        table.dialect.doubt(f"has ids up to {largest:,}, so most vertices have no edge.", advice)
+
+
+def of_edge_list(network: Network, table: Table) -> None:
+    """Some rows only look like edges: pandas's header, a mark of the end, and LGL's."""
+    text, dialect = table.text, table.dialect
+    if not dialect.header and text.options.header is not False and _has_0_1(network, dialect):
+        dialect.doubt("took '0, 1' as an edge.", _AS_HEADER)
+    if text.options.format:
+        return
+    if network.labels[0] == -1 and network.source[-1] == network.target[-1] == 0:
+        fact = "took its last row '-1 -1' as a loop, so -1 is a vertex."
+        dialect.doubt(fact, "If it only marks the end, remove it.")
+    if _LGL.match(text.head):
+        fact = "looks like LGL, but its lines with # were read as comments."
+        dialect.doubt(fact, "If it is LGL, save it as an edge list or GraphML.")
+
+
+def _has_0_1(network: Network, dialect: Dialect) -> bool:
+    """pandas heads columns that have no names with `0,1` or `0,1,2`, which is also an edge."""
+    first, *below = dialect.sample or [[]]
+    if dialect.separator == " " or first not in (["0", "1"], ["0", "1", "2"]) or len(below) < 3:
+        return False
+    is_odd_weight = len(first) == 3 and not any(row[-1].isdecimal() for row in below if row)
+    zero_is_lone, one_is_lone = _lone_ends(network)
+    # A path or a tree often starts at a leaf, but they have fewer rows than vertices.
+    has_cycle = len(network.source) >= len(network.labels)
+    return is_odd_weight or (zero_is_lone and (one_is_lone or has_cycle))
+
+
+def _lone_ends(network: Network) -> list[bool]:
+    """Say of each end of the first row whether it appears nowhere else, as a header's names do."""
+    ends = network.source, network.target
+    return [sum(np.count_nonzero(column == end[0]) for column in ends) == 1 for end in ends]
+
+
+def oddity(written: Iterable[str], what: str = "vertices") -> str | None:
+    """Return a note on a label that looks like a slip of the hand or of an export."""
+    alike: dict[str, str] = {}
+    for label in written:
+        plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+        other = alike.setdefault(plain.removesuffix(".0").removesuffix("."), label)
+        if "\n" in label:
+            fact = f"the label {label[:30]!r} spans lines, as when a quote is left open."
+        elif label.startswith("(") and ")" not in label:
+            fact = f"the label {label[:30]!r} looks cut in two, as it is not in quotes."
+        elif "#" in label and label.partition("#")[0].isdecimal():
+            fact = f"{label[:30]!r} is one label, as a comment needs a space before it."
+        elif other != label:
+            fact = f"{other[:40]!a} and {label[:40]!a} look alike, but are two {what}."
+        else:
+            continue
+        return f"{fact} If that is not meant, mend the file."
+    return None
