@@ -13,6 +13,7 @@ from drsub_cli import DrsubError, Revenue, Task, maximize
 from drsub_cli.algorithms.random_greedy import random_greedy
 from drsub_cli.algorithms.sample_greedy import sample_greedy
 from drsub_cli.engine.limits import Limits
+from drsub_cli.objectives.user import as_oracle
 from tests.helpers import box, moved
 from tests.problems import random_problem
 
