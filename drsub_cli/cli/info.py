@@ -1,14 +1,23 @@
 """`drsub info`: how a file was understood."""
 
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from drsub_cli.cli import reading, screen
+from drsub_cli.inputs.options import ReadOptions
+
+if TYPE_CHECKING:
+    from drsub_cli.inputs.matrices import Rows
+    from drsub_cli.inputs.network import Network
+
+_SPELLING = ("format", "kind", "packing", "encoding", "separator", "header", "columns")
+_MOST_ENTRIES = 10**7
+"""A matrix with more is not also read as a graph, which takes far more memory."""
 
 
-@click.command(short_help="Show how a graph file was understood.")
+@click.command(short_help="Show how a file was understood.")
 @reading.graph_argument
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--directed", is_flag=True, help="Count arcs, as a directed run does.")
@@ -21,10 +30,49 @@ def info(**given: Any) -> None:
     Example:
       drsub info edges.csv --columns from,to,calls
     """
+    from drsub_cli.inputs.matrices import is_matrix, load_matrix
+
+    found: Network | Rows
+    if is_matrix(given["graph"], options := ReadOptions.among(given)):
+        found = load_matrix(given["graph"], options)
+        screen.note(found.notes)
+        more = _of_matrix(found, options, given["directed"])
+    else:
+        found = reading.read_network(given)
+        more = _of_graph(found, given["directed"])
+    facts = {"graph": found.name, **dict.fromkeys(_SPELLING), **found.understood, **more}
+    if given["as_json"]:
+        print(json.dumps(facts | {"notes": found.notes}))
+        return
+    for name, fact in facts.items():
+        if fact not in (None, []):
+            screen.say(f"{name.replace('_', ' '):15} {_words(fact)}")
+
+
+def _of_matrix(rows: "Rows", options: ReadOptions, directed: bool) -> dict[str, object]:
+    """Add the facts of a graph, unless entries are negative or join every row to every column."""
+    from drsub_cli.inputs.formats.dense import as_network
+
+    values, (height, width) = rows.values, rows.values.shape
+    facts: dict[str, object] = {
+        "rows": height,
+        "columns": width,
+        "range": {"min": values.min(), "max": values.max()},
+        "first_columns": list(rows.columns[:5]),
+        "vertices": height,
+        "edges": None,
+        "first_vertices": [str(label) for label in rows.labels[:5]],
+    }
+    is_graph = values.min() == 0 or (values.min() > 0 and height == width)
+    if options.format and is_graph and (values != 0).sum() <= _MOST_ENTRIES:
+        facts |= _of_graph(as_network(rows), directed)
+    return facts
+
+
+def _of_graph(network: "Network", directed: bool) -> dict[str, object]:
     import numpy as np
 
-    network = reading.read_network(given)
-    if given["directed"]:
+    if directed:
         network = network.as_directed()
     joined = network.matrix("unit")
     degrees = np.diff(joined.indptr)
@@ -33,12 +81,7 @@ def info(**given: Any) -> None:
     entries_per_edge = 1 if network.directed else 2
     joining = len(network.source) - network.loops
     weighed = not network.weight_fault
-    facts: dict[str, Any] = {
-        "graph": network.name,
-        **dict.fromkeys(
-            ("format", "kind", "packing", "encoding", "separator", "header", "columns")
-        ),
-        **network.understood,
+    return {
         "vertices": len(network.labels),
         "edges": network.edges,
         "loops": network.loops,
@@ -61,15 +104,9 @@ def info(**given: Any) -> None:
         "has_direction": network.has_direction,
         "directed": network.directed,
     }
-    if given["as_json"]:
-        print(json.dumps(facts | {"notes": network.notes}))
-        return
-    for name, fact in facts.items():
-        if fact not in (None, []):
-            screen.say(f"{name.replace('_', ' '):15} {_words(fact)}")
 
 
-def _words(fact: Any) -> str:
+def _words(fact: object) -> str:
     if isinstance(fact, dict):
         return ", ".join(f"{name} {_words(value)}" for name, value in fact.items())
     if isinstance(fact, list):
@@ -77,5 +114,5 @@ def _words(fact: Any) -> str:
     if isinstance(fact, bool):
         return "yes" if fact else "no"
     if isinstance(fact, int | float):
-        return f"{fact:,.2f}".rstrip("0").rstrip(".") if fact >= 1 else f"{fact:.3g}"
+        return f"{fact:,.2f}".rstrip("0").rstrip(".") if 1 <= abs(fact) < 1e15 else f"{fact:.3g}"
     return "unusable" if fact is None else str(fact)

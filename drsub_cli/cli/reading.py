@@ -25,7 +25,12 @@ options = together(
     option("--decimal", metavar="MARK", help="The decimal mark of weights: point or comma."),
     option("--encoding", metavar="NAME", help="Such as utf-8 or cp1250."),
     click.option("--comments/--no-comments", default=None, help="Whether # and % start comments."),
-    option("--sheet", metavar="NAME", help="The sheet of a workbook, or matrix of a .mat file."),
+    option("--sheet", metavar="NAME", help="The sheet of a workbook, or matrix of a .mat or .npz."),
+    click.option(
+        "--row-labels/--no-row-labels",
+        default=None,
+        help="Whether the first column of a matrix labels its rows.",
+    ),
     max_size,
 )
 

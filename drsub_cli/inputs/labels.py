@@ -1,7 +1,7 @@
 """Put vertex labels in visiting order, and keep each as it was written."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,23 +10,34 @@ from numpy.typing import NDArray
 from drsub_cli.inputs.network import Network
 
 Column = NDArray[Any]
+TARGET = " (target)"
 _INTEGER = re.compile(r"[+-]?[0-9]{1,1000}")
 
 
 def reorder(network: Network, written: Sequence[str]) -> None:
-    """Give the vertices these distinct labels, and sort them.
-
-    They become ints if every one of them prints back as it was written.
-    """
+    """Give the vertices these distinct labels, and sort them."""
     numeric = all(map(_INTEGER.fullmatch, written))
     ordered = sorted(written, key=(lambda label: (int(label), label)) if numeric else None)
-    plain = numeric and all(str(int(label)) == label for label in ordered)
-    network.labels = [int(label) if plain else label for label in ordered]
+    network.labels = typed(ordered)
     place = {label: index for index, label in enumerate(ordered)}
     position = np.array([place[label] for label in written], dtype=np.int32)
     network.source, network.target = position[network.source], position[network.target]
     if network.left is not None:
         network.left = network.left[np.argsort(position)]
+
+
+def typed(written: Sequence[str]) -> list[Hashable]:
+    """Labels become ints if every one of them prints back as it was written."""
+    plain = all(_INTEGER.fullmatch(label) and str(int(label)) == label for label in written)
+    return [int(label) if plain else label for label in written]
+
+
+def side_by_side(sources: Sequence[Hashable], targets: Sequence[Hashable]) -> list[Hashable]:
+    """Return the labels of two sides. If they share any, every target's gets a mark."""
+    taken = set(map(str, sources))
+    while not taken.isdisjoint(map(str, targets)):
+        targets = [f"{label}{TARGET}" for label in targets]
+    return [*sources, *targets]
 
 
 def of_columns(source: Column, target: Column) -> Network:

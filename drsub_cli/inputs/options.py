@@ -11,7 +11,7 @@ from drsub_cli.errors import UsageError, suggest
 
 FORMATS = (
     *("edges", "konect", "mtx", "gset", "counted", "metis", "adjlist", "pajek", "dimacs"),
-    *("graphml", "gexf", "gml", "json"),
+    *("graphml", "gexf", "gml", "json", "matrix"),
 )
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 MAX_SIZE = 2**30
@@ -31,6 +31,7 @@ class ReadOptions:
     comments: bool | None = None
     max_size: int = MAX_SIZE
     sheet: str | None = None
+    row_labels: bool | None = None
 
     @classmethod
     def checked(cls, **given: object) -> "ReadOptions":
@@ -51,7 +52,8 @@ class ReadOptions:
         """Refuse an option that would otherwise be ignored."""
         for option in fields(self):
             if option.name not in (*allowed, "max_size") and getattr(self, option.name) is not None:
-                raise UsageError(f"--{option.name} does not apply to {what}. Leave it out.")
+                flag = option.name.replace("_", "-")
+                raise UsageError(f"--{flag} does not apply to {what}. Leave it out.")
 
 
 def _format(value: object) -> str:
@@ -64,7 +66,7 @@ def _format(value: object) -> str:
 
 def _flag(value: object) -> bool:
     if not isinstance(value, bool):
-        raise UsageError(f"header and comments must be true or false, not '{value}'.")
+        raise UsageError(f"A switch such as header must be true or false, not '{value}'.")
     return value
 
 
@@ -118,5 +120,6 @@ _CHECKS: dict[str, Callable[[object], Any]] = {
     "comments": _flag,
     "max_size": _size,
     "sheet": str,
+    "row_labels": _flag,
 }
 READING_OPTIONS = tuple(_CHECKS)

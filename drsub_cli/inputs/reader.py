@@ -5,11 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from drsub_cli.errors import DrsubError
+from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.inputs.formats import (
     adjlist,
     binary,
     counted,
+    dense,
     dimacs,
     edges,
     gml,
@@ -23,6 +24,7 @@ from drsub_cli.inputs.formats import (
 )
 from drsub_cli.inputs.formats.tabular import EDGES
 from drsub_cli.inputs.guesses import doubts, shapes
+from drsub_cli.inputs.matrices import Rows
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables.text import JSON, Text, opened
@@ -49,6 +51,8 @@ FORMATS = {
     "gset": Format(counted.read),
     "counted": Format(counted.read),
     "edges": Format(edges.read),
+    "matrix": Format(dense.read),
+    "npy": Format(binary.read, suffixes=(".npy",)),
     "npz": Format(binary.read, suffixes=(".npz",)),
     "mat": Format(binary.read, suffixes=(".mat",)),
 }
@@ -63,7 +67,11 @@ _DECORATION = re.compile(
 
 
 def read_file(path: str, options: ReadOptions) -> Network:
-    with opened(path, options, EDGES, matrices=True) as text:
+    if options.format != "matrix" and options.row_labels is not None:
+        raise UsageError("--row-labels applies only to a matrix. Add --format matrix.")
+    with opened(
+        path, options, None if options.format == "matrix" else EDGES, matrices=True
+    ) as text:
         declared = (name for name, each in FORMATS.items() if each.is_declared(text))
         kind = text.kind if text.is_binary else options.format or next(declared, None)
         network = FORMATS[kind].read(text) if kind else shapes.read_undeclared(text)
@@ -71,10 +79,24 @@ def read_file(path: str, options: ReadOptions) -> Network:
             netzschleuder.add_nodes(network, text)
         if not (network.source != network.target).any():
             raise DrsubError("has no edges between two different vertices.")
-    network.name = _name(path, FORMATS[network.understood["format"]])
-    network.understood |= {"encoding": text.encoding, "packing": text.layers}
-    network.notes = text.named(network.notes + doubts.of_any_graph(network, text))
+    network.notes += doubts.of_signs(network)
+    _finish(network, text)
     return network
+
+
+def read_matrix(path: str, options: ReadOptions) -> Rows:
+    if options.format not in (None, "matrix", "mtx"):
+        raise UsageError(f"--format {options.format} does not apply to a matrix. Leave it out.")
+    with opened(path, options, matrices=True) as text:
+        rows = dense.read_rows(text)
+    _finish(rows, text)
+    return rows
+
+
+def _finish(found: Network | Rows, text: Text) -> None:
+    found.name = _name(text.path, FORMATS[str(found.understood["format"])])
+    found.understood |= {"encoding": text.encoding, "packing": text.layers}
+    found.notes = text.named(found.notes + doubts.of_encoding(text))
 
 
 def _name(path: str, kind: Format) -> str:

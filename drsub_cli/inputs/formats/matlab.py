@@ -1,4 +1,4 @@
-"""Find the sparse matrices in a MATLAB file of version 5, 6 or 7.
+"""Find the matrices in a MATLAB file of version 5, 6 or 7.
 
 scipy's `loadmat` is not used: one wrong byte can crash it, and it unpacks without limit.
 """
@@ -29,10 +29,11 @@ _NUMBERS = {
 }
 _MATRIX, _COMPRESSED = 14, 15  # Types of element.
 _CELLS, _STRUCT, _SPARSE = 1, 2, 5  # Classes of matrix.
+_DENSE = range(6, 16)
 _COMPLEX, _LOGICAL = 0x800, 0x200  # Its flags.
 
 
-def sparse_matrices(data: bytes, max_size: int) -> dict[str, Any]:
+def matrices(data: bytes, max_size: int) -> dict[str, Any]:
     """Return each by name. One within a struct, as SuiteSparse has it, is such as `Problem.A`."""
     order = "<" if data[126:128] == b"IM" else ">"
     found: dict[str, Any] = {}
@@ -81,7 +82,7 @@ def _matrices(body: memoryview, order: str, name: str = "") -> Iterator[tuple[st
         return
     parts = list(_elements(body, order))
     flags = int(numbers(parts[0])[0])
-    if flags & 0xFF not in (_CELLS, _STRUCT, _SPARSE):
+    if flags & 0xFF not in (_CELLS, _STRUCT, _SPARSE, *_DENSE):
         return
     name = name or bytes(parts[2][1]).decode(errors="replace")
     if flags & 0xFF == _SPARSE and not flags & _COMPLEX:
@@ -92,6 +93,8 @@ def _matrices(body: memoryview, order: str, name: str = "") -> Iterator[tuple[st
         entries = values[:count].astype(float), numbers(parts[3])[:count].astype(np.int64), starts
         height, width = numbers(parts[1]).tolist()
         yield name, sparse.csc_array(entries, shape=(height, width))
+    elif flags & 0xFF in _DENSE and not flags & _COMPLEX:
+        yield name, numbers(parts[3]).reshape(numbers(parts[1]), order="F")
     elif flags & 0xFF == _STRUCT:
         length, names = int(numbers(parts[3])[0]), bytes(parts[4][1])
         for index, (_, field) in enumerate(parts[5:]):

@@ -19,10 +19,10 @@ _SKEW = "is skew-symmetric, so half of its weights are negative."
 def read(text: Text) -> Network:
     banner = BANNER.search(text.top)
     words = banner[1].lower() if banner else ""
-    if "array" in words or "complex" in words:
-        raise DrsubError(
-            "is a dense or complex Matrix Market file. Save it as real, in coordinate format."
-        )
+    if "complex" in words:
+        raise DrsubError("is a complex Matrix Market file. Save it as real.")
+    if "array" in words:
+        raise DrsubError("is a dense Matrix Market file. Use --format matrix.")
     dialect, (height, width, entries) = _sizes(text, tabular.numbered_dialect(text, "mtx"))
     is_half = bool(re.search("symmetric|hermitian", words))
     if is_half and height != width:

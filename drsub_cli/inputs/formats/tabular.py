@@ -16,7 +16,6 @@ from drsub_cli.inputs.tables.dialect import Dialect, Schema
 from drsub_cli.inputs.tables.table import Column, Ids, Table, by_cell
 from drsub_cli.inputs.tables.text import Text
 
-_WORDS = {mark: word for word, mark in SEPARATORS.items()}
 _END = "(?:node|vertex)?(?:id|name|label)?"
 EDGES = Schema(
     (
@@ -92,11 +91,16 @@ def describe(network: Network, table: Table, name: str, kind: str | None = None)
     network.understood = {
         "format": name,
         "kind": kind,
-        "separator": _WORDS.get(dialect.separator, dialect.separator),
-        "header": bool(dialect.header),
+        **spelling(dialect),
         "columns": {
             role: dialect.header[i] if i < len(dialect.header) else i + 1
             for role, i in zip(("source", "target", "weight"), used, strict=False)
         },
         "rows": len(table),
     }
+
+
+def spelling(dialect: Dialect) -> dict[str, object]:
+    words = {mark: word for word, mark in SEPARATORS.items()}
+    separator = words.get(dialect.separator, dialect.separator)
+    return {"separator": separator, "header": bool(dialect.header)}

@@ -19,16 +19,19 @@ _AS_HEADER = "If it is a header, use --header."
 _LGL = re.compile(r"(# \S+\n(\S+ [\d.eE+-]+\n)+){3}")
 
 
-def of_any_graph(network: Network, text: Text) -> list[str]:
-    notes = []
+def of_encoding(text: Text) -> list[str]:
     if text.encoding == "cp1252" and not text.options.encoding:
-        notes.append("not UTF-8, so read as Windows-1252. If labels look wrong, use --encoding.")
+        return ["not UTF-8, so read as Windows-1252. If labels look wrong, use --encoding."]
+    return []
+
+
+def of_signs(network: Network) -> list[str]:
     if network.weight is not None and (is_negative := network.weight < 0).any():
         count = np.count_nonzero(is_negative & (network.source != network.target))
         if count:
             fact = f"is a signed graph, with negative weights in {count:,} of its rows."
-            notes.append(f"{fact} {SIGNS_IGNORED}")
-    return notes
+            return [f"{fact} {SIGNS_IGNORED}"]
+    return []
 
 
 def refuse_matrix(dialect: Dialect) -> None:
@@ -44,7 +47,7 @@ def refuse_matrix(dialect: Dialect) -> None:
         diagonal = (row[i] for i, row in enumerate(numbers))
         if square and all(is_number(cell) and not cell.strip("0.e+") for cell in diagonal):
             doubt = " If each row is an edge already, use --format edges." if is_narrow else ""
-            raise DrsubError(f"looks like an adjacency matrix. Save it as an edge list.{doubt}")
+            raise DrsubError(f"looks like an adjacency matrix. Use --format matrix.{doubt}")
 
 
 def of_lengths(dialect: Dialect) -> None:

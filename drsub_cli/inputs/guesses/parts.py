@@ -48,13 +48,22 @@ def sheet(tops: Mapping[str, list[list[str]]], schema: Schema, notes: list[str])
     return taken
 
 
-def matrix(shapes: Mapping[str, tuple[int, ...]], notes: list[str]) -> str:
-    name, *others = [name for name, shape in shapes.items() if shape[0] == shape[1]] or shapes
+def matrix(
+    shapes: Mapping[str, tuple[int, int]], unasked: set[str], notes: list[str], is_graph: bool
+) -> str:
+    """Take the only matrix, or for a graph the only square one. `unasked` are dense."""
+    names = [name for name in shapes if name not in unasked]
+    if not names:
+        raise DrsubError("holds a dense matrix. To read it as a graph, use --format matrix.")
+    square = [name for name, (height, width) in shapes.items() if height == width > 1]
+    wide = [name for name in names if min(shapes[name]) > 1]  # A vector is rarely what is meant.
+    name, *others = [each for each in square if is_graph and each in names] or wide or names
     if others:
         raise DrsubError(
-            f"is a .mat file with several sparse matrices, such as '{name}' and '{others[0]}'. "
-            "Name one with --sheet."
+            f"holds several matrices, such as '{name}' and '{others[0]}'. Name one with --sheet."
         )
-    if len(shapes) > 1:
+    if is_graph and name in square and len(names) > 1:
         notes.append(f"took '{name}', its only square matrix. For another, use --sheet.")
+    elif is_graph and square and name not in square:
+        notes.append(f"took '{name}'. For the square matrix, use --sheet {square[0]}.")
     return name

@@ -15,7 +15,7 @@ _PICKLE = f"is a Python pickle, which could run code. {_CONVERT}"
 _BINARY = {
     rb"\xd0\xcf\x11\xe0": "is an old (.xls) or encrypted Excel workbook. Save it as .xlsx or CSV.",
     rb"\x80[\x02-\x05][\x95c}\]\(]": _PICKLE,
-    rb"\x93NUMPY": "is a dense NumPy array. Save it with scipy.sparse.save_npz.",
+    rb"\x93NUMPY": "is a NumPy array, and not a table. Save it as CSV.",
     rb"MATLAB 7\.3": "is a MATLAB 7.3 file. Save it with -v7.",
     rb"\x89HDF": f"is an HDF5 file. {_CONVERT}",
     rb"ARROW1": "is an Arrow or Feather file. Save it as Parquet or CSV.",

@@ -63,7 +63,9 @@ class Body:
             yield self.data[start : end or None]
             start = end or len(self.data)
 
-    def parse(self, piece: bytes, wanted: list[int], optional: int | None = None) -> list[Column]:
+    def parse(
+        self, wanted: list[int], optional: int | None = None, piece: bytes = b""
+    ) -> list[Column]:
         """Return text. Or infer numbers, with NaN for an empty cell from `wanted[optional]` on."""
         import pandas as pd  # Slow to import, and most formats do without it.
 
@@ -76,7 +78,7 @@ class Body:
         names = self._separator.join(f"c{i}" for i in range(max(wanted) + 1)).encode()
         with warnings.catch_warnings(action="ignore"):
             frame = pd.read_csv(
-                io.BytesIO(names + b"\n" + piece),
+                io.BytesIO(names + b"\n" + (piece or self.data)),
                 sep=r"\s+" if self._separator == " " else self._separator,
                 usecols=sorted(set(wanted)),
                 index_col=False,
@@ -129,7 +131,7 @@ class Table:
         spare = [dialect.width] if dialect.header else []
         for piece in self._body.pieces():
             try:
-                columns = self._body.parse(piece, dialect.columns + spare, optional=2)
+                columns = self._body.parse(dialect.columns + spare, 2, piece)
             except (ValueError, OverflowError):
                 return []
             if (spare and not _is_empty(columns.pop())) or (not numbered and _padded(piece)):
@@ -147,9 +149,9 @@ class Table:
     def _read_as_text(self) -> None:
         dialect = self.dialect
         with on_failure("is not a table ({:.100})."):
-            *columns, spare = self._body.parse(self._body.data, [*dialect.columns, dialect.width])
+            *columns, spare = self._body.parse([*dialect.columns, dialect.width])
         separator.doubt_spare(spare, dialect, self.line)
-        self.columns = [by_cell(column, _stripped) for column in columns]
+        self.columns = [by_cell(column, stripped) for column in columns]
         self._drop(np.logical_and.reduce([column == "" for column in self.columns]))
         # Files that were joined repeat the header. But under pandas's `0,1`, that row is an edge.
         names = [dialect.header[i] for i in dialect.columns[:2] if i < len(dialect.header)]
@@ -176,7 +178,7 @@ def by_cell(column: Column, convert: Callable[[list[str]], ArrayLike]) -> Column
     return np.asarray(convert(cells.tolist()))[..., codes]
 
 
-def _stripped(cells: list[str]) -> Column:
+def stripped(cells: list[str]) -> Column:
     return np.array([cell.strip() for cell in cells], dtype=object)
 
 

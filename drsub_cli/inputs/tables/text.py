@@ -36,7 +36,7 @@ class Text(Packed):
 
     @property
     def is_binary(self) -> bool:
-        return self.kind in ("npz", "mat")
+        return self.kind in ("npy", "npz", "mat")
 
     @property
     def head(self) -> str:
@@ -74,8 +74,8 @@ def opened(
     text = Text(path, options, schema or Schema())
     try:
         with unpacked(text) as stream:
-            if options.sheet and text.kind not in ("xlsx", "mat"):
-                raise UsageError("--sheet applies only to a workbook or a .mat file. Leave it out.")
+            if options.sheet and text.kind not in ("xlsx", "mat", "npz"):
+                raise UsageError("--sheet applies only to a workbook, .mat or .npz. Leave it out.")
             if text.is_binary and matrices:
                 text.data = stream.read()
             elif text.kind in ("xlsx", "parquet"):
@@ -144,7 +144,7 @@ def _chunks(stream: IO[bytes], encoding: str, text: Text) -> Iterator[bytes]:
                 refusals.refuse_text(piece[:4096], text.suffix)
         first, last = chunk.find(b"\n"), chunk.rfind(b"\n")
         if length + (len(chunk) if first < 0 else first) > MAX_LINE and not is_markup:
-            raise LineError(line, "is over 1 MB long. Put each edge on a line of its own.")
+            raise LineError(line, "is over 1 MB long. Put each row on a line of its own.")
         length = length + len(chunk) if last < 0 else len(chunk) - last - 1
         line += chunk.count(b"\n")
         yield chunk

@@ -32,6 +32,7 @@ _CONTAINERS = {
     "zip": rb"PK(\x03\x04|\x05\x06)",
     "tar": rb"(?s).{257}ustar(\x0000|  \0)",
     "parquet": rb"PAR1\x15",
+    "npy": rb"\x93NUMPY",
     "mat": rb"(?s).{124}(\0\x01IM|\x01\0MI)",
 }
 _DAMAGE = (
@@ -52,7 +53,7 @@ class Packed:
     layers: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     kind: str | None = None
-    """Set for "npz" and "mat", and for "xlsx" and "parquet", whose cells come out as CSV."""
+    """Set for "npy", "npz" and "mat", and for "xlsx" and "parquet", which come out as CSV."""
     nodes: bytes | None = None
     """The nodes.csv that lay beside an edges.csv."""
 
@@ -118,10 +119,10 @@ def _peel(file: Packed, stream: IO[bytes], stack: ExitStack) -> IO[bytes] | None
     container = next((name for name, magic in _CONTAINERS.items() if re.match(magic, head)), None)
     if not container:
         return None
-    if file.layers or container == "mat":  # It is read out of order, or whole.
+    if file.layers or container in ("mat", "npy"):  # It is read out of order, or whole.
         stream = stack.enter_context(_copy(file, stream))
-    if container == "mat":
-        file.kind = "mat"
+    if container in ("mat", "npy"):
+        file.kind = container
         return stream
     file.layers.append(container)
     if container == "parquet":

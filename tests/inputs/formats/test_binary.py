@@ -141,10 +141,7 @@ def test_a_bad_matrix_is_refused():
         "damaged": saved(lambda file: np.savez(file, **wild)),
         r"limit is 10\^8": npz(sparse.coo_array(([1], ([0], [1])), shape=(10**9, 10**9))),
         "real numbers": npz(ARCS * 1j),
-        "npz file with no sparse": saved(lambda file: np.savez(file, np.eye(2))),
-        "mat file with no sparse": mat(A=np.eye(2)),
-        "several sparse matrices": mat(A=ARCS, B=ARCS),
-        "dense NumPy": saved(lambda file: np.save(file, np.eye(2))),
+        "several matrices": mat(A=ARCS, B=ARCS),
     }
     for words, content in refused.items():
         with pytest.raises(DrsubError, match=words):
