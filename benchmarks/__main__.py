@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import bounds, commands, greedy, kernels, sweeps, users
+from benchmarks import bounds, commands, greedy, kernels, matrices, sweeps, users
 from drsub_cli import DrsubError
 from drsub_cli.reports.sweep.manifest import hardware
 
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "plain": kernels.plain,
     "users": users.users,
     "greedy": greedy.greedy,
+    "matrices": matrices.matrices,
     "peer": kernels.peer,
     "proven": bounds.proven,
     "large-bound": bounds.large,

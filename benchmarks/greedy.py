@@ -73,8 +73,7 @@ def _submodlib(matrix: np.ndarray | sparse.csr_matrix, total: int) -> Timed:
     return time.perf_counter() - began, [vertex for vertex, _ in chosen]
 
 
-def _apricot(matrix: np.ndarray | sparse.csr_matrix, total: int) -> Timed:
-    from apricot import GraphCutSelection
+def clocked_search():
     from apricot.optimizers import LazyGreedy
 
     class Clocked(LazyGreedy):
@@ -85,7 +84,13 @@ def _apricot(matrix: np.ndarray | sparse.csr_matrix, total: int) -> Timed:
             super().select(*arguments, **keywords)
             self.seconds = time.perf_counter() - began
 
-    search = Clocked()
+    return Clocked()
+
+
+def _apricot(matrix: np.ndarray | sparse.csr_matrix, total: int) -> Timed:
+    from apricot import GraphCutSelection
+
+    search = clocked_search()
     cut = search.function = GraphCutSelection(total, "precomputed", alpha=1, optimizer=search)
     cut.fit(matrix)
     return search.seconds, cut.ranking.tolist()

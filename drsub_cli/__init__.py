@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from drsub_cli.errors import DrsubError as DrsubError
     from drsub_cli.inputs.load import read_graph as read_graph
     from drsub_cli.objectives.concave_revenue import ConcaveRevenue as ConcaveRevenue
+    from drsub_cli.objectives.facility_location import FacilityLocation as FacilityLocation
+    from drsub_cli.objectives.log_det import LogDet as LogDet
     from drsub_cli.objectives.profit import Profit as Profit
     from drsub_cli.objectives.protocol import Line as Line
     from drsub_cli.objectives.protocol import Objective as Objective
@@ -26,6 +28,8 @@ __version__ = "0.2.0"
 _HOMES = {
     "ConcaveRevenue": "objectives.concave_revenue",
     "DrsubError": "errors",
+    "FacilityLocation": "objectives.facility_location",
+    "LogDet": "objectives.log_det",
     "Line": "objectives.protocol",
     "Objective": "objectives.protocol",
     "Point": "objectives.protocol",

@@ -20,5 +20,7 @@ OBJECTIVES = (
     "revenue",
     "profit",
     "concave-revenue",
+    "facility-location",
+    "log-det",
 )
 """Each is the class of that name in the file of that name in `objectives/`."""

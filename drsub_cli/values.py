@@ -14,6 +14,7 @@ GroupTotal = Amount | dict[str, Amount] | None
 """One budget for every group, or each group's by name."""
 
 MAX_CAP = 10**15  # Below 2^53, so a float holds every count of units exactly.
+DEFAULT_CAP = 10**4
 MAX_TOTAL = 10**18
 MIN_EPSILON = 1e-6
 WEIGHTS = ("unit", "rows", "file", "random")
@@ -95,9 +96,9 @@ def choice(value: object, name: str, choices: Sequence[str]) -> str:
 
 
 def power_of_ten(number: Amount) -> str:
-    """Write 1000000 as 10^6, and any other number in full."""
+    """Write 1000000 as 10^6, and any other number in full. So too 100 and 1,000."""
     digits = str(number)
-    return f"10^{len(digits) - 1}" if re.fullmatch("100+", digits) else f"{number:,}"
+    return f"10^{len(digits) - 1}" if re.fullmatch("10000+", digits) else f"{number:,}"
 
 
 def figure(number: float) -> str:

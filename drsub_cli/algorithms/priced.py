@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from drsub_cli import values
 from drsub_cli.algorithms.parts.ascent import ascend
 from drsub_cli.algorithms.parts.thresholds import answer_at, best_single, descend, next_gains
 from drsub_cli.arrays import Reals, Units
@@ -12,6 +13,7 @@ from drsub_cli.engine.task import Task
 _STAGES = ((2.0, 0.1), (1.3, 0.1), (1.1, 0.03), (1.03, 0.01), (1.003, 0.003))
 _WORTHWHILE = 1e-5
 _MOST_TRADES = 30
+_FEW_UNITS = 10_000
 _FALLING_PRICES = 0.9 ** np.arange(1, 80)
 
 
@@ -27,9 +29,18 @@ def priced(task: Task) -> Units:
                 x, value = trial, value + rise
             if rise <= _WORTHWHILE * abs(value):
                 break
+    if task.limits.budgets and task.limits.most_units <= _FEW_UNITS:
+        x = max(x, _one_by_one(task), key=task.value)
     ledger = task.limits.ledger(x)
     ascend(task, ledger)
     return ledger.x
+
+
+def _one_by_one(task: Task) -> Units:
+    """Return exact greedy's answer, which is the one to beat where units are few."""
+    answer = answer_at(task)
+    descend(task, answer, next_gains(task, answer), values.MIN_EPSILON, quietly=True)
+    return answer.ledger.x
 
 
 def _starts(task: Task) -> list[Units]:
@@ -80,5 +91,5 @@ ALGORITHM = Algorithm(
     honours=EVERY_LIMIT,
     calls=lambda cap, _: 50 * bits(cap),
     nanoseconds=30.0,
-    revision=2,
+    revision=3,
 )

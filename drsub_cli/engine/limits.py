@@ -125,6 +125,12 @@ class Limits:
             most[members] *= min(1, amount / (most[members].sum() or 1))
         return float((most / self.unit_costs * self.relative_costs).sum())
 
+    @cached_property
+    def most_units(self) -> float:
+        """No x has more units than this."""
+        cheapest = self.relative_costs[self.reach > 0].min(initial=np.inf)
+        return min(float(spent(self.reach)), self.most_spent / float(cheapest))
+
     def cost(self, x: Units, members: Units | slice = slice(None)) -> Amount:
         """Return Σ cost · x over `members`."""
         cost = self._cost(x, members)

@@ -24,7 +24,7 @@ from numba.extending import is_jitted, register_jitable
 
 from drsub_cli.errors import note
 from drsub_cli.jit import methods, primitives
-from drsub_cli.jit.primitives import INLINE
+from drsub_cli.jit.lowering import INLINE
 from drsub_cli.usercode.blame import is_ours
 
 T = TypeVar("T")

@@ -1,16 +1,16 @@
-"""Functions that mean one thing in Python, and something faster in machine code."""
+"""Functions that `lowering` makes faster in machine code, with the very same results."""
 
 from numbers import Real
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, overload, type_callable
 from numpy.typing import NDArray
 
+from drsub_cli.arrays import Reals
+
 T = TypeVar("T")
-INLINE = {"forceinline": True}
+LANES = 16
+"""Sums run in this many lanes, in one order on every machine and by both routes."""
 
 
 def unsigned(number: int) -> int:
@@ -36,36 +36,24 @@ def counter() -> NDArray[np.int64]:
     return np.zeros(1, np.int64)
 
 
-@lower_builtin(counter)
-def _on_the_stack(context: Any, builder: Any, signature: Any, _: Any) -> Any:
-    one, eight = (context.get_constant(types.intp, number) for number in (1, 8))
-    data = cgutils.alloca_once_value(builder, context.get_constant(types.int64, 0))
-    array = context.make_array(signature.return_type)(context, builder)
-    context.populate_array(
-        array, data=data, shape=[one], strides=[eight], itemsize=eight, meminfo=None
-    )
-    return array._getvalue()
+def padded(rows: Reals) -> Reals:
+    """Return a copy whose rows are filled with zeros to a multiple of LANES, for the sums below."""
+    wide = np.zeros((*rows.shape[:-1], -(-rows.shape[-1] // LANES) * LANES))
+    wide[..., : rows.shape[-1]] = rows
+    return wide
 
 
-@intrinsic
-def _borrow(_: Any, kind: Any) -> Any:
-    def strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-        if isinstance(kind, types.Array):
-            array = context.make_array(kind)(context, builder, value)
-            array.meminfo = array.meminfo.type(None)
-            return array._getvalue()
-        if isinstance(kind, types.BaseTuple):
-            for index, member in enumerate(kind):
-                part = strip(context, builder, member, builder.extract_value(value, index))
-                value = builder.insert_value(value, part, index)
-        else:
-            context.nrt.incref(builder, kind, value)
-        return value
-
-    return kind(kind), lambda context, builder, _, values: strip(context, builder, kind, *values)
+def dot(a: Reals, b: Reals) -> float:
+    return _folded(a * b)
 
 
-overload(unsigned, jit_options=INLINE)(lambda number: lambda number: np.uint64(number))
-overload(is_number, jit_options=INLINE)(lambda thing: lambda thing: True)
-overload(borrowed, jit_options=INLINE)(lambda thing: lambda thing: _borrow(thing))
-type_callable(counter)(lambda _: lambda: types.int64[::1])
+def excess(a: Reals, b: Reals) -> float:
+    """Return Σ max(a − b, 0)."""
+    return _folded(np.maximum(a - b, 0.0))
+
+
+def _folded(terms: Reals) -> float:
+    lanes = terms.reshape(-1, LANES).sum(axis=0).tolist()
+    while half := len(lanes) // 2:
+        lanes = [a + b for a, b in zip(lanes[:half], lanes[half:], strict=True)]
+    return float(lanes[0])

@@ -7,7 +7,7 @@ from typing import Literal, Self
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.objectives.protocol import Point, Submodularity
 from drsub_cli.parameters import Settings
-from drsub_cli.values import MAX_CAP
+from drsub_cli.values import DEFAULT_CAP, MAX_CAP
 
 Takes = Literal["graph", "matrix", "nothing"]
 
@@ -19,6 +19,7 @@ class Oracle(ABC):
     """
 
     takes: Takes
+    default_cap = DEFAULT_CAP
     compiled = True
     """Whether its points and lines are NamedTuples, which numba can compile."""
     non_negative = False

@@ -69,7 +69,7 @@ def test_the_tables_say_what_each_vertex_and_each_group_spent(drsub):
 
 def test_one_budget_is_for_every_group(drsub):
     out = drsub(f"{RUN} -B 3 --total 100 --group-total 2").out
-    assert "total = 10^2, each group ≤ 2" in out
+    assert "total = 100, each group ≤ 2" in out
     budgets = {row[0]: row[3] for row in rows(out, "Group")}
     assert (budgets["north"], budgets["south"], budgets["(all)"]) == ("2", "2", "100")
 

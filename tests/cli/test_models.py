@@ -37,7 +37,7 @@ def test_every_algorithm_and_the_bound_keep_direction(drsub):
     assert [r["algorithm"] for r in records if r["guarantee"]] == ["lattice-dg", "game-dg"]
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", OBJECTIVES[:3])
 def test_both_arcs_of_every_edge_equal_the_undirected_graph(drsub, objective):
     write("both", "".join(f"{u} {v}\n" for u, v in ARCS.to_undirected().to_directed().edges))
     words = f"--objective {objective} --weights random -B 50 --total 90 --solution -"

@@ -48,7 +48,10 @@ def objective(name, kind=nx.Graph, **settings):
     """As plain Python, which gives the compiled answers and needs no compiling."""
     made = model.built_in(name)
     chances = {"p": 0.07} if "p" in model.Model.named(name).settings else {}
-    built = made(graph(kind), **{"weights": "file"} | chances | settings)
+    if made.takes == "matrix":
+        built = made(nx.to_numpy_array(graph(kind)), **settings)
+    else:
+        built = made(graph(kind), **{"weights": "file"} | chances | settings)
     built.compiled = False
     return built
 
@@ -68,12 +71,12 @@ def answers(name):
 
 def _values(name):
     x = np.array(all_limits()[0]["caps"]) // 2 * (np.arange(SIZE) % 3 > 0)
-    for f in (
-        objective(name),
-        objective(name, weights="unit"),
-        objective(name, weights="random"),
-        objective(name, nx.DiGraph, directed=True),
-    ):
+    if model.built_in(name).takes == "matrix":
+        kinds = [objective(name, similarity=each) for each in ("cosine", "dot", "gaussian")]
+    else:
+        kinds = [objective(name, weights=each) for each in ("file", "unit", "random")]
+        kinds.append(objective(name, nx.DiGraph, directed=True))
+    for f in kinds:
         yield from (f.value(x), *(f.point(x.copy()).line(e).gain(e) for e in (0, 7)))
 
 

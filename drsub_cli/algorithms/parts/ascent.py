@@ -24,7 +24,8 @@ def _sweep(point: Point, ledger: Ledger, worthwhile: Reals) -> float:
     moved = 0.0
     for e in range(len(worthwhile)):
         here = int(ledger.x[e])
-        best = _first_below_near(point.line(e), here, here + ledger.room(e), worthwhile[e])
+        most = here + ledger.room(e)
+        best = _first_below_near(point.line(e), here, most, worthwhile[e]) if most else 0
         if best != here:
             moved += abs(best - here)
             ledger.add(e, best - here)

@@ -1,0 +1,90 @@
+"""The machine code of the primitives."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, overload, type_callable
+
+from drsub_cli.jit.primitives import LANES, borrowed, counter, dot, excess, is_number, unsigned
+
+INLINE = {"forceinline": True}
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_ZEROS = ir.Constant(_VECTOR, None)
+
+
+@lower_builtin(counter)
+def _on_the_stack(context: Any, builder: Any, signature: Any, _: Any) -> Any:
+    one, eight = (context.get_constant(types.intp, number) for number in (1, 8))
+    data = cgutils.alloca_once_value(builder, context.get_constant(types.int64, 0))
+    array = context.make_array(signature.return_type)(context, builder)
+    context.populate_array(
+        array, data=data, shape=[one], strides=[eight], itemsize=eight, meminfo=None
+    )
+    return array._getvalue()
+
+
+@intrinsic
+def _borrow(_: Any, kind: Any) -> Any:
+    def strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if isinstance(kind, types.Array):
+            array = context.make_array(kind)(context, builder, value)
+            array.meminfo = array.meminfo.type(None)
+            return array._getvalue()
+        if isinstance(kind, types.BaseTuple):
+            for index, member in enumerate(kind):
+                part = strip(context, builder, member, builder.extract_value(value, index))
+                value = builder.insert_value(value, part, index)
+        else:
+            context.nrt.incref(builder, kind, value)
+        return value
+
+    return kind(kind), lambda context, builder, _, values: strip(context, builder, kind, *values)
+
+
+def _sum_in_lanes(function: Callable[..., float], term: Callable[[Any, Any, Any], Any]) -> None:
+    """LLVM makes vector code of a sum only if it may choose the order, which ties would show."""
+
+    @type_callable(function)
+    def _(_: Any) -> Any:
+        return lambda a, b: types.float64 if _is_row(a) and _is_row(b) else None
+
+    @lower_builtin(function, types.Array, types.Array)
+    def _(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(signature.args, values, strict=True)
+        a, b = (context.make_array(kind)(context, builder, value) for kind, value in pairs)
+        starts = [builder.bitcast(row.data, _VECTOR.as_pointer()) for row in (a, b)]
+        total = cgutils.alloca_once_value(builder, _ZEROS)
+        with cgutils.for_range(builder, builder.udiv(a.nitems, a.nitems.type(LANES))) as loop:
+            parts = (builder.load(builder.gep(each, [loop.index]), align=8) for each in starts)
+            builder.store(builder.fadd(builder.load(total), term(builder, *parts)), total)
+        lanes, half = builder.load(total), LANES
+        while half := half // 2:
+            picks = (_indices(range(start, start + half)) for start in (0, half))
+            lanes = builder.fadd(*(builder.shuffle_vector(lanes, lanes, each) for each in picks))
+        return builder.extract_element(lanes, ir.IntType(32)(0))
+
+
+def _is_row(kind: Any) -> bool:
+    is_array = isinstance(kind, types.Array)
+    return is_array and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
+
+
+def _indices(numbers: range) -> Any:
+    return ir.Constant(ir.VectorType(ir.IntType(32), len(numbers)), list(numbers))
+
+
+def _above(builder: Any, a: Any, b: Any) -> Any:
+    difference = builder.fsub(a, b)
+    return builder.select(builder.fcmp_ordered(">", difference, _ZEROS), difference, _ZEROS)
+
+
+_sum_in_lanes(dot, lambda builder, a, b: builder.fmul(a, b))
+_sum_in_lanes(excess, _above)
+overload(unsigned, jit_options=INLINE)(lambda number: lambda number: np.uint64(number))
+overload(is_number, jit_options=INLINE)(lambda thing: lambda thing: True)
+overload(borrowed, jit_options=INLINE)(lambda thing: lambda thing: _borrow(thing))
+type_callable(counter)(lambda _: lambda: types.int64[::1])

@@ -1,0 +1,189 @@
+"""Log-det: D-optimal design with repeats, and the benchmark of determinantal point processes."""
+
+import copy
+import math
+from functools import partial
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+
+from drsub_cli import values
+from drsub_cli.arrays import Reals, Units
+from drsub_cli.errors import DrsubError, note
+from drsub_cli.jit.primitives import LANES, dot, padded
+from drsub_cli.objectives.on_matrix import OnMatrix, Similarity, Width
+from drsub_cli.objectives.protocol import Point, Submodularity, as_units
+from drsub_cli.parameters import checked
+
+MOST_DIMENSIONS = 5_000
+_MOST_SHRINKING = 1e5  # Taking units away magnifies the root's error, by as much as M shrinks.
+_FEWEST_MOVES = 1000
+_ROUNDED = 1e-5  # Of the largest eigenvalue: what a kernel that was saved as text may be off by.
+
+
+class LogDet(OnMatrix):
+    """The information in the chosen rows, less the cost of the units.
+
+        f(x) = log det(I + Σ_e x_e v_e v_eᵀ / noise) − cost · Σ_e c_e x_e
+
+    `matrix` is an array or a DataFrame, whose row e is v_e. Under another `similarity` than dot,
+    the v_e are vectors with those similarities. c_e is 1 unless `maximize` is given `costs`.
+    """
+
+    declares = "DR-submodular; monotone and non-negative at cost 0"
+
+    @checked
+    def __init__(
+        self,
+        matrix: Any,
+        similarity: Similarity = "dot",
+        *,
+        width: Width = None,
+        noise: Annotated[
+            float, partial(values.amount, name="noise", least=1e-50), "The variance of a unit."
+        ] = 1.0,
+        cost: Annotated[float, partial(values.amount, name="cost"), "The price of a unit."] = 0.0,
+    ) -> None:
+        rows = self._read_rows(matrix, similarity, width)
+        self.noise, self.cost, self._costs = noise, cost, np.ones(self.size)
+        if similarity in ("gaussian", "given") or rows.shape[1] > self.size:
+            self._refuse_over(MOST_DIMENSIONS, self.size, "rows")
+        else:
+            self._refuse_over(MOST_DIMENSIONS, rows.shape[1], "columns")
+        if similarity in ("gaussian", "given"):
+            rows = _factored(self._similarities(rows)[:, : self.size])
+        elif rows.shape[1] > self.size:  # Fewer columns give the same products.
+            rows = np.linalg.qr(rows.T).R.T
+        self._dimensions, self._rows = rows.shape[1], padded(rows / math.sqrt(noise))
+
+    def value(self, x: Units, /) -> float:
+        x = as_units(x, self.size, "x")
+        spreads = np.linalg.svd(self._design(x), compute_uv=False)
+        return float(np.log1p(spreads**2).sum() - self.cost * (self._costs * x).sum()) + 0.0
+
+    def point(self, x: Units, /, largest: int = values.MAX_CAP) -> Point:
+        x, root = as_units(x, self.size, "x"), np.eye(self._dimensions)
+        design = self._design(x)
+        if len(design):
+            root = np.tril(np.linalg.inv(np.linalg.qr(np.vstack([design, root]), mode="r")).T)
+        wear = np.array([0.0, 1.0, 1.0 + (design**2).sum()])
+        work = np.zeros((2, self._rows.shape[1]))
+        return _Design(self._rows, self.cost * self._costs, x, padded(root), wear, work)
+
+    def submodularity(self, caps: Units) -> Submodularity:
+        return "dr"
+
+    @property
+    def non_negative(self) -> bool:  # type: ignore[override]
+        return self.cost == 0
+
+    def monotone_within(self, caps: Units) -> bool:
+        return self.cost == 0
+
+    def with_costs(self, costs: Reals | None) -> Self:
+        if costs is None or self.cost == 0:
+            return self
+        priced = copy.copy(self)
+        priced._costs = costs
+        return priced
+
+    def _design(self, x: Units) -> Reals:
+        """Return A, for which M = I + AᵀA."""
+        return np.sqrt(x[x > 0])[:, None] * self._rows[x > 0, : self._dimensions]
+
+
+def _factored(kernel: Reals) -> Reals:
+    """Return rows whose dot products are the kernel's entries."""
+    if np.abs(kernel - kernel.T).max() > _ROUNDED * np.abs(kernel).max():
+        raise DrsubError("For log-det the similarities must be symmetric, and these are not.")
+    sizes, axes = np.linalg.eigh((kernel + kernel.T) / 2)
+    least, most = sizes[0], max(sizes[-1], 0)
+    if least < -_ROUNDED * most:
+        raise DrsubError(
+            "For log-det the similarities must be positive semi-definite, and these have the "
+            f"eigenvalue {least:.3g}."
+        )
+    if least < -1e-10 * most:
+        note(f"the similarities have the eigenvalue {least:.2g}, which is taken for a rounded 0.")
+    kept = sizes >= 1e-15 * most
+    rows: Reals = axes[:, kept] * np.sqrt(np.maximum(sizes[kept], 0))
+    return rows
+
+
+class _Repeats(NamedTuple):
+    s: float  # vᵀ M⁻¹ v, for the M without this element's units
+    price: float
+
+    def gain(self, k: int) -> float:
+        return math.log1p(self.s / (1 + k * self.s)) - self.price
+
+    def rise(self, a: int, b: int) -> float:
+        low, steps = min(a, b), abs(b - a)
+        rise = math.log1p(steps * self.s / (1 + low * self.s)) - steps * self.price
+        return rise if a <= b else -rise
+
+
+class _Design(NamedTuple):
+    """M⁻¹ is kept as RᵀR for a lower triangle R. That stays positive, and loses fewer digits."""
+
+    rows: Reals
+    prices: Reals
+    x: Units
+    root: Reals
+    wear: Reals  # since the root was made: the moves, how far det M has shrunk, and M's peak size
+    work: Reals
+
+    def line(self, e: int) -> _Repeats:
+        units, leverage = self.x[e], self._leverage(e)
+        if (1 - units * leverage) * _MOST_SHRINKING > 1:
+            return _Repeats(leverage / (1 - units * leverage), self.prices[e])
+        # M owes nearly all of some direction to e, so the difference above is lost to rounding.
+        self._refactor(e)
+        s = self._leverage(e)
+        self._update(e, units)
+        return _Repeats(s, self.prices[e])
+
+    def move(self, e: int, k: int) -> None:
+        change, self.x[e] = k - self.x[e], k
+        if change == 0:
+            return
+        leverage, wear = self._leverage(e), self.wear
+        wear[0] += 1
+        if change < 0:
+            wear[1] = min(wear[1] / max(1 + change * leverage, 1e-100), 1e100)
+        if wear[0] > _FEWEST_MOVES + len(self.x) or min(wear[1], wear[2]) > _MOST_SHRINKING:
+            self._refactor(-1)
+        else:
+            self._update(e, change)
+
+    def _leverage(self, e: int) -> float:
+        """Return vᵀ M⁻¹ v, and leave Rv in `work`."""
+        image, row = self.work[0], self.rows[e]
+        for axis in range(len(self.root)):
+            end = (axis // LANES + 1) * LANES
+            image[axis] = dot(self.root[axis][:end], row[:end])
+        return dot(image, image)
+
+    def _update(self, e: int, units: int) -> None:
+        """Add units · vvᵀ to M, and keep R triangular. It follows `_leverage(e)`."""
+        image, earlier, growth = self.work[0], self.work[1], 1.0
+        earlier[:] = 0
+        for axis in range(len(self.root)):
+            before, growth = growth, growth + units * image[axis] * image[axis]
+            kept = math.sqrt(before / growth)
+            mixed, row = kept * units * image[axis] / before, self.root[axis]
+            for column in range(axis + 1):
+                entry = row[column]
+                row[column] = kept * entry - mixed * earlier[column]
+                earlier[column] += image[axis] * entry
+        self.wear[2] += max(units, 0) * dot(self.rows[e], self.rows[e])
+
+    def _refactor(self, without: int) -> None:
+        self.root[:] = 0
+        for axis in range(len(self.root)):
+            self.root[axis, axis] = 1
+        self.wear[0], self.wear[1], self.wear[2] = 0, 1, 1
+        for e in range(len(self.x)):
+            if self.x[e] and e != without:
+                self._leverage(e)
+                self._update(e, self.x[e])
