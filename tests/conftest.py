@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -39,6 +40,14 @@ def _isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("DRSUB_CACHE", str(tmp_path / "cache"))
     for name in ("DRSUB_DATA", "DRSUB_MIRROR", "FORCE_COLOR", "NO_COLOR"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=True)
+def _quick_collections():
+    """As in a worker, collecting garbage after a user's code then skips the libraries' objects."""
+    gc.freeze()
+    yield
+    gc.unfreeze()
 
 
 @pytest.fixture(scope="session")

@@ -26,7 +26,7 @@ _MOST_SHOWN = 40
 
 
 @click.command(cls=Sectioned, short_help="Look for violations of DR-submodularity.")
-@reading.graph_argument
+@options.argument
 @section("Objective", options.objective)
 @section("Limits", options.caps)
 @option(
@@ -38,9 +38,9 @@ _MOST_SHOWN = 40
 )
 @options.seed
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@section("Reading GRAPH", reading.options)
+@section("Reading INPUT", reading.options)
 def check(samples: int, seed: int, as_json: bool, **problem_options: Any) -> None:
-    """Sample the objective on GRAPH for violations of diminishing returns, lattice submodularity
+    """Sample the objective on INPUT for violations of diminishing returns, lattice submodularity
     and monotonicity, and print a witness for each that is found. Finding none proves nothing.
 
     \b
@@ -55,14 +55,14 @@ def check(samples: int, seed: int, as_json: bool, **problem_options: Any) -> Non
     with redirect_stdout(sys.stderr):  # What an objective prints is no result.
         model = request.model()
         request.refuse_unknown(model.settings)
-        problem, allowance = request.problem(model), Allowance(request.cap)
+        problem, allowance = request.problem(model), Allowance(request.cap_for(model))
         objective = problem.objective.with_costs(problem.costs)
         with screen.progress("Sampling") as progress:
             caps = problem.limits(allowance).caps
             findings = check(objective, caps, samples=samples, seed=seed, progress=progress)
     witnesses = {name: _facts(each, problem.elements) for name, each in findings.witnesses.items()}
     if as_json:
-        facts = {"graph": problem.network.name, "objective": model.name, "B": allowance.cap}
+        facts = {"graph": problem.input.name, "objective": model.name, "B": allowance.cap}
         facts |= {name: name not in witnesses for name in _TITLES}
         facts |= {"samples": findings.samples, "tolerance": findings.tolerance}
         print(json.dumps(facts | {"witnesses": witnesses}))

@@ -54,8 +54,10 @@ def _is_stdin(path: Path) -> bool:
 
 def check_problem(files: dict[str, str], problem: Problem) -> None:
     """A user's objective need not have an element for each vertex."""
-    drawn = sorted(files.keys() & _SUFFIXES.keys())
-    if drawn and not problem.is_on_vertices:
+    if "export" in files and not problem.network:
+        raise UsageError("--export writes a graph, and this problem has none. Use --solution.")
+    drawn = sorted(files.keys() & {"plot", "export"})
+    if drawn and problem.network and not problem.is_on_vertices:
         raise DrsubError(
             f"--{drawn[0]} puts units on vertices, but the {len(problem.elements):,} elements of "
             f"{problem.model.name} are not the graph's vertices. Use --solution."

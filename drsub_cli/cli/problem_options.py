@@ -32,15 +32,15 @@ def _settings(_: object, __: object, texts: Sequence[str]) -> dict[str, list[str
     return {name: list(dict.fromkeys(each)) for name, each in found.items()}
 
 
+argument = click.argument("graph", type=FILE, required=False, metavar="[INPUT]")
 seed = option("--seed", parse=values.seed, default="0", metavar="N", help="The random seed.")
 caps = together(
     option(
         "-B",
         "--cap",
         parse=partial(values.count, name="B"),
-        default="1e4",
         metavar="N",
-        help="The most that one vertex may get.",
+        help="The most that one element may get.  [default: 1e4; for facility-location, 1]",
     ),
     option("--caps", type=FILE, metavar="FILE", help="A table of vertex and cap. Others get B."),
     option(
@@ -56,6 +56,12 @@ objective = together(
         default="revenue",
         metavar="NAME",
         help=f"{', '.join(OBJECTIVES)} or FILE.py:NAME.",
+    ),
+    option(
+        "--size",
+        parse=partial(values.count, name="size", least=1, most=10**8),
+        metavar="N",
+        help="With no INPUT: how many elements your function has.",
     ),
     click.option(
         "--directed",
@@ -89,7 +95,8 @@ objective = together(
 class Request:
     """The problem that a command's options describe."""
 
-    graph: str
+    graph: str | None
+    size: int | None
     reading: ReadOptions
     objective: str
     short_forms: dict[str, object]
@@ -97,7 +104,7 @@ class Request:
     as_published: bool
     settings: dict[str, list[str]]
     """Of --set, for the objective or for algorithms."""
-    cap: int
+    cap: int | None
     caps: str | None
     vertices: str | None
 
@@ -114,12 +121,16 @@ class Request:
     def model(self) -> "Model":
         from drsub_cli.problems.model import Model
 
-        model, settings = Model.named(self.objective), dict(self.short_forms)
+        model = Model.named(self.objective, has_input=self.graph is not None)
+        settings = dict(self.short_forms)
         for name in self.settings.keys() & model.settings.keys():
             first, *others = self.settings[name]
             if others or str(settings.setdefault(name, first)).lower() != first.lower():
                 raise UsageError(f"{name} takes one value. To compare several, use drsub sweep.")
         return model.with_settings(settings, as_published=self.as_published)
+
+    def cap_for(self, model: "Model") -> int:
+        return model.default_cap if self.cap is None else self.cap
 
     def refuse_unknown(self, parameters: Iterable[str]) -> None:
         """Refuse a `--set` that nothing reads."""
@@ -129,16 +140,20 @@ class Request:
             raise UsageError(f"Nothing in this run has a parameter '{unread[0]}'. {hint}".strip())
 
     def problem(self, model: "Model") -> "Problem":
-        from drsub_cli.inputs.load import load
         from drsub_cli.problems import words
+        from drsub_cli.problems.origin import Input, Nothing, load_input
         from drsub_cli.problems.problem import Problem, TableFiles
 
         if self.inputs.count("-") > 1:
-            raise UsageError("Only one of GRAPH, --caps and --vertices can be standard input.")
-        with screen.downloads() as progress:
-            network = load(self.graph, self.reading, progress)
-        screen.note(network.notes)
-        problem = Problem(network, model)
+            raise UsageError("Only one of the input, --caps and --vertices can be standard input.")
+        given: Input = Nothing(model.name, range(self.size or 0))
+        if self.graph is not None:
+            if self.size:
+                raise UsageError("--size is for an objective with no input. Leave out one of them.")
+            with screen.downloads() as progress:
+                given = load_input(self.graph, self.reading, model.takes, progress)
+        screen.note(given.notes)
+        problem = Problem(given, model)
         problem.read_tables(TableFiles(self.caps, self.vertices), self.reading)
         screen.note(words.notes(problem))
         return problem

@@ -1,4 +1,4 @@
-"""`drsub run`: algorithms on one graph."""
+"""`drsub run`: algorithms on one problem."""
 
 import sys
 import textwrap
@@ -41,8 +41,8 @@ def _group_total(_: object, __: object, texts: Sequence[str]) -> GroupTotal:
     return budgets or None
 
 
-@click.command(cls=Sectioned, short_help="Run algorithms on one graph.")
-@reading.graph_argument
+@click.command(cls=Sectioned, short_help="Run algorithms on one problem.")
+@options.argument
 @section(
     "Algorithms",
     click.option(
@@ -104,7 +104,7 @@ def _group_total(_: object, __: object, texts: Sequence[str]) -> GroupTotal:
         help="Write the graph with each run's units, for Gephi or networkx: .graphml or .gexf.",
     ),
 )
-@section("Reading GRAPH", reading.options)
+@section("Reading INPUT", reading.options)
 def run(
     algorithms: tuple[str, ...],
     epsilon: tuple[str, ...],
@@ -117,14 +117,16 @@ def run(
     as_json: bool,
     **rest: Any,
 ) -> None:
-    """Run algorithms on GRAPH: a file, a KONECT archive or folder, - for standard input, or a
-    dataset's name (see `drsub data list`). A count may be written 1000000, 1e6 or 10^6.
+    """Run algorithms on INPUT, a graph or a matrix: a file, a KONECT archive or folder, - for
+    standard input, or a dataset's name (see `drsub data list`). Your own objective may need none.
+    A count may be written 1000000, 1e6 or 10^6.
 
     \b
     Examples:
       drsub run karate -B 1e5 -a sg -a dg -a fast-dg
       drsub run edges.csv --total 1e5 --bound --solution units.csv --plot answer.png
       drsub run edges.csv --vertices users.csv --total 1e5 --group-total north=3e4
+      drsub run features.csv --objective facility-location --total 100
     """
     from drsub_cli.cli import outputs
     from drsub_cli.cli.race import Race
@@ -134,10 +136,10 @@ def run(
 
     request = options.Request.among(rest)
     files = {name: rest[name] for name in MAKERS if rest[name] is not None}
-    allowance = Allowance(request.cap, total, group_total)
     short = {"epsilon": list(map(values.epsilon, epsilon)), "sweeps": [sweeps] if sweeps else []}
     with redirect_stdout(sys.stderr):  # What users' code prints is no result.
         model = request.model()
+        allowance = Allowance(request.cap_for(model), total, group_total)
         methods = _methods(algorithms, short, request, model, budgeted=allowance.is_budgeted)
         runs = [Run(method, allowance, seed) for method in methods]
         code = [source.path for each in runs for source in each.sources(model)]

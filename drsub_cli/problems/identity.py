@@ -28,11 +28,12 @@ def of_model(model: Model) -> Record:
 def of_problem(problem: Problem) -> Record:
     table = problem.table
     identity = {
-        "graph": problem.network.digest(),
+        "graph": problem.input.digest(),
         "objective": of_model(problem.model),
         "caps": _digest(table.caps),
     }
-    identity |= {NAME: problem.network.name} if problem.model.source else {}
+    if problem.model.source and problem.network:
+        identity[NAME] = problem.network.name
     return identity | _unless_empty(costs=_digest(table.costs), groups=_digest(table.groups))
 
 

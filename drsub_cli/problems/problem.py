@@ -10,18 +10,22 @@ import numpy as np
 
 from drsub_cli.arrays import Reals
 from drsub_cli.engine.limits import Limits
-from drsub_cli.errors import DrsubError
+from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.inputs.caps import read_caps
+from drsub_cli.inputs.matrices import Rows
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.vertices import VertexTable, read_vertices
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
+from drsub_cli.problems.origin import Input, Nothing
 from drsub_cli.values import Amount, GroupTotal
 
-FEW_ROWS = 10_000
-"""A graph of this size leaves too little garbage to be worth collecting."""
+
+def is_large(given: Input) -> bool:
+    """A small graph leaves too little garbage to be worth collecting."""
+    return isinstance(given, Network) and len(given.source) > 10_000
 
 
 class Allowance(NamedTuple):
@@ -43,23 +47,34 @@ class TableFiles(NamedTuple):
 
 @dataclass
 class Problem:
-    network: Network
+    input: Input
     model: Model
     table: VertexTable = field(default_factory=VertexTable)
     """What files say of the elements. The others get a run's cap, a cost of 1 and no group."""
     files: TableFiles = field(default_factory=TableFiles)
 
     def __post_init__(self) -> None:
-        self.network = self.model.view(self.network)
+        self.input = self.model.view(self.input)
+
+    @property
+    def network(self) -> Network | None:
+        return self.input if isinstance(self.input, Network) else None
+
+    @property
+    def noun(self) -> tuple[str, str]:
+        """What one element is called, and several."""
+        if isinstance(self.input, Rows) and self.is_on_vertices:
+            return "row", "rows"
+        return ("vertex", "vertices") if self.network else ("element", "elements")
 
     @cached_property
     def objective(self) -> Oracle:
         """One to ask about. To run a method, take `fresh_objective`."""
-        return self.model.build(self.network)
+        return self.model.build(self.input)
 
     def fresh_objective(self) -> Oracle:
         """A user's objective may keep state, which must not pass from one run to the next."""
-        objective = self.model.build(self.network) if self.model.source else self.objective
+        objective = self.model.build(self.input) if self.model.source else self.objective
         return objective.with_costs(self.costs)
 
     def release(self, *, has_users_code: bool) -> None:
@@ -70,14 +85,19 @@ class Problem:
         """
         for name in vars(self).keys() - self.__dataclass_fields__.keys():
             del vars(self)[name]
-        if has_users_code or len(self.network.source) > FEW_ROWS:
+        if has_users_code or is_large(self.input):
             gc.collect()
 
     @cached_property
     def elements(self) -> Sequence[Hashable]:
         """The vertex of each element, or its number if the elements are not vertices."""
-        own, labels = self.objective.vertices, self.network.labels
+        own, labels = self.objective.vertices, self.input.labels
         has_own_graph = self.objective.degrees is not None
+        if isinstance(self.input, Nothing) and labels and len(labels) != self.objective.size:
+            raise UsageError(
+                f"{self.model.name} has {self.objective.size:,} elements, and the size that is "
+                f"given is {len(labels):,}. Leave that out."
+            )
         if self.objective.size == len(labels) and not has_own_graph:
             return labels
         return own or range(self.objective.size)
@@ -85,14 +105,14 @@ class Problem:
     @cached_property
     def is_on_vertices(self) -> bool:
         """Whether each element is a vertex. Numbers are not, even if vertices have those names."""
-        if self.elements is self.network.labels:
+        if self.elements is self.input.labels:
             return True
-        return bool(self.objective.vertices) and set(self.elements) <= set(self.network.labels)
+        return bool(self.objective.vertices) and set(self.elements) <= set(self.input.labels)
 
     @property
     def degrees(self) -> Reals | None:
         """The objective's own, or else the graph's."""
-        if self.objective.degrees is None and self.elements is self.network.labels:
+        if self.network and self.objective.degrees is None and self.elements is self.input.labels:
             return self.network.matrix("unit").sum(axis=1)
         return self.objective.degrees
 
@@ -103,10 +123,10 @@ class Problem:
         return {k: chosen.get(k) if v is None else v for k, v in self.model.settings.items()}
 
     def read_tables(self, files: TableFiles, options: ReadOptions) -> None:
-        labels = self.elements, self.network.labels if self.is_on_vertices else ()
+        labels = self.elements, self.input.labels if self.is_on_vertices else ()
         if files.vertices is not None:
             self.table, notes = read_vertices(files.vertices, *labels, options)
-            self.network.notes += notes
+            self.input.notes += notes
         if files.caps is not None:
             if self.table.caps:
                 raise DrsubError(
@@ -114,7 +134,7 @@ class Problem:
                 )
             own, notes = read_caps(files.caps, *labels, options)
             self.table = replace(self.table, caps=own)
-            self.network.notes += notes
+            self.input.notes += notes
         self.files = files
 
     @property

@@ -14,6 +14,11 @@ from drsub_cli.solving.method import Method
 
 _OF_THE_MODEL = ("p", "weights", "self_weight", "cost")
 _OF_THE_METHOD = ("epsilon", "sweeps")
+FIXED_FIELDS = (
+    *("graph", "vertices", "edges", "objective", *_OF_THE_MODEL, "algorithm", *_OF_THE_METHOD),
+    *("B", "caps", "total", "seed", *MEASURES, "upper_bound", "gap", "repeat", "key", "drsub"),
+    *("spent_cost", "group_total", "vertices_file", "label"),
+)
 
 
 class Facts(NamedTuple):
@@ -21,16 +26,20 @@ class Facts(NamedTuple):
 
     graph: str
     vertices: int
-    edges: int
+    edges: int | None
     model: Model
     settings: Settings
     files: TableFiles
+    varied: Settings
+    """The arguments of its generator that a config varies, by the names of their fields."""
 
     @classmethod
-    def of(cls, problem: Problem) -> "Facts":
+    def of(cls, problem: Problem, varied: Settings | None = None) -> "Facts":
         network = problem.network
-        size = len(network.labels), network.edges
-        return cls(network.name, *size, problem.model, problem.settings, problem.files)
+        size = len(network.labels if network else problem.elements)
+        edges = network.edges if network else None
+        parts = problem.model, problem.settings, problem.files
+        return cls(problem.input.name, size, edges, *parts, varied or {})
 
 
 def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> Record:
@@ -66,7 +75,7 @@ def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> 
     for owner, settings in (("objective", model), ("algorithm", method)):
         for name, value in settings.items():  # A user may call a parameter `seed` or `value`.
             row[f"{owner}_{name}" if name in row else name] = value
-    return row
+    return row | problem.varied
 
 
 def _gap(value: float | None, bound: float | None) -> float | None:
@@ -76,14 +85,15 @@ def _gap(value: float | None, bound: float | None) -> float | None:
     return 1 - value / bound if bound else 0.0
 
 
-def fields(records: Iterable[Record]) -> Record:
+def fields(records: Iterable[Record], last: Iterable[str] = ()) -> Record:
     """Return a row of None with every field, as each method has parameters of its own."""
-    return {name: None for each in records for name in each}
+    found = {name: None for each in records for name in each}
+    return dict.fromkeys([*(name for name in found if name not in last), *last])
 
 
 def units_table(problem: Problem, answers: Mapping[str, Units]) -> Table:
     """List every vertex. One that is no element of the objective, such as a target, gets 0."""
-    labels, elements = problem.network.labels, problem.elements
+    labels, elements = problem.input.labels, problem.elements
     rows = list(zip(elements, *(x.tolist() for x in answers.values()), strict=True))
     if len(elements) < len(labels) and problem.is_on_vertices:
         by_label, zeros = {row[0]: row for row in rows}, [0] * len(answers)

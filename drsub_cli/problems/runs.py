@@ -55,7 +55,7 @@ class Forecast(NamedTuple):
 def forecast(problem: Problem, run: Run, algorithms: dict[str, Algorithm]) -> Forecast:
     """Refuse a run that cannot be made. `algorithms` keeps users' files from loading again."""
     method, objective, limits = run.method, problem.objective, problem.limits(run.allowance)
-    size, edges = len(problem.elements), problem.network.edges
+    size, edges = len(problem.elements), problem.network.edges if problem.network else 0
     if isinstance(method, Bound):
         require_bound(objective)
         revisions = {"algorithm": REVISION, "objective": objective.revision}

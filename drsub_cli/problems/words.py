@@ -1,5 +1,6 @@
 """A problem in words, and what its user should know of it."""
 
+from drsub_cli.inputs.matrices import Rows
 from drsub_cli.parameters import written
 from drsub_cli.problems.problem import Allowance, Problem
 from drsub_cli.values import power_of_ten
@@ -9,6 +10,11 @@ _MOST_NAMED = 3
 
 def headline(problem: Problem) -> str:
     network = problem.network
+    if isinstance(problem.input, Rows):
+        rows, columns = problem.input.values.shape
+        return f"{problem.input.name}: {rows:,} rows, {columns:,} columns"
+    if not network:
+        return f"{problem.input.name}: {len(problem.elements):,} elements"
     edges = "directed edges" if network.directed else "edges"
     return (
         f"{network.name}: {len(network.labels):,} vertices, {network.edges:,} {edges}, "
@@ -44,21 +50,20 @@ def model_line(problem: Problem, allowance: Allowance) -> str:
 
 
 def notes(problem: Problem) -> list[str]:
-    network, model = problem.network, problem.model
-    found = list(network.notes)
-    if model.settings.get("weights") == "file" and network.weight is None:
-        found.append(f"{network.name} has no weights of its own, so each row weighs 1.")
-    if model.is_directed and not network.directed:
-        found.append(
-            f"{network.name} is bipartite, so it runs from left to right, directed or not."
-        )
+    given, network, model = problem.input, problem.network, problem.model
+    found = list(given.notes)
+    if network and model.settings.get("weights") == "file" and network.weight is None:
+        found.append(f"{given.name} has no weights of its own, so each row weighs 1.")
+    if network and model.is_directed and not network.directed:
+        found.append(f"{given.name} is bipartite, so it runs from left to right, directed or not.")
     phrases = problem.objective.settings_in_words(problem.settings)
     if "weight_seed" in model.changed and phrases.get("weight_seed") == "":
         found.append("weight_seed has no effect, as the weights are not random.")
-    if problem.elements is not network.labels and not problem.objective.vertices:
+    if given.labels and problem.elements is not given.labels and not problem.objective.vertices:
         found.append(
-            f"{model.name} has {len(problem.elements):,} elements, and {network.name} has "
-            f"{len(network.labels):,} vertices. So the elements go by number, from 0."
+            f"{model.name} has {len(problem.elements):,} elements, and {given.name} has "
+            f"{len(given.labels):,} {'vertices' if network else 'rows'}. "
+            "So the elements go by number, from 0."
         )
     return found
 

@@ -7,8 +7,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from drsub_cli.errors import DrsubError, suggest
-from drsub_cli.parameters import written
+from drsub_cli.parameters import Settings, written
 from drsub_cli.problems.model import Model
+from drsub_cli.problems.records import Facts
 from drsub_cli.problems.runs import Bound, Run
 from drsub_cli.solving.method import Method, labelled
 from drsub_cli.values import GroupTotal
@@ -22,8 +23,8 @@ class Axis:
     """As `across` and the heading of a column give it."""
     title: str
     values: list[Value]
-    of: Callable[[Model, Run], Any] | None = None
-    """For a limit, or a parameter of the objective: its value in a run."""
+    of: Callable[[Any, Run], Any] | None = None
+    """Unless it is a parameter of algorithms: its value, given the Facts and the run."""
     parameter: str | None = None
     """For a parameter of some algorithms: its name."""
 
@@ -31,9 +32,10 @@ class Axis:
     def is_numeric(self) -> bool:
         return not any(isinstance(value, str) for value in self.values)
 
-    def place(self, model: Model, run: Run) -> Value:
+    def place(self, facts: Facts, run: Run) -> Value:
+        """A graph that lacks the argument has the place ""."""
         assert self.of
-        return _plain(self.of(model, run))
+        return _plain(self.of(facts, run))
 
 
 class Series(NamedTuple):
@@ -45,11 +47,15 @@ class Series(NamedTuple):
     """Its place on an axis of algorithms. A method that does not vary there has none."""
 
 
-def find(models: Sequence[Model], methods: Sequence[Method], runs: Sequence[Run]) -> list[Axis]:
-    """Return B, the budgets that are set, and each parameter that has several values."""
+def find(
+    models: Sequence[Model], methods: Sequence[Method], runs: Sequence[Run], varied: list[Settings]
+) -> list[Axis]:
+    """Return B, the budgets that are set, each parameter that has several values, and each
+    argument that the instances have `varied`.
+    """
 
-    def limit(name: str, title: str, of: Callable[[Model, Run], Any]) -> Axis:
-        return Axis(name, title, _distinct(of(models[0], run) for run in runs), of)
+    def limit(name: str, title: str, of: Callable[[Any, Run], Any]) -> Axis:
+        return Axis(name, title, _distinct(of(None, run) for run in runs), of)
 
     axes = [limit("B", "Cap B", lambda _, run: run.allowance.cap)]
     if runs[0].allowance.total is not None:
@@ -69,6 +75,9 @@ def find(models: Sequence[Model], methods: Sequence[Method], runs: Sequence[Run]
         taken = ("graph", "algorithm", *(axis.name for axis in axes))
         return f"{owner}_{name}" if name in taken else name
 
+    for name in dict.fromkeys(name for each in varied for name in each):
+        values = _distinct(each[name] for each in varied if name in each)
+        axes.append(Axis(name, name.replace("_", " "), values, partial(_argument, name)))
     for name in models[0].settings:
         if len(values := _distinct(model.settings[name] for model in models)) > 1:
             axes.append(Axis(free("objective", name), name, values, partial(_setting, name)))
@@ -83,21 +92,22 @@ def pick(axes: Sequence[Axis], across: str | None) -> Axis:
     by_name = {axis.name: axis for axis in axes}
     if across is None:
         return max(axes, key=lambda axis: len(axis.values))
+    if across not in by_name:  # runs.csv has its owner before a name that is taken.
+        across = across.removeprefix("objective_").removeprefix("algorithm_")
     if across not in by_name:
         raise DrsubError(f"'{across}' is not varied. {suggest(across, by_name)}")
     return by_name[across]
 
 
-def series(methods: Sequence[Method], across: Axis) -> dict[str, Series]:
+def series(methods: Sequence[Method], across: Axis, averaged: Sequence[Axis]) -> dict[str, Series]:
     """Return the line of each method, by its label. `methods` are not yet labelled."""
-    name = across.parameter
+    name, merged = across.parameter, list(methods)
     varying = _varying(methods, name) if name else []
-    merged = [
-        replace(method, settings={k: v for k, v in method.settings.items() if k != name})
-        if method in varying
-        else method
-        for method in methods
-    ]
+    for parameter in filter(None, (axis.parameter for axis in (across, *averaged))):
+        for method in _varying(methods, parameter):
+            line = merged[index := methods.index(method)]
+            kept = {key: value for key, value in line.settings.items() if key != parameter}
+            merged[index] = replace(line, settings=kept)
     distinct = [method for index, method in enumerate(merged) if method not in merged[:index]]
     lines, found = labelled(distinct), {Bound().label: Series(Bound().label)}
     for method, run_as, line in zip(methods, labelled(methods), merged, strict=True):
@@ -106,9 +116,10 @@ def series(methods: Sequence[Method], across: Axis) -> dict[str, Series]:
     return found
 
 
-def baseline(methods: Sequence[Method], across: Axis, wanted: str, *, bound: bool) -> str:
+def baseline(
+    methods: Sequence[Method], lines: dict[str, Series], wanted: str, *, bound: bool
+) -> str:
     """Return the label of the line that `relative_to` means: by that label, or by its name."""
-    lines = series(methods, across)
     names = {lines[each.label].label: each.name for each in labelled(methods)}
     names |= {Bound().label: "bound"} if bound else {}
     if wanted in names:
@@ -145,12 +156,16 @@ def _varied_groups(budgets: Sequence[GroupTotal]) -> list[str]:
     return [group for group, count in counts.items() if count > 1 and is_whole]
 
 
-def _budget(group: str, _: Model, run: Run) -> Any:
+def _budget(group: str, _: Facts, run: Run) -> Any:
     return isinstance(run.allowance.group_total, dict) and run.allowance.group_total[group]
 
 
-def _setting(name: str, model: Model, _: Run) -> Any:
-    return model.settings[name]
+def _setting(name: str, facts: Facts, _: Run) -> Any:
+    return facts.model.settings[name]
+
+
+def _argument(name: str, facts: Facts, _: Run) -> Any:
+    return facts.varied.get(name, "")
 
 
 def _plain(value: Any) -> Value:

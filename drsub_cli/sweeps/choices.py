@@ -19,7 +19,7 @@ from drsub_cli.values import GroupTotal
 def models(config: Config, base: Path) -> list[Model]:
     lists = dict(config.objective)
     name, as_published = lists.pop("name", "revenue"), lists.pop("as_published", False)
-    model = Model.named(name, base)
+    model = Model.named(name, base, has_input=bool(config.graphs or config.matrices))
     for key in lists:
         # For a parameter of another of our objectives, the model has a better word.
         if key not in model.settings and key not in _of_our_objectives():

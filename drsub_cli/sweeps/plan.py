@@ -16,13 +16,13 @@ from drsub_cli.inputs.download import Downloading
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.problems import identity, words
 from drsub_cli.problems.model import Model
-from drsub_cli.problems.problem import FEW_ROWS, Allowance, Problem, TableFiles
-from drsub_cli.problems.records import Facts
+from drsub_cli.problems.problem import Allowance, Problem, TableFiles, is_large
+from drsub_cli.problems.records import FIXED_FIELDS, Facts
 from drsub_cli.problems.runs import Bound, Forecast, Record, Run, forecast
 from drsub_cli.solving.method import Method, labelled
-from drsub_cli.sweeps import axes, choices, networks
+from drsub_cli.sweeps import axes, choices, instances
 from drsub_cli.sweeps.axes import Axis, Value
-from drsub_cli.sweeps.config import Config, Table
+from drsub_cli.sweeps.config import OF_ANY_GRAPH, Config, Table
 from drsub_cli.sweeps.shelf import PROTOCOL, Shelf, Slot
 from drsub_cli.sweeps.workers.messages import Order
 from drsub_cli.usercode.source import Source
@@ -32,6 +32,8 @@ class Subject(NamedTuple):
     """What a plan keeps in memory of a problem."""
 
     facts: Facts
+    family: str
+    """What tables call it. Instances that `vary` made share one."""
     identity: Record
     description: list[str]
     rows_digest: str | None
@@ -66,6 +68,7 @@ class Plan:
     """Before they are labelled, as a line's label depends on the axis that it runs along."""
     axes: list[Axis]
     across: Axis
+    averaged: list[Axis]
     baseline: str | None
     """The label of the line that ratios are taken to."""
     notes: list[str]
@@ -82,14 +85,14 @@ class Plan:
 
     def place(self, job: Job) -> dict[str, Value]:
         """Return its value on each axis but those of algorithms, which its label shows."""
-        model = self.problems[job.problem].facts.model
-        return {axis.name: axis.place(model, job.run) for axis in self.axes if axis.of}
+        facts = self.problems[job.problem].facts
+        return {axis.name: axis.place(facts, job.run) for axis in self.axes if axis.of}
 
     def describe(self, job: Job) -> str:
-        parts = [f"{name} = {axes.shown(value)}" for name, value in self.place(job).items()]
+        parts = [f"{name} = {axes.shown(at)}" for name, at in self.place(job).items() if at != ""]
         if self.config.repeats > 1 and not job.is_bound:
             parts.append(f"repeat {job.repeat}")
-        graph = self.problems[job.problem].facts.graph
+        graph = self.problems[job.problem].family
         return f"{job.run.method.label} on {graph} at {', '.join(parts)}"
 
     def describe_model(self) -> str:
@@ -128,34 +131,59 @@ def _plan(config: Config, base: Path, stand_ins: bool, progress: Downloading | N
         models = choices.models(config, base)
     with _under("algorithms"):
         methods = choices.methods(config, base)
-    notes, runs = choices.unread(config, methods, models[0]), _runs(config, methods)
-    varied, baseline = axes.find(models, methods, runs), None
-    with _under("across"):
-        across = axes.pick(varied, config.across)
-    if config.relative_to is not None:
-        with _under("relative_to"):
-            baseline = axes.baseline(methods, across, config.relative_to, bound=config.bound)
-    plan = Plan(config, models, methods, varied, across, baseline, notes)
+    notes = config.notes + choices.unread(config, methods, models[0])
+    config.B = config.B or [models[0].default_cap]
+    runs, inputs = _runs(config, methods), instances.expand(config)
+    taken = {*FIXED_FIELDS, *models[0].settings, *(name for m in methods for name in m.settings)}
+    arguments = [
+        {f"graph_{name}" if name in taken else name: value for name, value in each.varied.items()}
+        for each in inputs
+    ]
+    varied = axes.find(models, methods, runs, arguments)
+    plan = Plan(config, models, methods, varied, *_layout(config, varied, methods), notes)
 
     # All the names are needed before any problem is, as a user's objective can read its graph's.
     names, slots = [], []
-    for graph in config.graphs:
-        with _under("graphs"):
-            network, dataset = networks.network(graph, base, stand_ins, progress)
+    for instance in inputs:
+        with _under("matrices" if instance.is_matrix else "graphs"):
+            given, dataset = instances.load(instance, models[0], base, stand_ins, progress)
         plan.stand_ins += [dataset] if dataset else []
-        names.append(network.name)
-        slots.append(plan.shelf.put(network))
-        if len(network.source) > FEW_ROWS:
+        names.append(given.name)
+        slots.append(plan.shelf.put(given))
+        if is_large(given):
             gc.collect()  # The networkx graph that it may have come from is a cycle.
-        del network
-    names = networks.named_apart(names, config.graphs)
-    for graph, name, slot in zip(config.graphs, names, slots, strict=True):
+        del given
+    for index, family in enumerate(instances.named_apart(names, inputs)):
+        table, slot = inputs[index].table, slots[index]
+        name = names[index] if "vary" in table else family
         for model in models:
-            problem = _problem(plan.shelf, slot, name, graph, model, base)
-            _add(plan, problem, slot, runs)
+            problem = _problem(plan.shelf, slot, name, table, model, base)
+            _add(plan, problem, Facts.of(problem, arguments[index]), family, slot, runs)
             problem.release(has_users_code=any(run.sources(model) for run in runs))
     plan.notes = list(dict.fromkeys(plan.notes))
     return plan
+
+
+def _layout(
+    config: Config, varied: list[Axis], methods: list[Method]
+) -> tuple[Axis, list[Axis], str | None]:
+    """Return the axis across, those that are averaged, and the baseline."""
+    with _under("average"):
+        averaged = [axes.pick(varied, name) for name in config.average]
+        shown = [axis for axis in varied if axis not in averaged]
+        if not shown or config.across in config.average:
+            raise DrsubError("the axis across cannot be averaged.")
+    with _under("across"):
+        across = axes.pick(shown, config.across)
+    if config.relative_to is None:
+        return across, averaged, None
+    with _under("relative_to"):
+        lines = axes.series(methods, across, averaged)
+        return (
+            across,
+            averaged,
+            axes.baseline(methods, lines, config.relative_to, bound=config.bound),
+        )
 
 
 def _runs(config: Config, methods: list[Method]) -> list[Run]:
@@ -169,21 +197,24 @@ def _runs(config: Config, methods: list[Method]) -> list[Run]:
 def _problem(
     shelf: Shelf, slot: Slot, name: str, graph: Table, model: Model, base: Path
 ) -> Problem:
-    network = shelf.network(slot)
-    network.name = name
+    given = shelf.input(slot)
+    given.name = name
     with _under("objective"):
-        problem = Problem(network, model)
-        problem.objective  # noqa: B018 (built here, so that its failure has this heading)
+        problem = Problem(given, model)
+        problem.elements  # noqa: B018 (built here, so that its failure has this heading)
     with _under("graphs"):
         files = TableFiles(**{k: str(base / graph[k]) for k in TableFiles._fields if k in graph})
-        problem.read_tables(files, ReadOptions.among(graph if "path" in graph else {}))
+        of_tables = {key: graph[key] for key in OF_ANY_GRAPH if key in graph}
+        problem.read_tables(files, ReadOptions.among(graph if "path" in graph else of_tables))
     return problem
 
 
-def _add(plan: Plan, problem: Problem, network: Slot, runs: list[Run]) -> None:
+def _add(
+    plan: Plan, problem: Problem, facts: Facts, family: str, slot: Slot, runs: list[Run]
+) -> None:
     """Check a problem's runs, and add them."""
     config, index, shared = plan.config, len(plan.problems), identity.of_problem(problem)
-    with _under(f"group_total: {problem.network.name}"):
+    with _under(f"group_total: {problem.input.name}"):
         for each in {repr(run.allowance.group_total): run.allowance for run in runs}.values():
             problem.limits(each)
     algorithms: dict[str, Algorithm] = {}
@@ -196,9 +227,7 @@ def _add(plan: Plan, problem: Problem, network: Slot, runs: list[Run]) -> None:
             whole |= identity.of_twin(run.method, plan.methods)
             seeded = run._replace(seed=identity.seed_of(whole))
             plan.jobs.append(Job(index, seeded, repeat, whole, identity.key_of(whole), *about))
-    rows = datasets.rows_digest(problem.network) if config.reference else None
-    slots = network, plan.shelf.put_problem(problem)
-    plan.problems.append(
-        Subject(Facts.of(problem), shared, words.model_parts(problem), rows, slots)
-    )
+    rows = datasets.rows_digest(problem.network) if config.reference and problem.network else None
+    slots = slot, plan.shelf.put_problem(problem)
+    plan.problems.append(Subject(facts, family, shared, words.model_parts(problem), rows, slots))
     plan.notes += words.notes(problem)

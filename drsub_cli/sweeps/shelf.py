@@ -11,7 +11,7 @@ import weakref
 from typing import NamedTuple
 
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs.network import Network
+from drsub_cli.problems.origin import Input
 from drsub_cli.problems.problem import Problem
 
 _IN_MEMORY = 2**22
@@ -46,15 +46,15 @@ class Shelf:
     def put_problem(self, problem: Problem) -> Slot:
         """Keep all but its graph, which several problems may share."""
         parts = problem.model, problem.table, problem.files
-        return self.put((problem.network.name, parts))
+        return self.put((problem.input.name, parts))
 
-    def network(self, slot: Slot) -> Network:
-        network: Network = pickle.loads(self._read(slot))
-        return network
+    def input(self, slot: Slot) -> Input:
+        given: Input = pickle.loads(self._read(slot))
+        return given
 
-    def parcel(self, network: Slot, problem: Slot) -> bytes:
+    def parcel(self, given: Slot, problem: Slot) -> bytes:
         """Return a problem as it is sent to a worker."""
-        return self._read(network) + self._read(problem)
+        return self._read(given) + self._read(problem)
 
     def _read(self, slot: Slot) -> bytes:
         with self._lock:
@@ -64,6 +64,6 @@ class Shelf:
 
 def unpack(parcel: bytes) -> Problem:
     stream = io.BytesIO(parcel)
-    network = pickle.load(stream)
-    network.name, parts = pickle.load(stream)
-    return Problem(network, *parts)
+    given = pickle.load(stream)
+    given.name, parts = pickle.load(stream)
+    return Problem(given, *parts)

@@ -1,7 +1,5 @@
 """Starting a worker takes seconds, and so do figures. Only the tests that are about them pay."""
 
-import gc
-
 import pytest
 
 from drsub_cli.reports.sweep import plots
@@ -15,14 +13,6 @@ def in_this_process(jobs, plan, tasks, stop):
     for task in tasks:
         if not stop.is_set():
             yield Event(task, bench.attempt(plan.parcel(task.problem), plan.order(task)))
-
-
-@pytest.fixture(autouse=True)
-def _quick_collections():
-    """As in a worker, collecting garbage after a user's code then skips the libraries' objects."""
-    gc.freeze()
-    yield
-    gc.unfreeze()
 
 
 @pytest.fixture

@@ -95,7 +95,7 @@ def test_a_stop_fetches_what_has_finished_and_ends_the_rest(near_cluster):
         events = workers(plan, plan.jobs, stop)  # B = 7 is the last, and it waits for ever.
         assert next(events).job is None
         (run,) = wait_for(caught)
-        states = events.gi_frame.f_locals["flight"].tasks
+        states = events.gi_frame.f_locals["flight"].jobs
         wait_for(lambda: sum(future.done() for future in states) == 3)
         stop.set()
         assert [(task.run.allowance.cap, type(news)) for task, news in events] == [

@@ -30,10 +30,12 @@ class Allocation:
     degrees: Reals
     limits: Limits
     x: Units
+    noun: tuple[str, str] = ("vertex", "vertices")
 
     def summary(self) -> str:
         units, chosen = spent(self.x), np.count_nonzero(self.x)
-        return f"{units:,} unit{'s' * (units != 1)} to {chosen:,} of {len(self.x):,} vertices"
+        given = "1 unit" if units == 1 else f"{units:,} units"
+        return f"{given} to {chosen:,} of {len(self.x):,} {self.noun[1]}"
 
     def top(self, most: int) -> list[int]:
         """Return the elements that got most. Of two that tie, the better connected is first."""
@@ -45,9 +47,9 @@ class Allocation:
             return None
         least, most = others[-1], others[0]
         if len(others) == 1:
-            return f"1 more vertex gets {most:,}."
+            return f"1 more {self.noun[0]} gets {most:,}."
         each = f"{most:,}" if least == most else f"{least:,} to {most:,}"
-        return f"{len(others):,} more vertices get {each} each."
+        return f"{len(others):,} more {self.noun[1]} get {each} each."
 
     def accounts(self, most: int) -> list[Account]:
         """Return one for each group. Past `most`, those that spent least are put together."""

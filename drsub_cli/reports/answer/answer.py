@@ -40,7 +40,8 @@ class Answer(NamedTuple):
     def allocation(self, problem: Problem) -> Allocation:
         degrees = problem.degrees
         degrees = np.zeros(len(self.x)) if degrees is None else degrees
-        return Allocation(problem.elements, degrees, problem.limits(self.run.allowance), self.x)
+        limits = problem.limits(self.run.allowance)
+        return Allocation(problem.elements, degrees, limits, self.x, problem.noun)
 
     def verdict(self) -> str:
         """Say in a sentence what it earns, and what is proven of that."""

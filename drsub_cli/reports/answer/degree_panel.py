@@ -1,4 +1,4 @@
-"""A large network, as units against degree."""
+"""Units against one number for each element: a large network's degrees, or else their order."""
 
 from typing import Any
 
@@ -10,27 +10,36 @@ from matplotlib.lines import Line2D
 
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.reports.answer.allocation import Allocation
-from drsub_cli.reports.answer.marks import discs, label_discs
+from drsub_cli.reports.answer.marks import discs, framed, label_discs
 from drsub_cli.reports.answer.sheet import MUTED, Sheet
 
 _CELL = 6.0  # points
 _LABELS = 5
 _BANDS = 10
 _GRID = "#eef1f4"
-_MARGINS = np.array([56, 34, -66, -56])
 
 
 def draw_degrees(
     sheet: Sheet, box: Reals, allocation: Allocation, colours: ScalarMappable, title: str
 ) -> None:
-    box, chosen = box + _MARGINS, allocation.x[allocation.x > 0]
-    axes = sheet.axes(*box)
-    axes.set(xlabel=title, axisbelow=True)
-    axes.spines[["top", "right"]].set_visible(False)
+    (axes, box), chosen = framed(sheet, box, title), allocation.x[allocation.x > 0]
     if len(chosen) > _LABELS and chosen.min() >= 0.9 * chosen.max():
         _bars(axes, allocation, colours)
     else:
-        _dots(sheet, axes, box, allocation, colours)
+        degrees = allocation.degrees
+        least = degrees[degrees > 0].min(initial=np.inf)
+        if degrees.max() > 30 * least:
+            axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.5)
+        _dots(sheet, axes, box, allocation, degrees, colours)
+
+
+def draw_in_order(
+    sheet: Sheet, box: Reals, allocation: Allocation, colours: ScalarMappable
+) -> None:
+    """Elements with no graph and no rows have only their order."""
+    axes, box = framed(sheet, box, "Element")
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    _dots(sheet, axes, box, allocation, np.arange(len(allocation.x), dtype=float), colours)
 
 
 def _bars(axes: Axes, allocation: Allocation, colours: ScalarMappable) -> None:
@@ -54,14 +63,16 @@ def _bars(axes: Axes, allocation: Allocation, colours: ScalarMappable) -> None:
 
 
 def _dots(
-    sheet: Sheet, axes: Axes, box: Reals, allocation: Allocation, colours: ScalarMappable
+    sheet: Sheet,
+    axes: Axes,
+    box: Reals,
+    allocation: Allocation,
+    places: Reals,
+    colours: ScalarMappable,
 ) -> None:
     """Vertices that would overlap share one dot, so a million are as quick as a thousand."""
-    degrees, units = allocation.degrees, allocation.x.astype(float)
-    least, most = degrees[degrees > 0].min(initial=np.inf), degrees.max()
-    if most > 30 * least:
-        axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.5)
-    axes.update_datalim([(degrees.min(), 0), (most, max(units.max(), 1))])
+    units = allocation.x.astype(float)
+    axes.update_datalim([(places.min(), 0), (places.max(), max(units.max(), 1))])
     axes.margins(0.05, 0.07)
     axes.autoscale_view()
     axes.set(ylabel="Units", autoscale_on=False)
@@ -71,7 +82,7 @@ def _dots(
     axes.grid(color=_GRID, linewidth=0.7)
 
     to_share = axes.transScale + axes.transLimits
-    points = to_share.transform(np.column_stack([degrees, units])) * box[2:]
+    points = to_share.transform(np.column_stack([places, units])) * box[2:]
     column, row = (points // _CELL).astype(np.int64).T
     keys = (column * 10_000 + row) * 2 + (units > 0)
     _, cell, counts = np.unique(keys, return_inverse=True, return_counts=True)
@@ -83,16 +94,16 @@ def _dots(
     discs(overlay, centres[order], radii[order], fills[order], **rims)
     names = {int(cell[e]): allocation.elements[e] for e in reversed(allocation.top(_LABELS))}
     label_discs(sheet, overlay, names, centres, radii, fills)
-    _legend(axes, counts.max())
+    _legend(axes, counts.max(), allocation.noun[1])
 
 
-def _legend(axes: Axes, most: int) -> None:
+def _legend(axes: Axes, most: int, plural: str) -> None:
     samples = 10 ** np.arange(len(str(most)))
     style: Any = {"marker": "o", "linestyle": "", "color": MUTED, "mfc": "white", "mew": 0.6}
     dots = [Line2D([], [], markersize=2 * radius, **style) for radius in _radius(samples)]
     axes.legend(
         [Line2D([], [], linestyle=""), *dots],
-        ["Vertices in a dot:", *(f"{sample:,}" for sample in samples)],
+        [f"{plural.capitalize()} in a dot:", *(f"{sample:,}" for sample in samples)],
         loc="lower right",
         bbox_to_anchor=(1, 1),
         ncols=len(dots) + 1,

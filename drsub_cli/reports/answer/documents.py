@@ -8,6 +8,7 @@ import numpy as np
 from drsub_cli.arrays import Matrix
 from drsub_cli.errors import note
 from drsub_cli.files import csv_text
+from drsub_cli.inputs.network import Network
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.records import units_table
@@ -30,7 +31,10 @@ def _solution(problem: Problem, answers: list[Answer], kind: str) -> str:
 
 
 def _export(problem: Problem, answers: list[Answer], kind: str) -> bytes:
-    return export(problem.network, _weights(problem), dict(_columns(problem, answers)), kind)
+    network = problem.network
+    assert network
+    columns = dict(_columns(problem, network, answers))
+    return export(network, _weights(network, _edge_settings(problem)), columns, kind)
 
 
 def _edge_settings(problem: Problem) -> Settings:
@@ -38,9 +42,8 @@ def _edge_settings(problem: Problem) -> Settings:
     return {} if problem.model.source else problem.settings
 
 
-def _weights(problem: Problem) -> Matrix:
+def _weights(network: Network, settings: Settings) -> Matrix:
     """Those of the run if it made its own, and otherwise the file's."""
-    network, settings = problem.network, _edge_settings(problem)
     if settings.get("weights") in ("rows", "random"):
         return network.matrix(settings["weights"], settings["weight_seed"])
     if network.weight_fault:
@@ -49,8 +52,10 @@ def _weights(problem: Problem) -> Matrix:
     return network.matrix("file")
 
 
-def _columns(problem: Problem, answers: list[Answer]) -> Iterator[tuple[str, Column]]:
-    network, limits = problem.network, problem.limits(answers[0].run.allowance)
+def _columns(
+    problem: Problem, network: Network, answers: list[Answer]
+) -> Iterator[tuple[str, Column]]:
+    limits = problem.limits(answers[0].run.allowance)
     places = positions(problem.elements, network.labels)
 
     def by_vertex(cells: Any, otherwise: int | None = None) -> Any:
@@ -74,11 +79,11 @@ def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
     from drsub_cli.reports.answer.picture import Captions, picture
 
     best, network = best_of(answers), problem.network
-    degree = "Out-degree" if network.directed else "Degree"
+    degree = "Out-degree" if network and network.directed else "Degree"
     if _edge_settings(problem).get("weights", "unit") != "unit":
         degree = f"Weighted {degree.lower()}"
     captions = Captions(best.verdict(), model_line(problem, best.run.allowance), degree)
-    content, unwritable = picture(network, best.allocation(problem), captions, kind)
+    content, unwritable = picture(problem.input, best.allocation(problem), captions, kind)
     if unwritable:
         some = " ".join(sorted(unwritable)[:5])
         note(f"no installed font has {some}, so the picture spells them out. SVG does not.")

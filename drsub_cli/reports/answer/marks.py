@@ -14,6 +14,15 @@ _BACKING = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.85, "
 _CENTRED: Any = {"ha": "center", "va": "center_baseline", "zorder": 5}
 
 
+def framed(sheet: Sheet, box: Reals, title: str) -> tuple[Axes, Reals]:
+    """Return axes with room for their ticks and titles, and the box that they fill."""
+    box = box + np.array([56, 34, -66, -56])
+    axes = sheet.axes(*box)
+    axes.set(xlabel=title, axisbelow=True)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes, box
+
+
 def discs(axes: Axes, centres: Reals, radii: Reals, fills: Reals, **style: Any) -> None:
     axes.scatter(centres[:, 0], centres[:, 1], (2 * radii) ** 2, fills, clip_on=False, **style)
 

@@ -9,10 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 
+from drsub_cli.inputs.matrices import Rows
 from drsub_cli.inputs.network import Network
+from drsub_cli.problems.origin import Input
 from drsub_cli.reports.answer.allocation import Account, Allocation, money
-from drsub_cli.reports.answer.degree_panel import draw_degrees
+from drsub_cli.reports.answer.degree_panel import draw_degrees, draw_in_order
 from drsub_cli.reports.answer.network_panel import draw_network
+from drsub_cli.reports.answer.rows_panel import draw_rows
 from drsub_cli.reports.answer.sheet import FAINT, MUTED, Sheet, new_sheet
 
 _MOST_VERTICES, _MOST_EDGES = 400, 2000
@@ -33,21 +36,24 @@ class Captions(NamedTuple):
 
 
 def picture(
-    network: Network, allocation: Allocation, captions: Captions, kind: str
+    given: Input, allocation: Allocation, captions: Captions, kind: str
 ) -> tuple[bytes, set[str]]:
     """Return a "png", "pdf" or "svg", and the characters for which there was no font."""
     warm = matplotlib.colormaps["YlOrRd"](np.linspace(0.15, 0.92, 256))
     colours = ScalarMappable(Normalize(0, max(int(allocation.x.max()), 1)), ListedColormap(warm))
     box = np.array([_MARGIN, _MARGIN, _SIDE - 2 * _MARGIN, _TOP - _MARGIN + 10])
-    is_small = len(network.labels) <= _MOST_VERTICES and network.edges <= _MOST_EDGES
     groups = sorted(allocation.limits.members, key=str)
     hues = dict(zip(groups, _HUES, strict=False)) if len(groups) <= len(_HUES) else {}
     with new_sheet(_WIDTH, _HEIGHT, kind) as sheet:
-        _head(sheet, network, allocation, captions)
-        if is_small:
-            draw_network(sheet, box, network, allocation, colours, hues)
+        _head(sheet, given.name, allocation, captions)
+        if isinstance(given, Rows) and len(given.labels) == len(allocation.x):
+            draw_rows(sheet, box, given.values, allocation, colours)
+        elif not isinstance(given, Network):
+            draw_in_order(sheet, box, allocation, colours)
+        elif len(given.labels) <= _MOST_VERTICES and given.edges <= _MOST_EDGES:
+            draw_network(sheet, box, given, allocation, colours, hues)
             key = "Size and colour show units. A white vertex gets none."
-            if len(allocation.x) < len(network.labels):
+            if len(allocation.x) < len(given.labels):
                 key += " A grey one is a target."
             if hues:
                 key += " A halo shows a group."
@@ -61,9 +67,9 @@ def picture(
         return sheet.saved(), sheet.unwritable
 
 
-def _head(sheet: Sheet, network: Network, allocation: Allocation, captions: Captions) -> None:
+def _head(sheet: Sheet, name: str, allocation: Allocation, captions: Captions) -> None:
     width = _WIDTH - 2 * _MARGIN
-    title = f"{sheet.fit(network.name, 260, 16)}: {allocation.summary()}"
+    title = f"{sheet.fit(name, 260, 16)}: {allocation.summary()}"
     sheet.write(_MARGIN, _HEIGHT - 30, title, size=16)
     sheet.write(_MARGIN, _HEIGHT - 48, sheet.fit(captions.result, width, 11), size=11)
     sheet.write(_MARGIN, _HEIGHT - 63, sheet.fit(captions.model, width), color=MUTED)
@@ -74,11 +80,11 @@ def _top_vertices(
 ) -> float:
     """Return how far down it reaches."""
     if not (top := allocation.top(most)):
-        sheet.write(_SIDE, _TOP, "No vertex gets a unit.", color=MUTED)
+        sheet.write(_SIDE, _TOP, f"No {allocation.noun[0]} gets a unit.", color=MUTED)
         return _TOP
     units = allocation.x[top]
     names, figures = [allocation.elements[e] for e in top], [f"{each:,}" for each in units]
-    axes = _rows(sheet, _TOP, "Units of the top vertices", names, figures)
+    axes = _rows(sheet, _TOP, f"Units of the top {allocation.noun[1]}", names, figures)
     axes.barh(range(len(top)), units / units[0], 0.68, color=colours.to_rgba(units))
     bottom = _TOP - _ROW * len(top) - 6
     if rest := allocation.rest(len(top)):

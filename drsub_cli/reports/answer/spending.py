@@ -41,7 +41,7 @@ def _top(allocation: Allocation) -> Iterator[Block]:
     if not (top := allocation.top(_TOP)):
         return
     x, limits, everything = allocation.x, allocation.limits, spent(allocation.x)
-    columns = {"Top vertices": [str(allocation.elements[e]) for e in top]}
+    columns = {f"Top {allocation.noun[1]}": [str(allocation.elements[e]) for e in top]}
     if limits.groups:
         columns["Group"] = [str(limits.groups[e] or "") for e in top]
     words = len(columns)

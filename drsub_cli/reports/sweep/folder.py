@@ -36,7 +36,7 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     grids = {name: grid(sweep, measure, plan.across) for name, measure in _MEASURES.items()}
     for name, each in list(grids.items()):
         if plan.baseline and any(line.label == plan.baseline for line in each.lines):
-            grids[f"{name}_ratio"] = each.relative_to(plan.baseline)
+            grids[f"{name}_ratio"] = grid(sweep, each.measure, plan.across, plan.baseline)
     tables, csvs = list(grids.values()), grids
     if _is_classic(plan):
         longer = pick([axis for axis in plan.axes if axis.of], None)
@@ -89,7 +89,7 @@ def _is_classic(plan: Plan) -> bool:
     """
     config = plan.config
     has_tables = any(len(table) > 1 for table in config.algorithms)
-    is_new = has_tables or config.across or config.relative_to
+    is_new = has_tables or config.across or config.relative_to or config.average
     return not is_new and all(axis.name in ("B", "total", "epsilon") for axis in plan.axes)
 
 
@@ -98,14 +98,17 @@ def _pictures(sweep: Sweep, grids: Mapping[str, Grid]) -> dict[str, Grid]:
     pictures = {**grids, "seconds": grid(sweep, "seconds", plan.across)}
     if plan.config.total:
         total = pick(plan.axes, "total")
-        is_other = total is not plan.across and len(total.values) > 1
+        is_other = total is not plan.across and total not in plan.averaged and len(total.values) > 1
         pictures["budget"] = grid(sweep, "value", total) if is_other else grids["objective"]
     return pictures
 
 
 def _preface(plan: Plan) -> str:
     preface = f"Objective: {plan.describe_model()}. The best of each column is in bold."
-    if plan.config.repeats > 1:
+    if plan.averaged:
+        over = ", ".join(axis.name for axis in plan.averaged)
+        preface += f" Cells are the mean ± the standard deviation over {over}, and any repeats."
+    elif plan.config.repeats > 1:
         preface += f" Cells are the mean ± the standard deviation of {plan.config.repeats} repeats."
     return preface
 

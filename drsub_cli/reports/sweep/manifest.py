@@ -32,7 +32,7 @@ def manifest(sweep: Sweep) -> str:
         | {name: values for name, values in listed.items() if len(values) > 1},
     }
     graphs = {
-        problem.facts.graph: {
+        (problem.facts.graph, problem.identity["graph"]): {
             "name": problem.facts.graph,
             "vertices": problem.facts.vertices,
             "edges": problem.facts.edges,

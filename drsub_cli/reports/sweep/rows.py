@@ -27,7 +27,9 @@ def runs_csv(sweep: Sweep) -> str:
         return records.record(facts, job.run, measured, **own)
 
     jobs = [job for job in plan.jobs if not job.is_bound]
-    blank = records.fields(map(record, {job.run.method.label: job for job in jobs}.values()))
+    kinds = {(job.run.method.label, plan.problems[job.problem].family): job for job in jobs}
+    varied = dict.fromkeys(name for each in plan.problems for name in each.facts.varied)
+    blank = records.fields(map(record, kinds.values()), last=varied)
     done = (job for job in jobs if job.key in sweep.results)
     return csv_text(list(blank), ((blank | record(job)).values() for job in done))
 

@@ -2,8 +2,8 @@
 
 import re
 import statistics
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 from drsub_cli.files import csv_text
 from drsub_cli.sweeps import axes
@@ -11,6 +11,7 @@ from drsub_cli.sweeps.axes import Axis, Value
 from drsub_cli.sweeps.runner import Sweep
 from drsub_cli.values import figure
 
+K = TypeVar("K")
 TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls", "seconds": "Seconds"}
 
 
@@ -29,7 +30,7 @@ class Line(NamedTuple):
 
     @property
     def conditions(self) -> list[str]:
-        return [f"{name} = {axes.shown(at)}" for name, at in self.held]
+        return [f"{name} = {axes.shown(at)}" for name, at in self.held if at != ""]
 
     @property
     def typeset(self) -> tuple[str, str, str]:
@@ -51,10 +52,6 @@ class Cell(NamedTuple):
         least, most = self.span or (self.mean, self.mean)
         deviation = self.deviation or 0
         return max(self.mean - deviation, least), min(self.mean + deviation, most)
-
-    def over(self, base: float) -> "Cell":
-        span = self.span and (self.span[0] / base, self.span[1] / base)
-        return Cell(self.mean / base, self.deviation and self.deviation / base, span)
 
 
 class Written(NamedTuple):
@@ -87,19 +84,6 @@ class Grid:
         for line in sorted(self.lines, key=lambda line: line.is_bound):
             blocks.setdefault((line.graph, line.held), []).append(line)
         return list(blocks.values())
-
-    def relative_to(self, label: str) -> "Grid":
-        """Divide by that line's means. A ratio to one that is not positive would mislead."""
-        lines = {}
-        for block in self.blocks():
-            base = next((self.lines[line] for line in block if line.label == label), {})
-            for line in block:
-                lines[line] = {
-                    at: cell.over(base[at].mean)
-                    for at, cell in self.lines[line].items()
-                    if at in base and base[at].mean > 0
-                }
-        return replace(self, lines=lines, baseline=label)
 
     def written(self, block: list[Line]) -> dict[Line, list[Written]]:
         """The best is judged as written, so cells that look equal are both marked."""
@@ -144,29 +128,50 @@ class Grid:
         return cell.mean if cell else None
 
 
-def grid(sweep: Sweep, measure: str, across: Axis) -> Grid:
-    plan = sweep.plan
-    series, numbers = (
-        axes.series(plan.methods, across),
-        dict[Line, dict[Value | None, list[float]]](),
-    )
+Samples = dict[Line, dict[Value, dict[tuple[Value, ...], list[float]]]]
+"""For each cell, the repeats on each instance: each place on the axes that are averaged."""
+
+
+def grid(sweep: Sweep, measure: str, across: Axis, baseline: str | None = None) -> Grid:
+    """With a `baseline`, each number is a ratio to that line's mean on the same instance."""
+    samples = _samples(sweep, measure, across)
+    bases = {line[:2]: cells for line, cells in samples.items() if line.label == baseline}
+    lines: dict[Line, dict[Value, Cell]] = {line: {} for line in samples}
+    for line, cells in samples.items():
+        for at, by_instance in cells.items():
+            if baseline:
+                by_instance = _ratios(by_instance, bases.get(line[:2], {}).get(at, {}))
+            if numbers := [number for repeats in by_instance.values() for number in repeats]:
+                lines[line][at] = _cell(numbers)
+    return Grid(measure, across, lines, baseline)
+
+
+def _samples(sweep: Sweep, measure: str, across: Axis) -> Samples:
+    plan, samples = sweep.plan, Samples()
+    series = axes.series(plan.methods, across, plan.averaged)
     for job in plan.jobs:
         if job.is_bound and measure != "value":
             continue
         (label, is_ours, at), place = series[job.run.method.label], plan.place(job)
         at = place.pop(across.name, at)
-        graph = plan.problems[job.problem].facts.graph
-        line = Line(graph, tuple(place.items()), label, job.is_bound, is_ours)
-        found = numbers.setdefault(line, {}).setdefault(at, [])
+        instance = tuple(place.pop(axis.name) for axis in plan.averaged if axis.name in place)
+        family = plan.problems[job.problem].family
+        line = Line(family, tuple(place.items()), label, job.is_bound, is_ours)
+        cells = samples.setdefault(line, {})
         number = sweep.measured(job).get("upper_bound" if job.is_bound else measure)
         if number is not None:
-            found.append(float(number))
-    lines: dict[Line, dict[Value, Cell]] = {line: {} for line in numbers}
-    for line, columns in numbers.items():
-        for at, found in ((at, found) for at, found in columns.items() if found):
-            # A method with no place on the axis has the same cell in every column.
-            lines[line] |= dict.fromkeys(across.values if at is None else [at], _cell(found))
-    return Grid(measure, across, lines)
+            # What has no place on the axis has the same cell in every column.
+            for column in across.values if at is None or at not in across.values else [at]:
+                cells.setdefault(column, {}).setdefault(instance, []).append(float(number))
+    return samples
+
+
+def _ratios(numbers: dict[K, list[float]], bases: dict[K, list[float]]) -> dict[K, list[float]]:
+    """A ratio to a mean that is not positive would mislead, and so would a mean without it."""
+    means = {key: statistics.mean(bases[key]) for key in numbers if key in bases}
+    if min(means.values(), default=0) <= 0:
+        return {}
+    return {key: [number / mean for number in numbers[key]] for key, mean in means.items()}
 
 
 def _cell(numbers: list[float]) -> Cell:
