@@ -106,3 +106,27 @@ def inert(cell: object) -> object:
     if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) and not _NUMBER.fullmatch(cell):
         return "'" + cell
     return cell
+
+
+def workbook(header: Sequence[object], rows: Iterable[Iterable[object]]) -> bytes:
+    """Format a table as .xlsx, in which text is never a formula."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("drsub")
+
+    def cell(content: object) -> object:
+        is_exact = not isinstance(content, int) or abs(content) < 10**15  # Excel keeps 15 digits.
+        if content is None or (isinstance(content, int | float) and is_exact):
+            return content
+        text = str(content).encode(errors="backslashreplace").decode()
+        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(lambda c: ascii(c[0])[1:-1], text))
+        made.data_type = "s"
+        return made
+
+    for row in (header, *rows):
+        sheet.append([cell(content) for content in row])
+    book.save(file := io.BytesIO())
+    return file.getvalue()

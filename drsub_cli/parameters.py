@@ -90,8 +90,8 @@ def _whole(value: object, name: str) -> int:
 
 
 def _anything(value: object, name: str) -> Any:
-    """With a default of None there is no type to go by, so text is a number if it can be."""
-    if isinstance(value, str):
+    """With a default of None there is no type to go by. Text is a number if it is plainly one."""
+    if isinstance(value, str) and values.as_typed(value) == value.strip() and "%" not in value:
         for check in (_whole, values.real, values.flag):
             with suppress(UsageError):
                 return check(value, name)

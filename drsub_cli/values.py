@@ -2,11 +2,12 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from numbers import Rational, Real
 
-from drsub_cli.errors import UsageError, suggest
+from drsub_cli.errors import UsageError, note, suggest
 
 Amount = int | float
 """A budget. A float stands for the decimal that it prints as."""
@@ -18,15 +19,18 @@ DEFAULT_CAP = 10**4
 MAX_TOTAL = 10**18
 MIN_EPSILON = 1e-6
 WEIGHTS = ("unit", "rows", "file", "random")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d\d)*([,\s'’]\d{3})+(\.\d+)?")
+_CONTINENTAL = re.compile(r"[1-9]\d{0,2}((\.\d{3}){2,}|([.\s]\d{3})+,\d+)")
 
 
 def count(value: object, name: str, *, least: int = 0, most: int = MAX_CAP) -> int:
-    """Read a whole number, written as 1000000, 1e6, 10^6 or 1_000_000."""
+    """Read a whole number, written as 1000000, 1e6, 10^6, 1,000,000 or 1M."""
     number = _decimal(value)
     if number is None or not least <= number <= most or number != number.to_integral_value():
         raise UsageError(
             f"{name} must be a whole number from {least} to {power_of_ten(most)}, not '{value}'."
         )
+    _told_as_read(value, number, name)
     return int(number)
 
 
@@ -34,7 +38,9 @@ def total(value: object, name: str = "total") -> Amount:
     """Read a budget, which may have decimals."""
     number = _decimal(value)
     if number is None or not 0 <= number <= MAX_TOTAL:
-        raise UsageError(f"{name} must be a number from 0 to 10^18, not '{value}'.")
+        hint = " For decimals, use a point." if "," in str(value) else ""
+        raise UsageError(f"{name} must be a number from 0 to 10^18, not '{value}'.{hint}")
+    _told_as_read(value, number, name)
     return int(number) if number == number.to_integral_value() else float(number)
 
 
@@ -110,18 +116,39 @@ def weights(value: object) -> str:
     return choice(value, "weights", WEIGHTS)
 
 
+def as_typed(text: str) -> str:
+    """Write an amount such as $10,000, 10 000, 1.500,50 or 2.5k as Python would."""
+    bare = "".join(mark for mark in text if unicodedata.category(mark) != "Sc").strip()
+    digits, scale = re.fullmatch(r"(?s)(.*?) ?([kKM]?)", bare).groups()  # type: ignore[union-attr]
+    if _GROUPED.fullmatch(digits):
+        digits = re.sub(r"[^\d.]", "", digits)
+    elif _CONTINENTAL.fullmatch(digits):
+        digits = re.sub(r"[^\d,]", "", digits).replace(",", ".")
+    return digits + {"": "", "k": "e3", "K": "e3", "M": "e6"}[scale]
+
+
 def _decimal(value: object) -> Decimal | None:
     if isinstance(value, Rational) and not isinstance(value, bool):
         value = int(value.numerator) if value.denominator == 1 else float(value)
+    text = as_typed(value) if isinstance(value, str) else str(value)
     try:
-        number = Decimal(re.sub(r"^10(\^|\*\*)", "1e", str(value).strip()))
+        number = Decimal(re.sub(r"^10(\^|\*\*)", "1e", text))
     except InvalidOperation:
         return None
     return number if number.is_finite() else None
 
 
+def _told_as_read(value: object, number: Decimal, name: str) -> None:
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", as_typed(value)):
+        read, thousands = f"{number.normalize():f}", f"{number * 1000:.0f}"
+        note(f"{name} '{value}' is read as {read}. If you mean thousands, write {thousands}.")
+
+
 def _real(value: object) -> float:
     try:
+        if isinstance(value, str) and value.strip().endswith("%"):
+            return float(value.strip()[:-1].rstrip() + "e-2")
+        value = as_typed(value) if isinstance(value, str) else value
         readable = isinstance(value, Real | str) and not isinstance(value, bool)
         return float(value) if readable else math.nan  # type: ignore[arg-type]
     except (ValueError, OverflowError):

@@ -54,6 +54,9 @@ def _is_stdin(path: Path) -> bool:
 
 def check_problem(files: dict[str, str], problem: Problem) -> None:
     """A user's objective need not have an element for each vertex."""
+    size = max(len(problem.input.labels), len(problem.elements))
+    if files.get("solution", "").lower().endswith(".xlsx") and size >= 2**20:
+        raise UsageError(f"A workbook cannot hold {size:,} rows. Give --solution a .csv file.")
     if "export" in files and not problem.network:
         raise UsageError("--export writes a graph, and this problem has none. Use --solution.")
     drawn = sorted(files.keys() & {"plot", "export"})

@@ -7,7 +7,7 @@ import numpy as np
 
 from drsub_cli.arrays import Matrix
 from drsub_cli.errors import note
-from drsub_cli.files import csv_text
+from drsub_cli.files import Table, csv_text, workbook
 from drsub_cli.inputs.network import Network
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.problem import Problem
@@ -22,12 +22,16 @@ _TAKEN_COLUMNS = {"id", "label", "cap", "cost", "group", "bipartite", "size", "c
 """Ours, and those to which Gephi gives a meaning."""
 
 
-def _records(problem: Problem, answers: list[Answer], kind: str) -> str:
-    return csv_text(list(answers[0].record), (answer.record.values() for answer in answers))
+def _table(table: Table, kind: str) -> str | bytes:
+    return workbook(*table) if kind == "xlsx" else csv_text(*table)
 
 
-def _solution(problem: Problem, answers: list[Answer], kind: str) -> str:
-    return csv_text(*units_table(problem, {answer.label: answer.x for answer in answers}))
+def _records(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
+    return _table((list(answers[0].record), (each.record.values() for each in answers)), kind)
+
+
+def _solution(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
+    return _table(units_table(problem, {answer.label: answer.x for answer in answers}), kind)
 
 
 def _export(problem: Problem, answers: list[Answer], kind: str) -> bytes:
