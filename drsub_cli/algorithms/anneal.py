@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from drsub_cli import values
-from drsub_cli.algorithms.parts.ascent import ascend
+from drsub_cli.algorithms.parts.ascent import ascend, polished
 from drsub_cli.algorithms.parts.cooling import cooled
 from drsub_cli.algorithms.parts.schedule import runs
 from drsub_cli.algorithms.parts.walker import Walker
@@ -53,7 +53,7 @@ def anneal(task: Task, *, sweeps: Sweeps = None) -> Units:
     if later:
         best = _spent(task, pricing, best, later, _part(task, halfway, 1.0))
     task.count(sweeps * int(np.count_nonzero(task.limits.reach)))
-    return best
+    return polished(task, best) if task.limits.budgets else best
 
 
 def _relaxed(task: Task, pricing: Pricing, sweeps: int) -> Relaxation:

@@ -31,4 +31,5 @@ ALGORITHM = Algorithm(
     honours=EVERY_LIMIT,
     calls=likely_calls,
     nanoseconds=20.0,
+    stops="it stops where a unit earns under ε / K of the best one. Lower -e, or use -a priced",
 )

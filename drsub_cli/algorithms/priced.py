@@ -3,7 +3,7 @@
 import numpy as np
 
 from drsub_cli import values
-from drsub_cli.algorithms.parts.ascent import ascend
+from drsub_cli.algorithms.parts.ascent import ascend, polished
 from drsub_cli.algorithms.parts.thresholds import answer_at, best_single, descend, next_gains
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, bits
@@ -31,9 +31,7 @@ def priced(task: Task) -> Units:
                 break
     if task.limits.budgets and task.limits.most_units <= _FEW_UNITS:
         x = max(x, _one_by_one(task), key=task.value)
-    ledger = task.limits.ledger(x)
-    ascend(task, ledger)
-    return ledger.x
+    return polished(task, x)
 
 
 def _one_by_one(task: Task) -> Units:

@@ -140,7 +140,7 @@ class Request:
             raise UsageError(f"Nothing in this run has a parameter '{unread[0]}'. {hint}".strip())
 
     def problem(self, model: "Model") -> "Problem":
-        from drsub_cli.problems import words
+        from drsub_cli.problems import doubts
         from drsub_cli.problems.origin import Input, Nothing, load_input
         from drsub_cli.problems.problem import Problem, TableFiles
 
@@ -155,5 +155,5 @@ class Request:
         screen.note(given.notes)
         problem = Problem(given, model)
         problem.read_tables(TableFiles(self.caps, self.vertices), self.reading)
-        screen.note(words.notes(problem))
+        screen.note(doubts.on_problem(problem))
         return problem

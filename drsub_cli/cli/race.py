@@ -10,7 +10,7 @@ from drsub_cli.cli import interrupt, outputs, screen
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.errors import UsageError
 from drsub_cli.jit import COMPILING, when_compiling
-from drsub_cli.problems import words
+from drsub_cli.problems import doubts, words
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.records import Facts, fields, record
 from drsub_cli.problems.runs import Record, Run, forecast, perform
@@ -24,10 +24,10 @@ class Race:
         """Refuse what cannot be done, before any work."""
         self._problem, self._runs, self._bounding = problem, runs, bounding
         self._allowance, self._answers = runs[0].allowance, list[Answer]()
-        screen.note(words.notes_on_limits(problem, self._allowance))
-        algorithms: dict[str, Algorithm] = {}
+        screen.note(doubts.on_limits(problem, self._allowance))
+        self._algorithms: dict[str, Algorithm] = {}
         for run in filter(None, [bounding, *runs]):
-            seconds = forecast(problem, run, algorithms).seconds
+            seconds = forecast(problem, run, self._algorithms).seconds
             screen.warn_if_slow(run.method.label, run.method, seconds)
 
     def hold(self, files: dict[str, str], *, as_json: bool) -> None:
@@ -45,6 +45,8 @@ class Race:
             with interrupt.on_interrupt(show_finished):
                 self._run_all(as_json=as_json)
             outputs.write(files, problem, self._answers)
+            with redirect_stdout(sys.stderr):
+                self._explain_leftovers()
         finally:  # Last, as showing runs the objective again and so may fail.
             show_finished()
 
@@ -67,6 +69,16 @@ class Race:
             screen.progress(run.method.label) as progress,
         ):
             return perform(self._problem, run, progress)
+
+    def _explain_leftovers(self) -> None:
+        """For the best answer, and for each method that is known to stop early."""
+        limits, best = self._problem.limits(self._allowance), best_of(self._answers)
+        for answer in self._answers:
+            stops = self._algorithms[answer.run.method.name].stops
+            if stops or answer is best:
+                remedy = stops or "it stopped while units would still earn. Try -a priced"
+                if doubt := doubts.on_leftover(self._problem, limits, answer.x, remedy):
+                    screen.note([f"{answer.label} {doubt}"])
 
     def _show(self) -> None:
         screen.show(summary(self._answers))

@@ -94,8 +94,10 @@ def _group_total(_: object, __: object, texts: Sequence[str]) -> GroupTotal:
     click.option(
         "--json", "as_json", is_flag=True, help="Print a JSON object a run, and no table."
     ),
-    option("--csv", type=FILE, metavar="FILE", help="Write the records as CSV."),
-    option("--solution", type=FILE, metavar="FILE", help="Write each vertex's units as CSV."),
+    option("--csv", type=FILE, metavar="FILE", help="Write the records as CSV or .xlsx."),
+    option(
+        "--solution", type=FILE, metavar="FILE", help="Write each one's units, as CSV or .xlsx."
+    ),
     option("--plot", type=FILE, metavar="FILE", help="Draw the best answer: .png, .pdf or .svg."),
     option(
         "--export",
@@ -119,7 +121,7 @@ def run(
 ) -> None:
     """Run algorithms on INPUT, a graph or a matrix: a file, a KONECT archive or folder, - for
     standard input, or a dataset's name (see `drsub data list`). Your own objective may need none.
-    A count may be written 1000000, 1e6 or 10^6.
+    A count may be written 1000000, 1,000,000, 1e6 or 10^6.
 
     \b
     Examples:
@@ -139,7 +141,7 @@ def run(
     short = {"epsilon": list(map(values.epsilon, epsilon)), "sweeps": [sweeps] if sweeps else []}
     with redirect_stdout(sys.stderr):  # What users' code prints is no result.
         model = request.model()
-        allowance = Allowance(request.cap_for(model), total, group_total)
+        allowance = Allowance(request.cap_for(model), total, group_total, request.cap is not None)
         methods = _methods(algorithms, short, request, model, budgeted=allowance.is_budgeted)
         runs = [Run(method, allowance, seed) for method in methods]
         code = [source.path for each in runs for source in each.sources(model)]

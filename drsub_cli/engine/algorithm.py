@@ -63,6 +63,8 @@ class Algorithm:
     """A guess at the time of a compiled call."""
     slow: str = ""
     """What to say when a run will take hours."""
+    stops: str = ""
+    """Why it may leave a budget unspent while units would still earn, and the remedy."""
     revision: int = 1
     """Raised whenever the answers change, so that sweeps can tell which runs are outdated."""
 

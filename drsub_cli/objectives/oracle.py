@@ -27,6 +27,8 @@ class Oracle(ABC):
     """Raised whenever values or gains change, so that sweeps can tell which runs are outdated."""
     declares = ""
     """For `drsub list`: which properties it declares, and when."""
+    census = ""
+    """What to add to the line that counts the vertices and edges."""
     why_negative, why_not_monotone = "f can be negative", "a unit can lose value"
     terms_per_gain = 0.0
     """How many terms a gain adds up on average, unless it is O(1). For guessing a run's time."""

@@ -59,6 +59,8 @@ class Profit(OnGraph):
             self.vertices = [targets[index] for index in np.flatnonzero(left).tolist()]
             self.bystanders = [targets[index] for index in np.flatnonzero(~left).tolist()]
             self._matrix = self._matrix[np.flatnonzero(left)]
+        reached = np.count_nonzero(np.bincount(self._matrix.indices, minlength=1))
+        self.census = f"; {self.size:,} sources, {reached:,} targets"
         self._refuse_chances_over_1(targets)
         self._chances = self._on_edges(np.minimum(self._matrix.data * p, 1.0))
         self._coverage = self._fastest_coverage()

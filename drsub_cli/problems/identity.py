@@ -39,7 +39,7 @@ def of_problem(problem: Problem) -> Record:
 
 def of_run(run: Run, seed: int, repeat: int) -> Record:
     """`seed` is the config's, as the run's own comes from the key."""
-    method, (cap, total, group_total) = run.method, run.allowance
+    method, (cap, total, group_total, _) = run.method, run.allowance
     if isinstance(method, Bound):
         name: object = "bound"
         settings, changed = {}, {} if method.effort == 1 else {"effort": method.effort}

@@ -34,6 +34,7 @@ class Allowance(NamedTuple):
     cap: int
     total: Amount | None = None
     group_total: GroupTotal = None
+    is_cap_given: bool = True
 
     @property
     def is_budgeted(self) -> bool:

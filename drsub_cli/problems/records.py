@@ -46,7 +46,7 @@ def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> 
     """What is not in `measured` is None. A field keeps its place, so new ones go last."""
     assert isinstance(run.method, Method)
     model, method = dict(problem.settings), dict(run.method.settings)
-    cap, total, group_total = run.allowance
+    cap, total, group_total, _ = run.allowance
     if isinstance(group_total, dict):
         group_total = json.dumps(group_total, ensure_ascii=False)  # type: ignore[assignment]
     row = {

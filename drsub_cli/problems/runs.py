@@ -7,6 +7,8 @@ from drsub_cli.arrays import Units
 from drsub_cli.bounds.upper import REVISION, require_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.task import Progress
+from drsub_cli.errors import note
+from drsub_cli.problems.doubts import on_default_cap
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Allowance, Problem
 from drsub_cli.solving.bounding import best_bound
@@ -83,5 +85,7 @@ def perform(problem: Problem, run: Run, progress: Progress) -> tuple[Record, Uni
         return {"upper_bound": best_bound(objective, limits, method.effort, progress)}, None
     how = method.name, method.algorithm(), method.settings, run.seed
     result = solve(objective, limits, *how, progress, lambda: problem.degrees)
+    if doubt := on_default_cap(problem, run.allowance, result.x):
+        note(doubt)
     names = "sweeps", *MEASURES, "spent_cost", "unproven"
     return {name: getattr(result, name) for name in names}, result.x

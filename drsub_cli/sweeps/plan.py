@@ -14,7 +14,7 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import datasets
 from drsub_cli.inputs.download import Downloading
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.problems import identity, words
+from drsub_cli.problems import doubts, identity, words
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Allowance, Problem, TableFiles, is_large
 from drsub_cli.problems.records import FIXED_FIELDS, Facts
@@ -132,8 +132,8 @@ def _plan(config: Config, base: Path, stand_ins: bool, progress: Downloading | N
     with _under("algorithms"):
         methods = choices.methods(config, base)
     notes = config.notes + choices.unread(config, methods, models[0])
-    config.B = config.B or [models[0].default_cap]
-    runs, inputs = _runs(config, methods), instances.expand(config)
+    is_cap_given, config.B = bool(config.B), config.B or [models[0].default_cap]
+    runs, inputs = _runs(config, methods, is_cap_given), instances.expand(config)
     taken = {*FIXED_FIELDS, *models[0].settings, *(name for m in methods for name in m.settings)}
     arguments = [
         {f"graph_{name}" if name in taken else name: value for name, value in each.varied.items()}
@@ -186,10 +186,10 @@ def _layout(
         )
 
 
-def _runs(config: Config, methods: list[Method]) -> list[Run]:
+def _runs(config: Config, methods: list[Method], is_cap_given: bool) -> list[Run]:
     totals: list[float | None] = [*sorted(config.total)] or [None]
     every = product(choices.group_totals(config), totals, sorted(config.B))
-    allowances = [Allowance(cap, total, group_total) for group_total, total, cap in every]
+    allowances = [Allowance(cap, total, groups, is_cap_given) for groups, total, cap in every]
     runs = [Run(method, each) for each, method in product(allowances, labelled(methods))]
     return runs + [Run(Bound(config.bound_effort), each) for each in allowances if config.bound]
 
@@ -216,7 +216,7 @@ def _add(
     config, index, shared = plan.config, len(plan.problems), identity.of_problem(problem)
     with _under(f"group_total: {problem.input.name}"):
         for each in {repr(run.allowance.group_total): run.allowance for run in runs}.values():
-            problem.limits(each)
+            plan.notes += doubts.on_limits(problem, each)
     algorithms: dict[str, Algorithm] = {}
     for run in runs:
         is_bound = isinstance(run.method, Bound)
@@ -230,4 +230,4 @@ def _add(
     rows = datasets.rows_digest(problem.network) if config.reference and problem.network else None
     slots = slot, plan.shelf.put_problem(problem)
     plan.problems.append(Subject(facts, family, shared, words.model_parts(problem), rows, slots))
-    plan.notes += words.notes(problem)
+    plan.notes += doubts.on_problem(problem)

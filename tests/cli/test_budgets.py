@@ -156,7 +156,8 @@ def test_bad_limits_are_refused_before_any_work(drsub, words, status, said):
 
 def test_costs_that_nothing_charges_are_pointed_out(drsub):
     assert "costs do not change the answer" in drsub(f"{RUN} -B 2").err
-    assert not drsub(f"{RUN} -B 2 --objective profit").err + drsub(f"{RUN} --total 2 --json").err
+    for charged in ("-B 2 --objective profit", "--total 2 --json"):
+        assert "do not change" not in drsub(f"{RUN} {charged}").err
 
 
 def test_an_answer_with_no_guarantee_points_to_the_bound_if_there_is_one(drsub):

@@ -3,11 +3,12 @@
 import numpy as np
 
 from drsub_cli.algorithms.parts.search import first_below
-from drsub_cli.arrays import Reals
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.task import Task
 from drsub_cli.objectives.protocol import Line, Point, spent
 
+_NEXT_TO_NOTHING = 1e-9
 _MOST_SWEEPS = 1000  # Rounding error could trade a unit back and forth for ever.
 
 
@@ -18,6 +19,21 @@ def ascend(task: Task, ledger: Ledger, prices: Reals | float = 0.0, tolerance: f
     for _ in range(_MOST_SWEEPS):
         if task.call(_sweep, point, ledger, worthwhile) <= tolerance * spent(ledger.x):
             break
+
+
+def polished(task: Task, x: Units) -> Units:
+    """Ascend from x. Under a budget, give back the units that earn next to nothing.
+
+    Those are worth a billionth of the answer together, or are rounding errors of a large f(0).
+    """
+    ledger, value, price = task.limits.ledger(x), task.value(x), 0.0
+    if task.limits.budgets and x.any():
+        start = task.value(np.zeros_like(x))
+        price = max(_NEXT_TO_NOTHING * (value - start) / spent(x), 2.0**-50 * abs(start))
+    ascend(task, ledger, price)
+    # Along a line whose gains rise, an ascent can go down.
+    is_lower = task.value(ledger.x) < value - 2 * price * spent(x) - 1e-14 * abs(value)
+    return x if is_lower else ledger.x
 
 
 def _sweep(point: Point, ledger: Ledger, worthwhile: Reals) -> float:
