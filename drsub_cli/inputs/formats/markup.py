@@ -55,9 +55,10 @@ def read_gexf(text: Text) -> Network:
     for edge in graph.iter("edge"):
         # Gephi does not always declare the weight.
         own = [value for key, value in _values(edge) if key in weights or key == "weight"]
-        changing |= len(set(own)) > 1 and "weight" not in edge.attrib
         types.add(kind := edge.get("type", graph.get("defaultedgetype", "undirected")).lower())
         weight = edge.get("weight", [default, *own][-1])
+        if "weight" not in edge.attrib or graph.get("mode") == "dynamic":
+            changing |= any(value != weight and real(value) != real(weight) for value in own)
         found.edge(edge.get("source"), edge.get("target"), weight, arc=kind == "directed")
     network = found.network()
     network.has_direction |= "mutual" in types
@@ -114,7 +115,8 @@ def _values(element: Element) -> list[tuple[str | None, str]]:
 
 def _side(node: Element, sides: Keys) -> float | None:
     """Read networkx's node attribute `bipartite`, which counts only if it is no string."""
-    for key, value in reversed(_values(node)):
+    defaults = [(name, key.findtext("default", "").strip()) for name, key in sides.items()]
+    for key, value in reversed([each for each in defaults if each[1]] + _values(node)):
         declared = sides[key].attrib if key in sides else {}
         if declared.get("attr.type", declared.get("type", "string")) != "string":
             return real({"true": 1, "false": 0}.get(value.lower(), value))

@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterator
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -26,12 +27,13 @@ class Sizes(NamedTuple):
 
 def read(text: Text) -> Network:
     text.options.refuse_all_but("format", "encoding", what="a METIS file")
-    lines = ((i, line.partition("%")[0].strip()) for i, line in text.numbered_lines("%#"))
-    number, first = next((each for each in lines if each[1]), (1, ""))
+    number, first = next(_lines(text), (1, ""))
     if not (sizes := read_sizes(first)):
         raise LineError(number, "should be the sizes of a METIS file, such as '34 78'.")
     limit_vertices(sizes.vertices)
-    network = _neighbours(lines, sizes, text.name)
+    network = _neighbours(text, sizes)
+    if first.split()[2:] == ["100"] and network.folded() is network:  # DIMACS10's multigraph.
+        network = _neighbours(text, sizes._replace(skipped=0))
     if (folded := network.folded()) is network:
         raise DrsubError(
             "seems to be METIS, but does not list each edge from both ends with one weight. "
@@ -51,10 +53,16 @@ def read_sizes(line: str) -> Sizes | None:
     return Sizes(int(match[1]), int(match[2]), has_size + own_weights, weighted)
 
 
-def _neighbours(lines: Iterator[tuple[int, str]], sizes: Sizes, name: str) -> Network:
+def _lines(text: Text) -> Iterator[tuple[int, str]]:
+    """Yield them from the line of sizes on, less any comments."""
+    lines = ((i, line.partition("%")[0].strip()) for i, line in text.numbered_lines("%#"))
+    return dropwhile(lambda each: not each[1], lines)
+
+
+def _neighbours(text: Text, sizes: Sizes) -> Network:
     """A blank line is a vertex with no neighbours, and those at the end may be missing."""
     degrees, line_numbers, neighbours, weights = array("i"), array("q"), array("i"), array("d")
-    for number, line in lines:
+    for number, line in islice(_lines(text), 1, None):
         if len(degrees) == sizes.vertices and line:
             raise LineError(number, f"is past the {sizes.vertices:,} vertices of this METIS file.")
         if len(degrees) == sizes.vertices:
@@ -78,6 +86,6 @@ def _neighbours(lines: Iterator[tuple[int, str]], sizes: Sizes, name: str) -> Ne
     first = 0 if (target == 0).any() and (target < sizes.vertices).all() else 1
     network = Network.numbered(source, target - np.int32(first), sizes.vertices, first=first)
     if sizes.weighted:
-        at = np.array(line_numbers)[source]
+        name, at = text.name, np.array(line_numbers)[source]
         network.weigh(np.array(weights), lambda i: (f"{name}, line {at[i]}", f"{weights[i]:g}"))
     return network

@@ -75,6 +75,8 @@ class _File:
             self.matrix_entries = 0
 
     def take(self, fields: list[str]) -> None:
+        if fields[1:] and re.fullmatch(r"\d+:", fields[0]):  # The number of a relation.
+            del fields[0]
         is_arc = self.section.startswith("arcs") and not self.left
         self.may_list_both_ends |= self.section in ("matrix", "edgeslist")
         if self.section == "vertices":
