@@ -63,9 +63,9 @@ def _of_matrix(rows: "Rows", options: ReadOptions, directed: bool) -> dict[str, 
         "edges": None,
         "first_vertices": [str(label) for label in rows.labels[:5]],
     }
-    is_graph = values.min() == 0 or (values.min() > 0 and height == width)
+    is_graph = values.min() == 0 or (values.min() > 0 and (height == width or options.bipartite))
     if options.format and is_graph and (values != 0).sum() <= _MOST_ENTRIES:
-        facts |= _of_graph(as_network(rows), directed)
+        facts |= _of_graph(as_network(rows, options.bipartite), directed)
     return facts
 
 

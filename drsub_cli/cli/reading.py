@@ -6,7 +6,7 @@ import click
 
 from drsub_cli.cli import screen
 from drsub_cli.cli.option import FILE, option, together
-from drsub_cli.inputs.options import FORMATS, ReadOptions
+from drsub_cli.inputs.options import FORMATS, ROLES, ReadOptions
 
 if TYPE_CHECKING:
     from drsub_cli.inputs.network import Network
@@ -30,6 +30,19 @@ options = together(
         "--row-labels/--no-row-labels",
         default=None,
         help="Whether the first column of a matrix labels its rows.",
+    ),
+    click.option(
+        "--bipartite/--no-bipartite",
+        default=None,
+        help="Whether sources and targets are two sides, even where they share an id.",
+    ),
+    option(
+        "--vertex-columns",
+        metavar="ROLE=NAME,...",
+        help=f"The columns of --vertices, such as vertex=Id,cost=3. Roles: {', '.join(ROLES)}.",
+    ),
+    click.option(
+        "--skip-unknown", is_flag=True, help="Leave out a table's rows that name no vertex."
     ),
     max_size,
 )

@@ -1,11 +1,12 @@
-"""Read a table of vertex and cap."""
+"""Read a table of vertex and cap, or of vertex and units."""
 
 from collections.abc import Hashable, Sequence
 
 from drsub_cli.inputs.guesses import roles
 from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.inputs.tables.dialect import Schema
 from drsub_cli.inputs.tables.text import opened
-from drsub_cli.inputs.vertices import VertexRows, positions
+from drsub_cli.inputs.vertices import Names, VertexRows
 
 
 def read_caps(
@@ -18,8 +19,20 @@ def read_caps(
 
     A vertex that is no element, such as a target of `profit`, may only have a cap of 0.
     """
-    position = positions(elements, vertices)
-    with opened(path, graph_options.for_tables(), roles.CAPS) as text:
-        dialect = roles.detect_pairs(text, position)
-        caps = VertexRows(text, dialect, ["vertex", "cap"], position).units("cap")
-    return caps, text.named(dialect.notes)
+    return _read(path, "cap", roles.CAPS, Names(elements, vertices), graph_options)
+
+
+def read_plan(
+    path: str, elements: Sequence[Hashable], vertices: Sequence[Hashable], options: ReadOptions
+) -> tuple[dict[int, int], list[str]]:
+    """Return the units at each position in `elements`, and notes. Of several runs, the first."""
+    return _read(path, "units", roles.PLAN, Names(elements, vertices), options)
+
+
+def _read(
+    path: str, role: str, schema: Schema, names: Names, options: ReadOptions
+) -> tuple[dict[int, int], list[str]]:
+    with opened(path, options.for_tables(), schema) as text:
+        dialect = roles.detect_pairs(text, names)
+        units = VertexRows(text, dialect, ["vertex", role], names).units(role)
+    return units, text.named(dialect.notes)

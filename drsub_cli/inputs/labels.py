@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from typing import Any
+from decimal import Decimal
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from drsub_cli.inputs.network import Network
 
 Column = NDArray[Any]
 TARGET = " (target)"
+_FLOAT = re.compile(r"-?[0-9]{1,20}(\.[0-9]{0,20}([eE]\+?[0-9]{1,2})?|[eE]\+[0-9]{2})")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,1000}")
 
 
@@ -32,6 +34,22 @@ def typed(written: Sequence[str]) -> list[Hashable]:
     return [int(label) if plain else label for label in written]
 
 
+def whole(label: str) -> str:
+    """Undo what a tool does to an id that it holds as a float: 2.0, or 1e+05."""
+    if _FLOAT.fullmatch(label) and (number := Decimal(label)) == int(number):
+        return str(int(number))
+    return label
+
+
+def split_sides(network: Network) -> None:
+    """Make the sources one side and the targets another, even where they share a label."""
+    sides = [of_columns(end, end) for end in (network.source, network.target)]
+    sources, targets = ([network.labels[cast(int, i)] for i in side.labels] for side in sides)
+    network.labels = side_by_side(sources, targets)
+    network.source, network.target = sides[0].source, sides[1].source + np.int32(len(sources))
+    network.left = np.arange(len(network.labels)) < len(sources)
+
+
 def side_by_side(sources: Sequence[Hashable], targets: Sequence[Hashable]) -> list[Hashable]:
     """Return the labels of two sides. If they share any, every target's gets a mark."""
     taken = set(map(str, sources))
@@ -50,10 +68,14 @@ def of_columns(source: Column, target: Column) -> Network:
         if largest < 4 * len(source):
             return _of_small_ids(source, target, largest)
     codes, distinct = pd.factorize(np.concatenate([source, target]), sort=numbers)
-    ends = codes.astype(np.int32)
-    network = Network(distinct.tolist(), ends[: len(source)], ends[len(source) :])
+    names, ends = distinct.tolist(), codes.astype(np.int32)
+    if not numbers and all(_INTEGER.fullmatch(whole(name)) for name in names):
+        merged, ids = pd.factorize(np.array([whole(name) for name in names], dtype=object))
+        if len(ids) < len(names):  # One id is written in two ways.
+            names, ends = ids.tolist(), merged.astype(np.int32)[ends]
+    network = Network(names, ends[: len(source)], ends[len(source) :])
     if not numbers:
-        reorder(network, distinct.tolist())
+        reorder(network, names)
     return network
 
 

@@ -4,7 +4,7 @@ import os
 import warnings
 from pathlib import Path
 
-from drsub_cli.errors import DrsubError, suggest
+from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.inputs import datasets
 from drsub_cli.inputs.download import Downloading, download
 from drsub_cli.inputs.generate import from_generated
@@ -13,7 +13,11 @@ from drsub_cli.inputs.options import ReadOptions
 
 
 def read_graph(
-    source: str | os.PathLike[str], *, directed: bool = False, **options: object
+    source: str | os.PathLike[str],
+    *,
+    directed: bool = False,
+    vertices: str | os.PathLike[str] | None = None,
+    **options: object,
 ) -> NxGraph:
     """Read a file, a KONECT archive or folder, "-" for standard input, or a named dataset.
 
@@ -22,16 +26,30 @@ def read_graph(
 
     Args:
         directed: Return a DiGraph. A format or a graph that has no direction is refused.
-        options: format, header, columns, separator, decimal, encoding, comments, sheet and
-            max_size, as on the command line.
+        vertices: A table of vertices. Its cells become the nodes' attributes `cap`, `cost`,
+            `group`, `p`, `value` and `min`.
+        options: format, header, columns, separator, decimal, encoding, comments, sheet, max_size,
+            row_labels, bipartite, vertex_columns and skip_unknown, as on the command line.
 
     Raises:
         DrsubError: The graph cannot be found or read.
     """
-    network = load(os.fspath(source), ReadOptions.checked(**options))
+    checked = ReadOptions.checked(**options)
+    if vertices is None and (checked.vertex_columns or checked.skip_unknown):
+        raise UsageError("vertex_columns and skip_unknown need a table. Give it as vertices=PATH.")
+    network = load(os.fspath(source), checked)
+    graph = (network.as_directed() if directed else network).to_networkx()
+    if vertices is not None:
+        from drsub_cli.inputs.vertices import read_vertices  # Most graphs come without one.
+
+        table, notes = read_vertices(os.fspath(vertices), network.labels, (), checked)
+        network.notes += notes
+        for role, cells in table.by_role().items():
+            for position, cell in cells.items():
+                graph.nodes[network.labels[position]][role] = cell
     for note in network.notes:
         warnings.warn(note, stacklevel=2)
-    return (network.as_directed() if directed else network).to_networkx()
+    return graph
 
 
 def load(

@@ -78,14 +78,17 @@ class Network:
         return cls(names, source, target + np.int32(height), left=np.arange(size) < height)
 
     @classmethod
-    def from_matrix(cls, matrix: Any, first: int = 0, where: str = "") -> "Network":
+    def from_matrix(
+        cls, matrix: Any, first: int = 0, where: str = "", two_sided: bool | None = None
+    ) -> "Network":
         """Entry (i, j) weighs the arc from i to j. A matrix that is not square has two sides."""
         height, width = matrix.shape
         entries = sparse.coo_array(matrix, dtype=float, copy=True).tocsr()  # This adds up repeats.
         entries.eliminate_zeros()
         row, column = (ends.astype(np.int32) for ends in entries.tocoo().coords)
-        network = cls.numbered(row, column, height, None if height == width else width, first)
-        network.has_direction, network.understood = height == width, {"rows": len(row)}
+        is_square = height == width and not two_sided
+        network = cls.numbered(row, column, height, None if is_square else width, first)
+        network.has_direction, network.understood = is_square, {"rows": len(row)}
         if ((weight := entries.data) != 1).any():
             network.weigh(
                 weight, lambda i: (f"{where}the entry ({row[i]}, {column[i]})", weight[i])

@@ -14,7 +14,9 @@ FORMATS = (
     *("graphml", "gexf", "gml", "json", "matrix"),
 )
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+ROLES = ("vertex", "cap", "cost", "group", "p", "value", "min")
 MAX_SIZE = 2**30
+_FOR_ANY = ("max_size", "vertex_columns", "skip_unknown")
 _SIZE = re.compile(r"([\d_]{1,24}(?:\.\d+)?(?:e\+?\d\d?)?) ?([kmgt]?)i?b?")
 
 
@@ -32,6 +34,10 @@ class ReadOptions:
     max_size: int = MAX_SIZE
     sheet: str | None = None
     row_labels: bool | None = None
+    bipartite: bool | None = None
+    vertex_columns: tuple[tuple[str, str], ...] | None = None
+    """Pairs of a role and the column of a vertex table that has it."""
+    skip_unknown: bool | None = None
 
     @classmethod
     def checked(cls, **given: object) -> "ReadOptions":
@@ -46,12 +52,12 @@ class ReadOptions:
 
     def for_tables(self) -> "ReadOptions":
         """Return those that also hold for a table of vertices."""
-        return ReadOptions(comments=self.comments, max_size=self.max_size)
+        return ReadOptions(**{name: getattr(self, name) for name in (*_FOR_ANY, "comments")})
 
     def refuse_all_but(self, *allowed: str, what: str) -> None:
         """Refuse an option that would otherwise be ignored."""
         for option in fields(self):
-            if option.name not in (*allowed, "max_size") and getattr(self, option.name) is not None:
+            if option.name not in (*allowed, *_FOR_ANY) and getattr(self, option.name) is not None:
                 flag = option.name.replace("_", "-")
                 raise UsageError(f"--{flag} does not apply to {what}. Leave it out.")
 
@@ -81,9 +87,25 @@ def _columns(value: object) -> tuple[str, ...]:
     return names
 
 
+def _vertex_columns(value: object) -> tuple[tuple[str, str], ...]:
+    if isinstance(value, Mapping):
+        given = list(value.items())
+    else:  # A column's name may hold a comma.
+        given = [part.partition("=")[::2] for part in re.split(r",(?=\s*\w+\s*=)", str(value))]
+    columns = {str(role).strip().lower(): str(column).strip() for role, column in given}
+    if len(columns) < len(given) or not all(columns.values()):
+        raise UsageError(
+            "vertex-columns must give each role one column, by name or by number from 1, such as "
+            f"vertex=Id,cost=3. Got '{value}'."
+        )
+    if unknown := [role for role in columns if role not in ROLES]:
+        raise UsageError(f"Unknown role '{unknown[0]}'. {suggest(unknown[0], ROLES)}")
+    return tuple(columns.items())
+
+
 def _separator(value: object) -> str:
     character = SEPARATORS.get(str(value).lower(), str(value).replace("\\t", "\t"))
-    if not re.fullmatch(r"[\t !#-/:-@\[-`{-~]", character):
+    if not re.fullmatch(r"::|[\t !#-/:-@\[-`{-~]", character):
         raise UsageError(f"separator must be {', '.join(SEPARATORS)} or one mark, not '{value}'.")
     return character
 
@@ -121,5 +143,8 @@ _CHECKS: dict[str, Callable[[object], Any]] = {
     "max_size": _size,
     "sheet": str,
     "row_labels": _flag,
+    "bipartite": _flag,
+    "vertex_columns": _vertex_columns,
+    "skip_unknown": _flag,
 }
 READING_OPTIONS = tuple(_CHECKS)

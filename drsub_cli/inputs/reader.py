@@ -75,7 +75,11 @@ def read_file(path: str, options: ReadOptions) -> Network:
         declared = (name for name, each in FORMATS.items() if each.is_declared(text))
         kind = text.kind if text.is_binary else options.format or next(declared, None)
         network = FORMATS[kind].read(text) if kind else shapes.read_undeclared(text)
-        if text.nodes is not None and network.understood["format"] == "edges":
+        if (
+            text.nodes is not None
+            and network.understood["format"] == "edges"
+            and not options.bipartite
+        ):
             netzschleuder.add_nodes(network, text)
         if not (network.source != network.target).any():
             raise DrsubError("has no edges between two different vertices.")

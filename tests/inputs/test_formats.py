@@ -249,7 +249,7 @@ def test_decimal_settles_a_weight():
 REFUSED = {
     "line 4: has one field": "1 2\n\n% note\n3\n",
     "line 1: has one field": "a\n1 2\n2 3\n",
-    "line 5: has one field": 'source,target,note\na,b,"two\nlines"\n \n,b,\n',
+    "line 5: has an empty cell in column 1": 'source,target,note\na,b,"two\nlines"\n \n,b,\n',
     "line 3: has more than 2 fields": "source,target\na,b\nLee, Ann,b\n",
     "line 2: has more than 3 fields": "source,target,weight\n1,2,0,5\n1,3,1\n",
     "line 3: a quote is not closed": 'source,target\na,b\n"c,d\ne,f\n',

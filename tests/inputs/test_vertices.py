@@ -1,16 +1,20 @@
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from drsub_cli import DrsubError
+from drsub_cli import DrsubError, read_graph
+from drsub_cli.inputs.caps import read_plan
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.vertices import VertexTable, read_vertices
 from tests.helpers import write
+from tests.inputs.formats.test_binary import workbook
 from tests.inputs.test_properties import AWKWARD, NUMBERS, WORDS, spellings
 
 
-def read(content, elements="abc"):
-    return read_vertices(write("v", content), elements, [*elements, "target"], ReadOptions())
+def read(content, elements="abc", **options):
+    checked = ReadOptions.checked(**options)
+    return read_vertices(write("v", content), elements, [*elements, "target"], checked)
 
 
 @pytest.mark.parametrize(
@@ -55,6 +59,10 @@ def test_any_spelling_reads_back(names, data):
         ("vertex,cots\na,1\n", "needs a header.*Did you mean 'cost'"),
         ("a,1\n", "needs a header"),
         ("vertex,cost\n", "no rows"),
+        ("vertex,cost\na,€1\nb,$2\n", "line 3: the cost '.2'"),
+        ("vertex,cap\na,€1\n", "line 2: the cap '€1'"),
+        ("Nr,Who,Unit price\n1,a,2\n", "are Nr, Who, Unit price. .*--vertex-columns vertex=Who"),
+        ("a,2\nb,3\n", "--vertex-columns vertex=1,cost=2"),
     ],
 )
 def test_a_bad_table_is_refused_by_line_and_cause(content, words):
@@ -73,3 +81,127 @@ def test_a_bad_table_is_refused_by_line_and_cause(content, words):
 def test_a_doubt_is_noted(content, words):
     table, [note] = read(content)
     assert table.costs == {0: 1.25} and words in note
+
+
+@pytest.mark.parametrize(
+    ("content", "columns"),
+    [
+        ("Id,Name,CPM\n1,a,2\n", "vertex=Name,cost=cpm"),
+        ("Our list\n客户;Prix, €\na;2,00 €\n", "vertex=客户,cost=Prix, €"),
+        ("Id,budget\na,$2\n", {"cost": "budget"}),
+        ("who,cost,price\na,7,EUR 2\n", {"vertex": 1, "cost": 3}),
+        ("2,a\n", "cost=1,vertex=2"),
+        (workbook(Links=[["from", "to"]], CRM=[["Key", "CPM"], ["a", 2]]), "vertex=Key,cost=CPM"),
+    ],
+)
+def test_columns_can_be_given_their_roles(content, columns):
+    assert read(content, vertex_columns=columns)[0] == VertexTable(costs={0: 2})
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ("cost=CPN", "no column 'CPN'. Did you mean 'CPM'. Its columns are id, CPM"),
+        ("price=CPM", "Unknown role 'price'"),
+        ("CPM", "such as vertex=Id"),
+        ("cost=CPM,cap=2", "two roles"),
+    ],
+)
+def test_a_bad_role_is_refused(columns, words):
+    with pytest.raises(DrsubError, match=words):
+        read("id,CPM\na,2\n", vertex_columns=columns)
+
+
+def test_unknown_rows_can_be_left_out_but_not_all():
+    table, [note] = read("vertex,cost\nz,oops\nb,2\ny,3\n", skip_unknown=True)
+    assert table.costs == {1: 2} and "2 of its 3 rows" in note
+    with pytest.raises(DrsubError, match=r"line 4: the cost 'x'"):
+        read("vertex,cost\nz,1\nb,2\na,x\n", skip_unknown=True)
+    with pytest.raises(DrsubError, match="first vertex is 'a'"):
+        read("vertex,cost\nz,1\ny,3\n", skip_unknown=True)
+
+
+def test_numbered_elements_need_no_graph():
+    path = write("v", "id,cost\n2.0,5\n1e+05,6\n")
+    assert read_vertices(path, range(10**5 + 1), (), ReadOptions())[0].costs == {2: 5, 10**5: 6}
+    with pytest.raises(DrsubError, match="line 3") as caught:
+        read_vertices(path, range(3), range(3), ReadOptions())
+    assert "graph" not in str(caught.value)
+
+
+MODEL = {"p": "p", "value": "value", "min": "min"}
+
+
+def test_chances_values_and_minimums_are_read_only_when_named():
+    content = 'vertex,cost,p,value,min\na,,1.1%,"$1,200",3\nb,,0.5,$0,\ntarget,,7,40,0\n'
+    table, [note] = read(content)
+    assert table == VertexTable() and "'p', 'value', 'min'" in note and "--vertex-columns" in note
+    expected = VertexTable({}, {}, {}, {0: 0.011, 1: 0.5}, {0: 3}, {0: 1200, 1: 0, 3: 40})
+    assert read(content, vertex_columns=MODEL) == (expected, [])
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("b,0,1,1", "the chance '0'"),
+        ("b,2,1,1", "the chance '2'"),
+        ("b,101%,1,1", "the chance '101%'"),
+        ("b,1,-€5,1", "the value '-€5'"),
+        ("b,1,1,1.5", "the minimum '1.5'"),
+        ("target,1,1,1", "'target' takes no units"),
+    ],
+)
+def test_a_bad_chance_value_or_minimum_is_refused_by_row(row, words):
+    with pytest.raises(DrsubError, match=f"line 3: {words}"):
+        read(f"vertex,p,value,min\na,1,1,1\n{row}\n", vertex_columns=MODEL)
+
+
+def test_a_table_gives_the_nodes_their_attributes():
+    table = write("v", "id,cap,cost,group,p,value,min\n1,9,2,x,5%,7,3\n99,,,,,,\n")
+    with pytest.warns(UserWarning, match="left out 1"):
+        graph = read_graph("karate", vertices=table, vertex_columns=MODEL, skip_unknown=True)
+    cells = {"cap": 9, "cost": 2, "group": "x", "p": 0.05, "min": 3}
+    assert (graph.nodes[0], graph.nodes[1]) == ({}, cells | {"value": 7})
+    write("g", "1 1\n2 1\n")
+    write("v", "id,cost,worth\n1,2,7\n")
+    graph = read_graph("g", bipartite=True, vertices="v", vertex_columns="value=worth")
+    assert graph.nodes[1] == {"bipartite": 0, "cost": 2}
+    assert graph.nodes["1 (target)"] == {"bipartite": 1, "value": 7}
+    with pytest.raises(DrsubError, match="vertices=PATH"):
+        read_graph("karate", skip_unknown=True)
+
+
+def plan(content, **options):
+    labels = ["=A1", "007"]
+    return read_plan(write("p", content), labels, ["t", *labels], ReadOptions.checked(**options))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "=A1,5\n007,0\n",
+        "name,cost,units\n=A1,2,5\n007,2,0\n",
+        "vertex,Greedy_0.1\nt,0\n'=A1,5\n007,0\n",
+        ",Node,2opt\n0,=A1,5\n1,007,0\n",
+    ],
+)
+def test_a_plan_reads_with_no_doubt(content):
+    assert plan(content) == ({0: 5, 1: 0}, [])
+
+
+def test_a_workbook_of_several_runs_gives_its_first():
+    book = openpyxl.Workbook()
+    for row in (["vertex", "Priced", "SG"], ["=A1", 5, 1], ["007", 2, 1]):
+        book.active.append(row)
+    book.active["A2"].data_type = "s"
+    book.save("solution.xlsx")
+    units, [note] = read_plan("solution.xlsx", ["007", "=A1"], (), ReadOptions())
+    assert units == {1: 5, 0: 2} and "took the column 'Priced', and not 'SG'" in note
+
+
+def test_a_plan_speaks_of_units():
+    for content, words in (("007,1.5\n", "number of units '1.5'"), ("t,1\n", "takes no units")):
+        with pytest.raises(DrsubError, match=words) as caught:
+            plan(content)
+        assert "cap" not in str(caught.value)
+    assert plan("007,4\nz,1\n", skip_unknown=True)[0] == {1: 4}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from drsub_cli.inputs.formats import tabular
 from drsub_cli.inputs.formats.collector import Collector
 from drsub_cli.inputs.guesses import attributes
 from drsub_cli.inputs.guesses.detect import detect
@@ -25,9 +26,8 @@ TAB = re.compile(r"(\d+)\t(?=[\d, ]*$)")  # As in "1<tab>2,3".
 
 
 def read(text: Text, dialect: Dialect | None = None) -> Network:
-    text.options.refuse_all_but(
-        "format", "encoding", "separator", "comments", "sheet", what="an adjacency list"
-    )
+    allowed = "format", "encoding", "separator", "comments", "sheet", "bipartite"
+    text.options.refuse_all_but(*allowed, what="an adjacency list")
     found = Collector(text, "adjlist")
     if multiline := MULTILINE.match(text.head):
         _read_multiline(text, found, separator=multiline[1])
@@ -37,7 +37,8 @@ def read(text: Text, dialect: Dialect | None = None) -> Network:
             found.node(head)
             for neighbour in neighbours:
                 found.edge(head, neighbour, arc=True)
-    return found.network().folded()
+    tabular.take_sides(network := found.network(), text)
+    return network.folded()
 
 
 def read_lists(text: Text, dialect: Dialect) -> Iterator[list[str]]:

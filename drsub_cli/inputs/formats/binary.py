@@ -19,7 +19,8 @@ def read(text: Text) -> Network:
     matrix = read_matrix(text, is_graph=True)
     height, width = matrix.shape
     limit_vertices(height if height == width else height + width)
-    network = Network.from_matrix(matrix, 1 if text.kind == "mat" else 0, f"{text.name}, ")
+    first = 1 if text.kind == "mat" else 0
+    network = Network.from_matrix(matrix, first, f"{text.name}, ", text.options.bipartite)
     network.understood = {"format": text.kind, **network.understood}
     return network
 
@@ -29,7 +30,7 @@ def read_matrix(text: Text, *, is_graph: bool) -> Any:
     kind, options = text.kind, text.options
     if options.format not in (None, "matrix"):
         raise UsageError(f"--format {options.format} does not apply to a .{kind} file.")
-    options.refuse_all_but("format", "sheet", what=f"a .{kind} file")
+    options.refuse_all_but("format", "sheet", "bipartite", what=f"a .{kind} file")
     complaint = f"this .{kind} file is damaged, or holds Python objects"
     with on_failure(complaint + " ({:.80}). Save the matrix again."):
         found = matlab.matrices(text.data, options.max_size) if kind == "mat" else _numpy(text)

@@ -63,6 +63,7 @@ def finish(network: Network, table: Table, sizes: Sizes) -> Network:
     if sizes.edges is not None and len(table) != 2 * sizes.edges:
         tabular.check_count(sizes.edges, table)
     doubts.of_lengths(table.dialect)
+    tabular.take_sides(network, table.text)
     read_weights(network, table, may_be_times=True)
     name = table.text.options.format or ("gset" if _is_gset(network, sizes) else "counted")
     tabular.describe(network, table, name)

@@ -8,12 +8,19 @@ from drsub_cli.arrays import Mask, Reals
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import labels
 from drsub_cli.inputs.formats import binary, mtx, tabular
+from drsub_cli.inputs.guesses import doubts
 from drsub_cli.inputs.guesses.margins import detect_matrix
 from drsub_cli.inputs.matrices import Rows, as_rows, complaint
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect
 from drsub_cli.inputs.tables.numbers import differ, readings
-from drsub_cli.inputs.tables.refusals import LineError, limit_size, on_failure
+from drsub_cli.inputs.tables.refusals import (
+    NEVER_COMPUTED,
+    UNCOMPUTED,
+    LineError,
+    limit_size,
+    on_failure,
+)
 from drsub_cli.inputs.tables.table import Body, by_cell, stripped
 from drsub_cli.inputs.tables.text import Text
 
@@ -25,19 +32,19 @@ def read(text: Text) -> Network:
     if banner and "array" not in banner[1].lower():
         return mtx.read(text)
     rows = read_rows(text)
-    network = as_network(rows, f"{text.name}, ")
-    network.notes = rows.notes
+    network = as_network(rows, text.options.bipartite, f"{text.name}, ")
+    network.notes = rows.notes + doubts.of_square(rows, network, text)
     return network
 
 
-def as_network(rows: Rows, where: str = "") -> Network:
+def as_network(rows: Rows, bipartite: bool | None, where: str = "") -> Network:
     """A square matrix joins its rows to each other, and any other joins them to its columns."""
     values, names = rows.values, [str(label) for label in rows.labels]
-    if sorted(rows.columns) == sorted(names):  # They may be in another order.
+    if sorted(rows.columns) == sorted(names) and not bipartite:  # They may be in another order.
         place = {name: index for index, name in enumerate(rows.columns)}
         values = values[:, [place[name] for name in names]]
     first = 1 if rows.understood["format"] in ("mat", "mtx") else 0
-    network = Network.from_matrix(values, first, where)
+    network = Network.from_matrix(values, first, where, bipartite)
     network.understood = rows.understood | network.understood
     if network.left is None and not isinstance(rows.labels, range):
         labels.reorder(network, names)
@@ -64,7 +71,7 @@ def read_rows(text: Text) -> Rows:
 def _matrix_market(text: Text) -> object:
     import scipy.io
 
-    text.options.refuse_all_but("format", "encoding", what="a Matrix Market file")
+    text.options.refuse_all_but("format", "encoding", "bipartite", what="a Matrix Market file")
     with on_failure("is not valid Matrix Market ({:.120}). Save it again."):
         height, width, *_, symmetry = scipy.io.mminfo(io.BytesIO(text.data))
         limit_size(8 * height * width, text.options.max_size)
@@ -75,7 +82,7 @@ def _matrix_market(text: Text) -> object:
 
 def _table(text: Text) -> Rows:
     allowed = "format", "header", "separator", "decimal", "encoding", "comments", "sheet"
-    text.options.refuse_all_but(*allowed, "row_labels", what="a matrix")
+    text.options.refuse_all_but(*allowed, "row_labels", "bipartite", what="a matrix")
     dialect, is_labelled = detect_matrix(text)
     body, numeric = Body(text, dialect), dialect.columns[is_labelled:]
     if not numeric or not dialect.sample:
@@ -90,7 +97,7 @@ def _table(text: Text) -> Rows:
     if is_bad.any():
         row, at = divmod(int(is_bad.argmax()), is_bad.shape[1])
         column = [dialect.columns[0], *numeric, dialect.width][at]
-        place = f"row {is_row[: row + 1].sum()}, column {column + 1}"
+        place = f"row {is_row[: row + 1].sum()}, {dialect.place(column)}"
         raise LineError(body.line(row), f"{place} {_fault(body, dialect, row, column)}")
     if (is_gap := np.diff(is_row.astype(int)) > 0).any():
         dialect.notes.append(f"skipped line {body.line(int(is_gap.argmax()))}, as it is empty.")
@@ -127,9 +134,9 @@ def _numbers(text: Text, body: Body, dialect: Dialect, wanted: list[int]) -> tup
 def _fault(body: Body, dialect: Dialect, row: int, column: int) -> str:
     if column == dialect.width:
         return f"is past the {dialect.width} columns of the first row. Mend the row."
-    fault = complaint(body.parse([column])[0][row].strip())
-    if title := dialect.title(column):
-        fault = f"('{title:.40}') {fault}"
+    if (cell := body.parse([column])[0][row].strip()) == UNCOMPUTED:
+        return NEVER_COMPUTED
+    fault = complaint(cell)
     if row == 0 and not dialect.header:
         return f"{fault} If the row is a header, use --header."
     return f"{fault} If the column holds labels, use --row-labels." if column == 0 else fault

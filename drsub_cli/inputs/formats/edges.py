@@ -25,6 +25,7 @@ def read(text: Text, dialect: Dialect | None = None) -> Network:
     doubts.of_lengths(dialect)
     network = tabular.labelled(table)
     doubts.of_edge_list(network, table)
+    tabular.take_sides(network, text)
     network.has_direction = True
     if not text.options.format:
         _read_direction(network, dialect, text)

@@ -35,6 +35,7 @@ def read(text: Text) -> Network:
     if header and header["rows"]:
         tabular.check_count(int(header["rows"]), table)
     network = _network(table, bipartite=shape == "bip")
+    tabular.take_sides(network, text)
     network.has_direction = shape == "asym"
     tabular.describe(network, table, "konect", kind)
     if dynamic:

@@ -30,11 +30,14 @@ def read(text: Text) -> Network:
             f"is a symmetric Matrix Market file, so '{height} {width} {entries}' cannot be its "
             "sizes. Put the line 'n n entries' above its entries."
         )
+    if is_half and text.options.bipartite:
+        raise DrsubError("is symmetric, so --bipartite does not apply. Leave it out.")
     table = tabular.read_table(text, dialect, "numbers")
     tabular.check_count(entries, table)
     ends = tabular.positions(table, (height, width))
-    network = Network.numbered(*ends, height, None if height == width else width)
-    network.has_direction = height == width and not is_half
+    is_square = height == width and not text.options.bipartite
+    network = Network.numbered(*ends, height, None if is_square else width)
+    network.has_direction = is_square and not is_half
     tabular.describe(network, table, "mtx")
     read_weights(network, table)
     if "skew" in words:

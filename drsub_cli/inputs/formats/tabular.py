@@ -52,6 +52,12 @@ def labelled(table: Table) -> Network:
     return network
 
 
+def take_sides(network: Network, text: Text) -> None:
+    """Obey --bipartite. It comes before the weights are read, as a loop's is never checked."""
+    if text.options.bipartite and network.left is None:
+        labels.split_sides(network)
+
+
 def ids(table: Table) -> list[Column]:
     """Return the two ends as numbers, with -1 for text."""
     return [by_cell(end, _ids) if end.dtype == object else end for end in table.columns[:2]]

@@ -7,8 +7,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from drsub_cli.errors import DrsubError
+from drsub_cli.inputs.matrices import Rows
 from drsub_cli.inputs.network import Network
-from drsub_cli.inputs.tables.dialect import SAMPLE_ROWS, Dialect, has_many_lengths, is_number
+from drsub_cli.inputs.tables.dialect import (
+    SAMPLE_ROWS,
+    Dialect,
+    has_fractions,
+    has_many_lengths,
+    is_number,
+)
 from drsub_cli.inputs.tables.table import Table
 from drsub_cli.inputs.tables.text import Text
 
@@ -16,6 +23,13 @@ AS_LISTS = "If it is an adjacency list, use --format adjlist."
 AS_LABELS = "To take ids as labels, use --format edges."
 SIGNS_IGNORED = "Signs are ignored: a negative edge counts like any other."
 _AS_HEADER = "If it is a header, use --header."
+_AS_SIDES = "If they are two sides, use --bipartite."
+_THING = re.compile(
+    r"(?i)(movie|film|item|product|book|song|track|artist|keyword|tag|channel|campaign|ad|event)"
+    r"[ _]?(id|name)?"
+)
+_SHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)")
+_FEW_ROWS = 5
 _LGL = re.compile(r"(# \S+\n(\S+ [\d.eE+-]+\n)+){3}")
 
 
@@ -79,6 +93,11 @@ def of_edge_list(network: Network, table: Table) -> None:
     text, dialect = table.text, table.dialect
     if not dialect.header and text.options.header is not False and _has_0_1(network, dialect):
         dialect.doubt("took '0, 1' as an edge.", _AS_HEADER)
+    if not text.options.format and not dialect.named and _may_be_matrix(dialect):
+        fact = "looks like a matrix, but each row was read as an edge."
+        dialect.doubt(fact, "Use --format matrix, or if they are edges, --format edges.")
+    elif text.options.bipartite is None and (sign := _sign_of_sides(network, dialect)):
+        dialect.doubt(f"its two columns were read as one set of vertices, but {sign}.", _AS_SIDES)
     if text.options.format:
         return
     if network.labels[0] == -1 and network.source[-1] == network.target[-1] == 0:
@@ -87,6 +106,53 @@ def of_edge_list(network: Network, table: Table) -> None:
     if _LGL.match(text.head):
         fact = "looks like LGL, but its lines with # were read as comments."
         dialect.doubt(fact, "If it is LGL, save it as an edge list or GraphML.")
+
+
+def _may_be_matrix(dialect: Dialect) -> bool:
+    """Rows of numbers, perhaps after a label, that no list of edges is likely to have."""
+    sample, width = dialect.sample, dialect.width
+    numbers = [row[1:] for row in sample]
+    if len(sample) < 2 or any(len(row) != width for row in sample):
+        return False
+    if not all(is_number(cell) for row in numbers for cell in row):
+        return False
+    if width > 4 or any(has_fractions(dialect.cells(end)) for end in dialect.columns[:2]):
+        return True
+    is_binary = all(cell.rstrip(".0") in ("", "1") for r in sample for cell in r if is_number(cell))
+    squares = [rows for rows in (sample, numbers) if len(rows) > 2]
+    is_symmetric = any(rows == [*map(list, zip(*rows, strict=True))] for rows in squares)
+    return (
+        width > 2 and len(sample) > 2 and (is_binary or is_symmetric or len(sample) == width == 4)
+    )
+
+
+def _sign_of_sides(network: Network, dialect: Dialect) -> str | None:
+    source, target, names = network.source, network.target, network.labels
+    titles = [dialect.title(column) for column in dialect.columns[:2]]
+    if sum(bool(_THING.fullmatch(title)) for title in titles) == 1:
+        return f"'{titles[0]:.30}' and '{titles[1]:.30}' sound like two kinds of thing"
+    if len(source) < _FEW_ROWS:
+        return None
+    fewer, more = sorted(int(end.max()) + 1 for end in (source, target))
+    is_uneven = names[0] in (0, 1) and fewer <= 0.9 * more and source.min() == target.min()
+    if not is_uneven and np.isin(source[:100_000], target[:100_000]).any():
+        return None  # So a large graph costs little.
+    out, into = (np.bincount(end, minlength=more) for end in (source, target))
+    if not (out * into).any():
+        is_web = min(out.max(), into.max()) > 1 and max(out.max(), into.max()) > 2  # No mere star.
+        return "no vertex is in both" if is_web else None
+    is_counted = out[:fewer].all() or into[:fewer].all()
+    if is_uneven and is_counted and (network.loops or len(source) >= SAMPLE_ROWS):
+        return f"both count from {names[0]}, to {names[fewer - 1]} and to {names[more - 1]}"
+    return None
+
+
+def of_square(rows: Rows, network: Network, text: Text) -> list[str]:
+    has_names = rows.columns and not isinstance(rows.labels, range)
+    is_unsettled = network.left is None and text.options.bipartite is None
+    if has_names and is_unsettled and set(rows.columns).isdisjoint(map(str, rows.labels)):
+        return [f"its columns were taken for its rows, though they have other names. {_AS_SIDES}"]
+    return []
 
 
 def _has_0_1(network: Network, dialect: Dialect) -> bool:
@@ -119,6 +185,10 @@ def oddity(written: Iterable[str], what: str = "vertices") -> str | None:
             fact = f"the label {label[:30]!r} looks cut in two, as it is not in quotes."
         elif "#" in label and label.partition("#")[0].isdecimal():
             fact = f"{label[:30]!r} is one label, as a comment needs a space before it."
+        elif _SHEET_ERROR.fullmatch(label):
+            fact = f"{label!r} is a spreadsheet's error, but was read as one of the {what}."
+        elif re.fullmatch(r"\d\.\d{1,5}E\+[12]\d", label):
+            fact = f"{label!r} looks like a long id that a spreadsheet has rounded."
         elif other != label:
             fact = f"{other[:40]!a} and {label[:40]!a} look alike, but are two {what}."
         else:

@@ -1,12 +1,14 @@
 """Find the header of a table, and pick its columns."""
 
 import re
+import shlex
 
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.tables.dialect import TITLE_ROWS, Dialect, is_number
+from drsub_cli.inputs.tables.dialect import TITLE_ROWS, Dialect, has_fractions, is_number
 
 TIME = re.compile(r"(?i)t|ts|(unix|date)?[ _]?time[ _]?(stamp|step)?|date")
+_ID_NAME = re.compile(r"(?i).+[ _](id|name)|(?-i:.*[a-z]I[dD])")
 _NUMBERED_NAME = re.compile(r"(node|vertex|id|user|name|person|actor)[ _]?(1|a),\1[ _]?(2|b)")
 
 
@@ -59,6 +61,8 @@ def _looks_like_header(row: list[str], below: list[list[str]]) -> bool:
         return False
     if stem := _NUMBERED_NAME.fullmatch(",".join(row[:2]).lower()):
         return not any(cell.lower().startswith(stem[1]) for other in below for cell in other[:2])
+    if len(row) > 1 and all(map(_ID_NAME.fullmatch, row[:2])):
+        return not any(_ID_NAME.fullmatch(cell) for other in below for cell in other[:2])
     columns = [[other[i] for other in below if len(other) > i] for i in range(min(len(row), 3))]
     return any(column and all(map(is_number, column)) for column in columns)
 
@@ -77,7 +81,7 @@ def pick_columns(dialect: Dialect, options: ReadOptions) -> None:
     if options.columns:
         dialect.columns, dialect.named = [_find(name, dialect) for name in options.columns], True
         if len(set(dialect.columns)) < len(dialect.columns):
-            raise DrsubError("--columns names one column twice.")
+            raise DrsubError(f"cannot give one column two roles. {_choices(dialect)}")
     elif named := schema.find(header):
         dialect.columns, dialect.named = named, True
         for ranked in schema.candidates(header):
@@ -85,21 +89,42 @@ def pick_columns(dialect: Dialect, options: ReadOptions) -> None:
                 taken, other = (header[index] for _, index in ranked[:2])
                 dialect.doubt(f"took the column '{taken}', and not '{other}'.", "See --columns.")
     else:
-        filled = {i for row in dialect.sample for i, cell in enumerate(row) if cell}
-        skipped = min(filled, default=0)
-        if header[skipped : skipped + 1] in ([""], ["Unnamed: 0"], ["index"]) and len(header) > 2:
+        _pick_by_place(dialect)
+
+
+def _pick_by_place(dialect: Dialect) -> None:
+    header, wanted = dialect.header, len(dialect.schema.names)
+    filled = {i for row in dialect.sample for i, cell in enumerate(row) if cell}
+    skipped, may_be_source = min(filled, default=0), False
+    if header[skipped : skipped + 1] in ([""], ["Unnamed: 0"], ["index"]) and len(header) > 2:
+        # It is an index, unless that would make an end of a column of fractions.
+        may_be_source = not counts_up([row[skipped:] for row in dialect.sample])
+        if not (may_be_source and has_fractions(dialect.cells(skipped + 2))):
             skipped += 1
-        has_choice = len(header) - skipped > 2
-        if has_choice and TIME.fullmatch(header[skipped]):
-            skipped += 1
-        dialect.columns = list(range(skipped, skipped + len(schema.names)))
-        if has_choice:
-            names = ", ".join(header[skipped : skipped + len(schema.names)])
-            dialect.doubt(f"read the columns '{names:.60}'.", "For others, use --columns.")
-        if header:
-            dialect.columns = dialect.columns[: max(2, dialect.width - skipped)]
-        if len(schema.names) > 2 and (second := dialect.title(skipped + 1)).lower() == "weight":
-            raise DrsubError(f"has '{second}' where the target should be. Name the --columns.")
+    has_choice = len(header) - skipped > 2
+    if has_choice and TIME.fullmatch(header[skipped]):
+        skipped += 1
+    dialect.columns = list(range(skipped, skipped + wanted))
+    if header:
+        dialect.columns = dialect.columns[: max(2, dialect.width - skipped)]
+    if has_choice or may_be_source:
+        names = ", ".join(dialect.title(i) or f"{i + 1}" for i in dialect.columns)
+        dialect.doubt(f"read the columns '{names:.60}'.", "For others, use --columns.")
+    if wanted > 2 and (second := dialect.title(skipped + 1)).lower() == "weight":
+        raise DrsubError(f"has '{second}' where the target should be. {_choices(dialect)}")
+
+
+def _choices(dialect: Dialect) -> str:
+    """List the columns, and show the option that names them, filled in."""
+    width = max(dialect.width, *map(len, dialect.sample), 0)
+    names = [dialect.title(i) or str(i + 1) for i in range(width)]
+    if len(dialect.schema.names) < 3:
+        return f"Its columns are {', '.join(names):.300}."
+    likely = dialect.schema.find(dialect.header) or sorted(
+        range(width), key=lambda i: dialect.title(i).lower() == "weight"
+    )
+    example = shlex.quote(",".join(names[i] for i in likely[:3]))
+    return f"Its columns are {', '.join(names):.300}. Name them, as in --columns {example:.100}."
 
 
 def _find(name: str, dialect: Dialect) -> int:
@@ -109,5 +134,5 @@ def _find(name: str, dialect: Dialect) -> int:
         return int(name) - 1
     if name.lower() in names:
         return names.index(name.lower())
-    hint = suggest(name, dialect.header) if names else f"Give a number from 1 to {width}."
-    raise DrsubError(f"has no column '{name}'. {hint}")
+    hints = filter(None, [suggest(name, dialect.header, listed=False), _choices(dialect)])
+    raise DrsubError(f"has no column '{name}'. {' '.join(hints)}")

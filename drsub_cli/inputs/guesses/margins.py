@@ -13,7 +13,7 @@ from drsub_cli.inputs.tables.text import Text
 
 _VALUE = re.compile(
     r"(?i)\W{0,2}\d[\d.,'’\s]*(e[-+]?\d+)?\W{0,2}"
-    r"|[-+]?inf(inity)?|nan?|#?n/a|null|none|true|false|\W?"
+    r"|[-+]?inf(inity)?|nan?|n/a|#n/a|#[\w/]+[!?]|null|none|true|false|\W?"
 )
 """A number, or what stands where one is missing."""
 _ID = re.compile(r"(?i)(.*[ _])?(id|index|key|name|label|row|no|nr)\.?|(?-i:.*[a-z]I[dD])")

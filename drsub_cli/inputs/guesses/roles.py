@@ -1,5 +1,7 @@
 """Tell which column of a table of vertices holds what."""
 
+import re
+import shlex
 from collections.abc import Container
 from dataclasses import replace
 
@@ -8,7 +10,8 @@ import numpy as np
 from drsub_cli.arrays import Reals
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.inputs.guesses.detect import detect
-from drsub_cli.inputs.tables.dialect import Dialect, Schema
+from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.inputs.tables.dialect import Dialect, Schema, is_number, plain
 from drsub_cli.inputs.tables.numbers import differ
 from drsub_cli.inputs.tables.table import Column, Table
 from drsub_cli.inputs.tables.text import Text
@@ -17,32 +20,79 @@ _VERTEX = "(vertex|node)(?:id|name)?|(id)|(label|name|user)"
 _CAP = "(caps?)|(b|capacity|limit|max|budget|units)"
 _ROLES = {"vertex": _VERTEX, "cap": _CAP, "cost": "(costs?)", "group": "(groups?)"}
 _SAVE = "To be safe, save it as UTF-8 CSV with the header"
-VERTEX_TABLE = Schema(
-    (_VERTEX, f"{_CAP}|(costs?)|(groups?)"), f"{_SAVE} vertex,cap,cost,group.", gaps=True
-)
 CAPS = Schema((_VERTEX, _CAP), f"{_SAVE} vertex,cap and labels in quotes.")
+_RUN = rf"((?!(?:{_VERTEX}|costs?|groups?|unnamed0|\d+e?\d*)$).+)"
+PLAN = Schema((_VERTEX, f"(units?|plan)|{_RUN}"), f"{_SAVE} vertex,units and no other column.")
 
 
-def pick(dialect: Dialect) -> list[str]:
-    """Set the columns that the header names, and return their roles."""
-    header = dialect.header
-    if not dialect.named:
-        first = header or next(iter(dialect.sample), [])
-        hints = (suggest(name, _ROLES, listed=False) for name in first if name not in _ROLES)
-        raise DrsubError(
-            "needs a header that names 'vertex' and any of 'cap', 'cost' and 'group'. "
-            + next(filter(None, hints), "Add one, such as vertex,cost.")
-        )
-    ranked = Schema(tuple(_ROLES.values())).candidates(header)
-    columns = {role: names[0][1] for role, names in zip(_ROLES, ranked, strict=True) if names}
+def vertex_table(options: ReadOptions) -> Schema:
+    """Return the schema by which its sheet and its header are known."""
+    given = {role: plain(name) for role, name in options.vertex_columns or ()}
+    vertex = f"({name})" if (name := given.pop("vertex", "")) else _VERTEX
+    others = [f"({name})" for name in given.values() if name] + [_CAP, "(costs?)|(groups?)"]
+    return Schema((vertex, "|".join(others)), f"{_SAVE} vertex,cap,cost,group.", gaps=True)
+
+
+def detect_roles(text: Text, known: Container[str]) -> tuple[Dialect, list[str]]:
+    """Return the dialect, and the role of each of its columns, with the vertex first."""
+    given = dict(text.options.vertex_columns or ())
+    options = replace(text.options, header=True, columns=tuple(given.values()))
+    dialect = detect(replace(text, options=options))
+    if not dialect.header:
+        raise DrsubError("has no rows. It needs a header, such as vertex,cost.")
+    columns = dict(zip(given, dialect.columns, strict=False))
+    is_numbered = "vertex" in given and all(map(str.isdecimal, given.values()))
+    if is_numbered and dialect.title(columns["vertex"]) in known:
+        dialect = detect(replace(text, options=replace(options, header=False)))
+    ranked = Schema(tuple(_ROLES.values())).candidates(dialect.header)
+    for role, names in zip(_ROLES, ranked, strict=True):
+        if free := [index for _, index in names if index not in columns.values()]:
+            columns.setdefault(role, free[0])
+    if "vertex" not in columns or len(columns) < 2:
+        raise DrsubError(_lacking(dialect, columns, known))
+    columns = {"vertex": columns["vertex"]} | columns
     dialect.columns = list(columns.values())
-    for index, name in enumerate(header):
-        if index == columns.get("cap") and not name.lower().startswith("cap"):
-            dialect.notes.append(f"took the column '{name}' as the cap. If it is not, rename it.")
-        elif index not in dialect.columns and name not in ("", "Unnamed: 0"):
-            hint = suggest(name, [role for role in _ROLES if role not in columns], listed=False)
-            dialect.notes.append(f"ignored the column '{name:.40}'. {hint}".strip())
-    return list(columns)
+    cap = dialect.title(columns["cap"]) if "cap" in columns.keys() - given.keys() else "cap"
+    if not cap.lower().startswith("cap"):
+        dialect.notes.append(f"took the column '{cap}' as the cap. If it is not, rename it.")
+    if ignored := _unused(dialect, columns):
+        listed = ", ".join(f"'{dialect.title(i):.40}'" for i in ignored)
+        dialect.notes.append(
+            f"ignored the column{'s' if ignored[1:] else ''} {listed:.200}. "
+            f"{_misspelt(dialect, columns)}--vertex-columns gives a column a role, and only that "
+            "reads one as p, value or min."
+        )
+    return dialect, list(columns)
+
+
+def _unused(dialect: Dialect, columns: dict[str, int]) -> list[int]:
+    named = [i for i, name in enumerate(dialect.header) if name not in ("", "Unnamed: 0")]
+    return [i for i in named if i not in columns.values()]
+
+
+def _misspelt(dialect: Dialect, columns: dict[str, int]) -> str:
+    missing = [role for role in _ROLES if role not in columns]
+    hints = (suggest(dialect.title(i), missing, listed=False) for i in _unused(dialect, columns))
+    return next((f"{hint} " for hint in hints if hint), "")
+
+
+def _lacking(dialect: Dialect, columns: dict[str, int], known: Container[str]) -> str:
+    """List the columns, and fill the option in with the likeliest."""
+    fact = "needs a header that names 'vertex' and any of 'cap', 'cost' and 'group'."
+    hint, places = _misspelt(dialect, columns), range(dialect.width)
+    is_data = any(name in known for name in dialect.header)
+    names = [str(i + 1) if is_data else dialect.title(i) or str(i + 1) for i in places]
+    likeliest = max(places, key=lambda i: sum(cell in known for cell in dialect.cells(i)))
+    columns = {"vertex": likeliest} | columns
+    spare = [i for i in _unused(dialect, columns) if not re.fullmatch(_VERTEX, plain(names[i]))]
+    if len(columns) < 2 and spare:
+        cells = [cell for cell in dialect.cells(spare[0]) or dialect.header[spare[0] :] if cell]
+        columns["cost" if all(map(is_number, cells)) else "group"] = spare[0]
+    option = shlex.quote(",".join(f"{role}={names[i]:.40}" for role, i in columns.items()))
+    return (
+        f"{fact} {hint}Its columns are {', '.join(dialect.header):.300}. Rename them, or give "
+        f"their roles, as in --vertex-columns {option}."
+    )
 
 
 def detect_pairs(text: Text, known: Container[str]) -> Dialect:
@@ -56,10 +106,10 @@ def detect_pairs(text: Text, known: Container[str]) -> Dialect:
     return dialect
 
 
-def refuse_two_readings(table: Table, role: str, cells: Column, one: Reals, other: Reals) -> None:
+def refuse_two_readings(table: Table, word: str, cells: Column, one: Reals, other: Reals) -> None:
     """A cost of 1.250 is 1.25, unless semicolons suggest that the point may mark thousands."""
-    fault, is_unsure = f"the {role} '{{}}' can be read two ways. Write it", differ(one, other)
-    if role == "cap":
+    fault, is_unsure = f"the {word} '{{}}' can be read two ways. Write it", differ(one, other)
+    if word not in ("cost", "value", "chance"):
         table.refuse(is_unsure, f"{fault} with digits only.", cells)
     if table.dialect.separator != ";":
         is_unsure &= np.array(["," in cell for cell in cells])

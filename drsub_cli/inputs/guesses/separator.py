@@ -12,11 +12,14 @@ from drsub_cli.inputs.tables.refusals import LineError
 
 _DECIMAL_COMMAS = re.compile(r"\s*+(?:[^\s,;]++\s++){2}(?>(?:[^,]+|(?<=\d),(?=\d))*)")
 """A row such as "1 2 0,5"."""
+_COLONS = re.compile(r"\d+::\d+::.*|[^\s,;|:]+(::[^\s,;|:]+)+")
 _NUMBERS = re.compile(rb"\s*\d+ +\d[-+\d\s.,eE]*|(\s*\d+\t){2}[\d.]+ \d{4,}")
 
 
 def guess_separator(lines: list[str], dialect: Dialect) -> str:
     """Prefer the mark that shows a header, then the one that splits most rows, then spaces."""
+    if 2 * sum(bool(_COLONS.fullmatch(line.strip())) for line in lines) > len(lines):
+        return "::"
     tables = {mark: [split(line, mark) for line in lines] for mark in SEPARATORS.values()}
     bare = [re.sub(r'(?<!\w)"[^"]*+"', "q", line) for line in lines]  # A quoted mark parts nothing.
     splits = {mark: sum(len(split(line, mark)) > 1 for line in bare) for mark in tables}

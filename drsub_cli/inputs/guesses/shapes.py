@@ -7,7 +7,7 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.formats import adjlist, edges, metis, mtx
 from drsub_cli.inputs.guesses.detect import detect
 from drsub_cli.inputs.guesses.doubts import AS_LISTS, refuse_matrix
-from drsub_cli.inputs.guesses.sizes import guess_sizes
+from drsub_cli.inputs.guesses.sizes import doubt_vertex_rows, guess_sizes
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect, has_many_lengths, whole_numbers
 from drsub_cli.inputs.tables.text import Text
@@ -27,6 +27,8 @@ def read_undeclared(text: Text) -> Network:
     if may_be_other and not dialect.named and (network := _metis(text, dialect)):
         return network
     refuse_matrix(dialect)
+    if may_be_other:
+        doubt_vertex_rows(text, dialect)
     guesses = [guess_sizes] if dialect.named else [_lists, _mtx, guess_sizes]
     for guess in guesses if may_be_other else ():
         if network := guess(text, dialect):

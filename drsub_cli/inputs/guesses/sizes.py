@@ -2,7 +2,7 @@
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import pairs
-from drsub_cli.inputs.formats import counted, tabular
+from drsub_cli.inputs.formats import counted, mtx, tabular
 from drsub_cli.inputs.formats.counted import NO_COINCIDENCE, Sizes
 from drsub_cli.inputs.guesses import doubts
 from drsub_cli.inputs.network import MAX_VERTICES, Network
@@ -36,6 +36,17 @@ def guess_sizes(text: Text, dialect: Dialect) -> Network | None:
         network = tabular.labelled(table)
         is_sizes = _counts_labels(network, sizes)
     return counted.finish(network, table, sizes) if is_sizes else None
+
+
+def doubt_vertex_rows(text: Text, dialect: Dialect) -> None:
+    """Under `n m`, some programs give each vertex a row, and only then the edges."""
+    if len(sizes := whole_numbers(dialect.sample[0])) != 2 or min(sizes) < 2:
+        return
+    (n, m), ids = sizes, whole_numbers(dialect.cells(0)[1 : sizes[0] + 1])
+    is_counting = ids and ids[0] < 2 and ids == list(range(ids[0], ids[0] + len(ids)))
+    if is_counting and mtx.count_rows(text.data, dialect.start) == 1 + n + m:
+        fact = f"may list {n:,} vertices above its {m:,} edges, but each row was read as an edge."
+        dialect.doubt(fact, "If so, remove the vertices' rows, and use --format counted.")
 
 
 def _counts_ids(network: Network, sizes: Sizes, with_first_row: Dialect) -> bool:

@@ -10,6 +10,7 @@ from drsub_cli.inputs.guesses.times import are_unix_times
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import is_number
 from drsub_cli.inputs.tables.numbers import differ
+from drsub_cli.inputs.tables.refusals import NEVER_COMPUTED, UNCOMPUTED
 from drsub_cli.inputs.tables.table import Table
 
 _ROW_NUMBER = re.compile(r"(?i)|(edge[ _]?)?id|index|unnamed: 0")
@@ -48,6 +49,8 @@ def _read_column(network: Network, table: Table) -> None:
     bad = network.weigh(
         weight, lambda row: (f"{name}, line {table.line(row)}", "" if absent[row] else column[row])
     )
+    if bad is not None and column[bad] == UNCOMPUTED:
+        network.weight_fault = f"{name}, line {table.line(bad)}: {NEVER_COMPUTED}"
     if bad is None or dialect.separator != " " or dialect.header or dialect.named:
         return
     if (word := str(column[bad])).isalpha() and isinstance(network.labels[0], str):

@@ -12,6 +12,8 @@ COMMENT = rb"[#%].*|[ \t]+[#%]+(?: .*)?$"
 """A whole line. If it is indented, the mark must stand alone, and so start no label."""
 QUOTED = r'"(?>[^"]*(?:""[^"]*)*)"'
 """A field in quotes. Its group is atomic, as possessive groups are faulty in Python 3.11.2."""
+UNIT = "\x1f"
+"""It stands in for `::`, as a separator is one character to pandas. No text holds it."""
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,_^]*([eE][+-]?\d+)?")
 
 
@@ -28,11 +30,11 @@ class Schema(NamedTuple):
 
     def candidates(self, header: list[str]) -> list[list[tuple[int, int]]]:
         """For each wanted column, return the (rank, index) of every name that fits, best first."""
-        plain = [re.sub(r"[^a-z\d]", "", name.lower()) for name in header[:1000]]
+        names = [plain(name) for name in header[:1000]]
         return [
             sorted(
                 (m.lastindex or 0, i)
-                for i, name in enumerate(plain)
+                for i, name in enumerate(names)
                 if (m := re.fullmatch(pattern, name))
             )
             for pattern in self.names
@@ -73,6 +75,10 @@ class Dialect:
     def title(self, column: int) -> str:
         return self.header[column] if column < len(self.header) else ""
 
+    def place(self, column: int) -> str:
+        title = self.title(column)
+        return f"column {column + 1} ('{title:.40}')" if title else f"column {column + 1}"
+
     def cells(self, *columns: int) -> list[str]:
         """Return what the sample has in these columns."""
         return [row[i] for row in self.sample for i in columns if i < len(row)]
@@ -84,6 +90,8 @@ class Dialect:
 
 def split(line: str, separator: str) -> list[str]:
     """Split a line of the sample. The table itself is left to pandas."""
+    if separator == "::":
+        return split(line.replace("::", UNIT), UNIT)
     if separator == " ":
         cells = re.findall(rf"{QUOTED}(?![^ \t])|[^ \t]+", line)
     else:
@@ -93,6 +101,10 @@ def split(line: str, separator: str) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def plain(name: str) -> str:
+    return re.sub(r"[^a-z\d]", "", name.lower())
 
 
 def is_number(cell: str) -> bool:
@@ -111,3 +123,9 @@ def whole_numbers(cells: Sequence[str]) -> list[int]:
 def has_many_lengths(rows: list[list[str]]) -> bool:
     lengths = set(map(len, rows))
     return len(lengths) > 2 and max(lengths) > 4
+
+
+def has_fractions(cells: list[str]) -> bool:
+    """Say whether these are numbers, of which a good part are not whole."""
+    fractions = sum(bool(re.search(r"[.,]0*[1-9]\d*$|[eE]-\d", cell)) for cell in cells)
+    return all(is_number(cell) for cell in cells if cell) and 3 * fractions > len(cells)

@@ -10,6 +10,12 @@ from typing import IO
 from drsub_cli.errors import DrsubError, one_line
 
 CHUNK = 2**20
+UNCOMPUTED = "#FORMULA!"
+"""What a workbook's cell reads as if its formula has no value."""
+NEVER_COMPUTED = (
+    "has a formula that was never computed. Recalculate the workbook in Excel or LibreOffice, "
+    "and save it."
+)
 _CONVERT = "Save it as an edge list or GraphML."
 _PICKLE = f"is a Python pickle, which could run code. {_CONVERT}"
 _BINARY = {

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from drsub_cli.arrays import Mask, Reals
 from drsub_cli.inputs.guesses import attributes, comments, separator
-from drsub_cli.inputs.tables.dialect import COMMENT, QUOTED, Dialect, is_number
+from drsub_cli.inputs.tables.dialect import COMMENT, QUOTED, UNIT, Dialect, is_number
 from drsub_cli.inputs.tables.numbers import readings
-from drsub_cli.inputs.tables.refusals import LineError, on_failure
+from drsub_cli.inputs.tables.refusals import NEVER_COMPUTED, UNCOMPUTED, LineError, on_failure
 from drsub_cli.inputs.tables.text import Text
 
 Column = NDArray[Any]
@@ -29,11 +29,13 @@ class Body:
     def __init__(self, text: Text, dialect: Dialect) -> None:
         """Blank out comments, reduce networkx's attributes to a weight, and check the quotes."""
         self._separator, self._skipped = dialect.separator, text.line_at(dialect.start)
+        data = text.data[dialect.start :]
+        if self._separator == "::":
+            self._separator, data = UNIT, data.replace(b"::", UNIT.encode())
         marks = b" \\t" if self._separator == " " else re.escape(self._separator).encode()
         padding = b"" if self._separator == " " else b" *+"
         start = rb"(?<![^\n%s])" % marks + padding  # Of a field.
         self._quoted = start + QUOTED.encode() + rb" *?(?![^\n%s])" % marks
-        data = text.data[dialect.start :]
         has_comments = text.options.comments is not False and (b"#" in data or b"%" in data)
         if has_comments:
             data = re.sub(rb"(?m)^(?:%s)|(%s)" % (COMMENT, self._quoted), rb"\1", data)
@@ -106,6 +108,8 @@ class Table:
             self.columns = self._as_numbers(numbered=ids == "numbers")
         if not self.columns:
             self._read_as_text()
+            for end in self.columns[:2] if ids and text.kind == "xlsx" else ():
+                self.refuse(end == UNCOMPUTED, NEVER_COMPUTED)
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -152,19 +156,23 @@ class Table:
             *columns, spare = self._body.parse([*dialect.columns, dialect.width])
         separator.doubt_spare(spare, dialect, self.line)
         self.columns = [by_cell(column, stripped) for column in columns]
-        self._drop(np.logical_and.reduce([column == "" for column in self.columns]))
+        self.drop(np.logical_and.reduce([column == "" for column in self.columns]))
         # Files that were joined repeat the header. But under pandas's `0,1`, that row is an edge.
         names = [dialect.header[i] for i in dialect.columns[:2] if i < len(dialect.header)]
         if len(names) == 2 and not is_number(names[0]):
-            self._drop((self.columns[0] == names[0]) & (self.columns[1] == names[1]))
+            self.drop((self.columns[0] == names[0]) & (self.columns[1] == names[1]))
         first, second = self.columns[:2]
         advice = dialect.schema.advice or "Mend the row, or check --separator and --columns."
-        if not dialect.schema.gaps:
+        if dialect.separator == " " and not dialect.schema.gaps:
             fault = f"has one field ('{{:.40}}{{:.40}}') where two are needed. {advice}"
             self.refuse((first == "") != (second == ""), fault, first, second)
+        elif not dialect.schema.gaps and (is_short := (first == "") != (second == "")).any():
+            row = int(is_short.argmax())
+            empty = dialect.place(dialect.columns[1 if first[row] else 0])
+            raise LineError(self.line(row), f"has an empty cell in {empty}. {advice}")
         self.refuse(first == "", f"has no label. {advice}")
 
-    def _drop(self, unwanted: Mask) -> None:
+    def drop(self, unwanted: Mask) -> None:
         if unwanted.any():
             self._rows = (np.arange(len(self)) if self._rows is None else self._rows)[~unwanted]
             self.columns = [column[~unwanted] for column in self.columns]

@@ -127,7 +127,7 @@ def _peel(file: Packed, stream: IO[bytes], stack: ExitStack) -> IO[bytes] | None
     file.layers.append(container)
     if container == "parquet":
         file.kind = "parquet"
-        return spool(parquet.as_csv(stream, limit), limit)
+        return spool(parquet.as_csv(stream, limit, file.schema), limit)
     if container == "tar":
         tar = stack.enter_context(tarfile.open(fileobj=stream, mode="r:"))  # noqa: SIM115
         return _member(file, (entry.name for entry in tar if entry.isfile()), tar.extractfile)

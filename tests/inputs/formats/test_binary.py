@@ -18,6 +18,7 @@ from drsub_cli import DrsubError
 from drsub_cli.inputs.caps import read_caps
 from drsub_cli.inputs.options import MAX_SIZE, ReadOptions
 from drsub_cli.inputs.tables import parquet
+from drsub_cli.inputs.tables.dialect import Schema
 from drsub_cli.inputs.tables.text import opened
 from drsub_cli.inputs.vertices import VertexTable, read_vertices
 from tests.inputs.helpers import arcs, edges, read, saved
@@ -56,7 +57,7 @@ def test_a_workbook_has_the_header_logic_of_a_table():
     assert arcs(network) == {"#a-Lee, Ann": 1.234, "7-007": 2}
     assert (network.name, network.understood["packing"]) == ("net", ["xlsx (Data)"])
     assert ["as a title" in note for note in network.notes] == [True]
-    with pytest.raises(DrsubError, match="line 7: has one field"):
+    with pytest.raises(DrsubError, match="line 7: has an empty cell in column 4"):
         read(workbook(Data=[*rows, [None, 1, "b"]]))
 
 
@@ -96,7 +97,7 @@ def test_parquet_is_written_out_in_small_pieces():
     label = pa.DictionaryArray.from_arrays(np.zeros(9000, np.int32), ["x" * 100_000])
     table = pa.table({"source": label, "target": np.arange(9000)})
     content = saved(lambda file: pq.write_table(table, file, store_schema=False))
-    pieces = parquet.as_csv(io.BytesIO(content), MAX_SIZE)
+    pieces = parquet.as_csv(io.BytesIO(content), MAX_SIZE, Schema())
     assert next(pieces) == b"source,target\n" and 100_000 < len(next(pieces)) < 10**7
 
 
