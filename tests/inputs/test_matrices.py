@@ -113,6 +113,7 @@ def test_a_doubt_names_the_option_that_settles_it(content, shape, flag, settled)
     [
         ("Our films\n\na,b\n5,2\n3,4\n", "as a title"),
         ("5,2\n,\n3,4\n", "skipped line 2"),
+        ("a,5,2\nTotal,3,4\n", "last row, 'Total'"),
         ("a,5,2\na,3,4\n", "share a label"),
         ("a,5,2\n#b,1,1\nc,3,4\n", "--no-comments"),
     ],
@@ -136,6 +137,7 @@ REFUSED = {
     "row 2, column 1 holds '-inf'": "1\t2\n-inf\t3\n",
     "row 2, column 1 .*is empty": "film,x\na,1\n,2\nb,3\nc,4\n",
     "'1,234' may be .*--decimal": "1,234;5\n2;3\n",
+    "row 2, column 1 holds '#N/A'": "1 2\n#N/A 3\n",
     "no rows": "# nothing\n",
     "Row 1, column 0, .* 'inf'": saved(lambda file: np.save(file, [[1], [np.inf]])),
     "no 2-D matrix": saved(lambda file: np.save(file, [1, 2])),

@@ -104,6 +104,7 @@ def _table(text: Text) -> Rows:
     rows = Rows(np.ascontiguousarray(values[is_row]), range(is_row.sum()), notes=dialect.notes)
     if is_labelled:
         rows.label(labels.typed(first[is_row].tolist()))
+        rows.notes += doubts.of_last_row(rows)
     rows.columns = [dialect.title(column) for column in numeric if dialect.header]
     rows.understood = {"format": "matrix", **tabular.spelling(dialect), "labels": is_labelled}
     return rows

@@ -28,7 +28,7 @@ _THING = re.compile(
     r"(?i)(movie|film|item|product|book|song|track|artist|keyword|tag|channel|campaign|ad|event)"
     r"[ _]?(id|name)?"
 )
-_SHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)")
+SHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)")
 _FEW_ROWS = 5
 _LGL = re.compile(r"(# \S+\n(\S+ [\d.eE+-]+\n)+){3}")
 
@@ -121,9 +121,7 @@ def _may_be_matrix(dialect: Dialect) -> bool:
     is_binary = all(cell.rstrip(".0") in ("", "1") for r in sample for cell in r if is_number(cell))
     squares = [rows for rows in (sample, numbers) if len(rows) > 2]
     is_symmetric = any(rows == [*map(list, zip(*rows, strict=True))] for rows in squares)
-    return (
-        width > 2 and len(sample) > 2 and (is_binary or is_symmetric or len(sample) == width == 4)
-    )
+    return width > 2 and len(sample) > 2 and (is_binary or is_symmetric)
 
 
 def _sign_of_sides(network: Network, dialect: Dialect) -> str | None:
@@ -145,6 +143,12 @@ def _sign_of_sides(network: Network, dialect: Dialect) -> str | None:
     if is_uneven and is_counted and (network.loops or len(source) >= SAMPLE_ROWS):
         return f"both count from {names[0]}, to {names[fewer - 1]} and to {names[more - 1]}"
     return None
+
+
+def of_last_row(rows: Rows) -> list[str]:
+    if re.fullmatch(r"(?i)(grand )?(totals?|sum|mean|average):?", last := str(rows.labels[-1])):
+        return [f"took its last row, '{last}', like any other. If it sums them up, remove it."]
+    return []
 
 
 def of_square(rows: Rows, network: Network, text: Text) -> list[str]:
@@ -185,7 +189,7 @@ def oddity(written: Iterable[str], what: str = "vertices") -> str | None:
             fact = f"the label {label[:30]!r} looks cut in two, as it is not in quotes."
         elif "#" in label and label.partition("#")[0].isdecimal():
             fact = f"{label[:30]!r} is one label, as a comment needs a space before it."
-        elif _SHEET_ERROR.fullmatch(label):
+        elif SHEET_ERROR.fullmatch(label):
             fact = f"{label!r} is a spreadsheet's error, but was read as one of the {what}."
         elif re.fullmatch(r"\d\.\d{1,5}E\+[12]\d", label):
             fact = f"{label!r} looks like a long id that a spreadsheet has rounded."

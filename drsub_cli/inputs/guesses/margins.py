@@ -7,6 +7,7 @@ from itertools import pairwise
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.guesses.comments import doubt_comments
 from drsub_cli.inputs.guesses.detect import detect
+from drsub_cli.inputs.guesses.doubts import SHEET_ERROR
 from drsub_cli.inputs.network import real
 from drsub_cli.inputs.tables.dialect import TITLE_ROWS, Dialect
 from drsub_cli.inputs.tables.text import Text
@@ -22,6 +23,9 @@ _UNNAMED = ("", "Unnamed: 0")
 
 def detect_matrix(text: Text) -> tuple[Dialect, bool]:
     """Return the dialect, and whether the first of its columns labels the rows."""
+    has_error = re.search(rb"(?m)^" + SHEET_ERROR.pattern.encode(), text.data)
+    if has_error and text.options.comments is None:  # Such a row is no comment.
+        text.options = replace(text.options, comments=False)
     dialect = detect(replace(text, options=replace(text.options, header=False)))
     dialect.notes.clear()  # With a wrong separator, the cells would be no numbers.
     sample, has_header = dialect.sample, text.options.header

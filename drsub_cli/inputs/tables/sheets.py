@@ -18,7 +18,7 @@ _EXCEL_ROWS = 2**20
 _MERGED = re.compile(rb'[<:]mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _FORMULA = re.compile(
     rb"""
-    [<:]c(?=[^<>]*\sr="([A-Z]+\d+)")([^<>]*)>\s*                # <c r="B2" t="str">
+    <(?:\w+:)?c(?=[^<>]*\sr="([A-Z]+\d+)")([^<>]*)>\s*          # <c r="B2" t="str">
     <(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?\s*                     # <f>2*5</f>
     (?:<(?:\w+:)?v>([^<]*))?                                    # <v>10
     """,
