@@ -42,7 +42,10 @@ options = together(
         help=f"The columns of --vertices, such as vertex=Id,cost=3. Roles: {', '.join(ROLES)}.",
     ),
     click.option(
-        "--skip-unknown", is_flag=True, help="Leave out a table's rows that name no vertex."
+        "--skip-unknown",
+        is_flag=True,
+        default=None,
+        help="Leave out a table's rows that name no vertex.",
     ),
     max_size,
 )

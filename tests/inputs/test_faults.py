@@ -174,7 +174,7 @@ def test_a_guess_goes_no_further_than_it_must(content, expected):
 
 @pytest.mark.parametrize(
     "content",
-    ["1 1 0\n1 1 1\n0 1 1\n", "5 2 3\n2 9 4\n3 4 7\n", "3,1,4,1,5\n9,2,6,5,3\n", "a,.5\nb,.25\n"],
+    ["0,1,2\n1,1,1\n0,1,1\n", "5 2 3\n2 9 4\n3 4 7\n", "3,1,4,1,5\n9,2,6,5,3\n", "a,.5\nb,.25\n"],
 )
 def test_a_matrix_is_never_edges_in_silence(content):
     assert "--format matrix" in " ".join(read(content).notes)

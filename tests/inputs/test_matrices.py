@@ -213,6 +213,8 @@ def test_the_margins_of_a_matrix_name_its_vertices():
     assert arcs(read(",b,a\na,5,0\nb,0,0\n", format="matrix")) == {"a-b": 5}
     assert edges(read(",u,v\nm,0,4\n", format="matrix")) == {"m-v": 4}
     assert edges(read("4 0\n", format="matrix")) == {"L1-R1": 4}
+    coordinates = saved(lambda file: scipy.io.mmwrite(file, sparse.coo_array([[4, 0]])))
+    assert edges(read(coordinates, format="matrix")) == {"L1-R1": 4}
 
 
 def test_info_on_features_speaks_of_no_graph(drsub):

@@ -1,6 +1,7 @@
 """A dense matrix: a table of numbers, a Matrix Market array, or an array in a binary file."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +31,7 @@ _TRUTHS = {"true": "1", "false": "0"}
 def read(text: Text) -> Network:
     banner = mtx.BANNER.search(text.top)
     if banner and "array" not in banner[1].lower():
-        return mtx.read(text)
+        return mtx.read(replace(text, schema=tabular.EDGES))
     rows = read_rows(text)
     network = as_network(rows, text.options.bipartite, f"{text.name}, ")
     network.notes = rows.notes + doubts.of_square(rows, network, text)

@@ -118,7 +118,8 @@ def _may_be_matrix(dialect: Dialect) -> bool:
         return False
     if width > 4 or any(has_fractions(dialect.cells(end)) for end in dialect.columns[:2]):
         return True
-    is_binary = all(cell.rstrip(".0") in ("", "1") for r in sample for cell in r if is_number(cell))
+    below = [cell for row in sample[1:] for cell in row if is_number(cell)]  # Under any 0,1,2.
+    is_binary = all(cell.rstrip(".0") in ("", "1") for cell in below)
     squares = [rows for rows in (sample, numbers) if len(rows) > 2]
     is_symmetric = any(rows == [*map(list, zip(*rows, strict=True))] for rows in squares)
     return width > 2 and len(sample) > 2 and (is_binary or is_symmetric)
@@ -127,7 +128,7 @@ def _may_be_matrix(dialect: Dialect) -> bool:
 def _sign_of_sides(network: Network, dialect: Dialect) -> str | None:
     source, target, names = network.source, network.target, network.labels
     titles = [dialect.title(column) for column in dialect.columns[:2]]
-    if sum(bool(_THING.fullmatch(title)) for title in titles) == 1:
+    if all(titles) and sum(bool(_THING.fullmatch(title)) for title in titles) == 1:
         return f"'{titles[0]:.30}' and '{titles[1]:.30}' sound like two kinds of thing"
     if len(source) < _FEW_ROWS:
         return None

@@ -79,7 +79,8 @@ def _misspelt(dialect: Dialect, columns: dict[str, int]) -> str:
 def _lacking(dialect: Dialect, columns: dict[str, int], known: Container[str]) -> str:
     """List the columns, and fill the option in with the likeliest."""
     fact = "needs a header that names 'vertex' and any of 'cap', 'cost' and 'group'."
-    hint, places = _misspelt(dialect, columns), range(dialect.width)
+    hint = _misspelt(dialect, columns)
+    places = range(max(dialect.width, *(i + 1 for i in dialect.columns)))
     is_data = any(name in known for name in dialect.header)
     names = [str(i + 1) if is_data else dialect.title(i) or str(i + 1) for i in places]
     likeliest = max(places, key=lambda i: sum(cell in known for cell in dialect.cells(i)))
