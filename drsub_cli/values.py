@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from decimal import Decimal, InvalidOperation
 from numbers import Rational, Real
 
@@ -114,6 +114,15 @@ def figure(number: float) -> str:
 
 def weights(value: object) -> str:
     return choice(value, "weights", WEIGHTS)
+
+
+def is_several(value: object) -> bool:
+    """Say whether it is a list, an array, a dict or a Series, and not one value."""
+    return (
+        isinstance(value, Collection)
+        and not isinstance(value, str)
+        and getattr(value, "ndim", 1) > 0
+    )
 
 
 def as_typed(text: str) -> str:

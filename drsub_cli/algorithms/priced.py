@@ -19,7 +19,12 @@ _FALLING_PRICES = 0.9 ** np.arange(1, 80)
 
 def priced(task: Task) -> Units:
     """Price each budget, take back the units that do not pay that price, and spend again."""
-    value, x = max(((task.value(x), x) for x in _starts(task)), key=lambda pair: pair[0])
+    return improved(task, _starts(task))
+
+
+def improved(task: Task, starts: list[Units]) -> Units:
+    """Return an answer that is at least as good as each of these."""
+    value, x = max(((task.value(x), x) for x in starts), key=lambda pair: pair[0])
     for stage, (markup, epsilon) in enumerate(_STAGES):
         for trade in range(_MOST_TRADES):
             task.progress((stage + trade / _MOST_TRADES) / len(_STAGES))

@@ -20,38 +20,45 @@ class Box(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """f = scale · (worth·a − aᵀ mutual a − self_weight · a·a), where a_i = 1 − exp(−rate · x_i).
+    """f = scale · (worth·a − aᵀ mutual a − self_weight · a²), for a = 1 − exp(−rate · x).
 
-    a_i is the chance that i is an advocate. The largest weight is 1.
+    a_i is the chance that i is an advocate. The largest weight is 1. `self_weight` and `rate`
+    are one number, or one for each vertex.
     """
 
     worth: Reals
     mutual: Matrix
-    self_weight: float
-    rate: float
+    self_weight: float | Reals
+    rate: float | Reals
     caps: Reals
     scale: float
 
     @classmethod
     def of(cls, form: QuadraticForm, caps: Units) -> "Terms":
-        rate, self_weight = -form.log_q, form.self_weight
-        if rate >= _CERTAIN_RATE:  # A second unit changes nothing, and (1−u)u is 0.
-            rate, self_weight, caps = _CERTAIN_RATE, 0.0, np.minimum(caps, 1)
+        rate, self_weight = np.minimum(-form.log_q, _CERTAIN_RATE), form.self_weight
+        certain = rate == _CERTAIN_RATE  # A second unit changes nothing, and (1−u)u is 0.
+        caps = np.where(certain, np.minimum(caps, 1), caps)
+        self_weight = self_weight * ~certain * (caps > 0 if np.ndim(self_weight) else 1)
         weights = form.weights.astype(np.float64)
         if not caps.all():  # A weight that cannot be earned must not set the scale.
             weights.data[np.repeat(caps == 0, np.diff(weights.indptr))] = 0
             weights.eliminate_zeros()
-        scale = float(max(weights.data.max(initial=0), self_weight)) or 1.0
+        scale = float(max(weights.data.max(initial=0), np.max(self_weight, initial=0))) or 1.0
         weights.data /= scale
         self_weight /= scale
+        # A vertex whose worth would be negative is best left at 0, and so is one with a worth of 0.
         worth = weights.sum(axis=1) + self_weight
+        worth -= np.minimum(form.losses, worth * scale) / scale
+        worth = np.maximum(worth, 0)
         mutual = sparse.csr_array(weights + weights.T).astype(np.float64)
         mutual.data /= 2
         return cls(worth, mutual, self_weight, rate, caps.astype(float), scale)
 
     @property
-    def p(self) -> float:
-        return -math.expm1(-self.rate)
+    def p(self) -> float | Reals:
+        return (
+            -np.expm1(-self.rate) if isinstance(self.rate, np.ndarray) else -math.expm1(-self.rate)
+        )
 
     def chance(self, units: Reals) -> Reals:
         return -np.expm1(-self.rate * units)
@@ -80,7 +87,7 @@ class Terms(NamedTuple):
         with np.errstate(all="ignore"):
             needed = np.minimum(prices / self.p, 1e300)
             root = np.hypot(linear, 2 * np.sqrt(square * needed))
-            otherwise = (root - linear) / (2 * square) if square else 1.0
+            otherwise = np.where(square > 0, (root - linear) / (2 * square), 1.0)
             least_v = np.where(linear > 0, 2 * needed / (linear + root), otherwise)
             return np.clip(np.ceil(-np.log(least_v) / self.rate), 0, self.caps)
 

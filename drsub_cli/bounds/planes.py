@@ -71,10 +71,11 @@ class Pairs:
 
     def __init__(self, form: CoverageForm, limits: Limits) -> None:
         every, (size, self._count) = form.chances.tocoo(), form.chances.shape
-        self.prices = form.prices
-        first_gains = np.bincount(every.row, every.data, size) * (1 + ROUNDING)
+        self.prices, self._values = form.prices, form.values
+        worths = form.values[every.col]
+        first_gains = np.bincount(every.row, every.data * worths, size) * (1 + ROUNDING)
         pays = (first_gains > self.prices) & (limits.reach > 0)
-        kept = pays[every.row] & (every.data > 0)
+        kept = pays[every.row] & (every.data > 0) & (worths > 0)
         self.sources, self.targets = every.row[kept], every.col[kept]
         with np.errstate(divide="ignore"):
             self.rates = -np.log1p(-every.data[kept])
@@ -94,9 +95,9 @@ class Pairs:
         self.least_contacts = 1e-3 * _picked(np.minimum, self.targets, jolts, crowds.astype(float))
 
     def all_reached(self) -> float:
-        """Return the targets that the caps reach, which bounds profit too."""
+        """Return the worth of the targets that the caps reach, which bounds profit too."""
         exposures = np.bincount(self.targets, self.rates * self.caps[self.sources], self._count)
-        return float(-np.expm1(-exposures).sum()) * (1 + ROUNDING)
+        return float(-(self._values * np.expm1(-exposures)).sum()) * (1 + ROUNDING)
 
     def plane(self, contacts: Reals) -> tuple[Plane, Reals]:
         """Return the plane at these contacts, and about how fast its slopes fall as x rises."""
@@ -104,6 +105,7 @@ class Pairs:
         heights = -np.expm1(-contacts) * (1 + ROUNDING) - contacts * missed
         beyond = -np.expm1(np.minimum(z - self.rates, 0))
         rises = missed[self.targets] * (np.minimum(self.rates, z) + beyond)  # H(r)
+        heights, rises = heights * self._values, rises * self._values[self.targets]
         slopes = self._by_source(rises) * (1 + ROUNDING) - self.prices
         return Plane(float(heights.sum()), slopes), self._by_source(rises * self._crowds)
 

@@ -2,19 +2,27 @@
 
 from typing import Any
 
+import numpy as np
+
+from drsub_cli.bounds.budgets import ROUNDING
 from drsub_cli.bounds.planes import profit_bound
 from drsub_cli.bounds.quadratic import revenue_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.errors import UsageError
+from drsub_cli.objectives.forms import OFFERS
 
 REVISION = 3
 """Raised whenever the bounds change, so that sweeps can tell which are outdated."""
 
 
+def has_form(objective: object) -> bool:
+    return any(hasattr(objective, offer) for offer in OFFERS)
+
+
 def require_bound(objective: object) -> None:
     """Refuse an objective, or its class, that offers nothing to bound."""
-    if not hasattr(objective, "quadratic_form") and not hasattr(objective, "coverage_form"):
+    if not has_form(objective):
         raise UsageError(
             "The bound needs revenue's quadratic form or profit's coverage form, and this "
             "objective has neither. Leave it out."
@@ -31,4 +39,5 @@ def upper_bound(
     else:
         bound = profit_bound(objective.coverage_form(), limits, effort, progress)
     progress(1.0)
-    return bound
+    start: float = objective.value(np.zeros_like(limits.caps))  # It is not 0 above a minimum.
+    return start + ROUNDING * abs(start) + bound

@@ -1,8 +1,8 @@
 """Caps, costs, a total and groups' budgets: which x are feasible, in exact arithmetic."""
 
 import math
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.ledger import Ledger
-from drsub_cli.errors import UsageError, suggest
+from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.objectives.by_label import Labels
-from drsub_cli.objectives.protocol import spent
+from drsub_cli.objectives.protocol import Caps, as_units, spent
 from drsub_cli.values import Amount
 
 Costs = float | Collection[float] | Mapping[Any, float]
@@ -43,6 +43,8 @@ class Limits:
     costs: Reals | None = None
     groups: tuple[Hashable, ...] | None = None
     group_total: dict[Hashable, Amount] | None = None
+    least: Units | None = None
+    """The minimums, if any is over 0. Methods see only the limits `above_minimum`."""
 
     @classmethod
     def checked(
@@ -54,18 +56,58 @@ class Limits:
         group_total: GroupTotal | None = None,
         *,
         labels: Labels | None = None,
+        minimum: Caps | None = None,
     ) -> "Limits":
         """A dict or a Series goes by the `labels`, or else by the elements' numbers."""
         labels = labels or Labels((), len(caps))
         costs, groups = labels.arrange(costs, "costs", 1), labels.arrange(groups, "groups", None)
         names = None if groups is None else tuple(map(_group, _each(groups, len(caps), "groups")))
-        return cls(
+        limits = cls(
             _read_only(np.array(caps, dtype=np.int64)),
             None if total is None else values.total(total),
             None if costs is None else _read_only(_costs(costs, len(caps))),
             names,
             None if group_total is None else _group_total(group_total, names or ()),
         )
+        if minimum is None:
+            return limits
+        least = as_units(labels.arrange(minimum, "minimum", 0), len(caps), "minimum")
+        limits._refuse_minimum(least, labels)
+        return replace(limits, least=_read_only(least)) if least.any() else limits
+
+    def _refuse_minimum(self, least: Units, labels: Labels) -> None:
+        if (least > self.caps).any():
+            e = int((least > self.caps).argmax())
+            raise DrsubError(
+                f"The minimum of {labels.name(e)}, {least[e]:,}, is over its cap of "
+                f"{self.caps[e]:,}, by {least[e] - self.caps[e]:,}. Raise the cap."
+            )
+        for group, amount, members in self.budgets:
+            if (short := self._cost(least, members) - _exact(amount)) > 0:
+                raise DrsubError(
+                    f"The minimums cost {self.cost(least, members):,}, which is over "
+                    f"{budget_name(group)} of {amount:,}, by {_plain(short):,}. Raise that."
+                )
+
+    @property
+    def minimum(self) -> Units:
+        return np.zeros_like(self.caps) if self.least is None else self.least
+
+    @cached_property
+    def above_minimum(self) -> "Limits":
+        """The limits on x − minimum."""
+        if self.least is None:
+            return self
+        left = {
+            g: _at_most(_exact(k) - self._cost(self.least, each)) for g, k, each in self.budgets
+        }
+        total, caps = left.pop(None, None), _read_only(self.caps - self.least)
+        return Limits(caps, total, self.costs, self.groups, left or None)
+
+    def raised(self, group: Hashable | None, more: Amount) -> "Limits":
+        """Return the limits with more in a group's budget, or in the total."""
+        amounts = {g: _plain(_exact(k) + _exact(more) * (g == group)) for g, k, _ in self.budgets}
+        return replace(self, total=amounts.pop(None, None), group_total=amounts or None)
 
     @cached_property
     def unit_costs(self) -> Reals:
@@ -133,8 +175,7 @@ class Limits:
 
     def cost(self, x: Units, members: Units | slice = slice(None)) -> Amount:
         """Return Σ cost · x over `members`."""
-        cost = self._cost(x, members)
-        return int(cost) if cost.denominator == 1 else float(cost)
+        return _plain(self._cost(x, members))
 
     def _cost(self, x: Units, members: Units | slice) -> Fraction:
         units = x[members]
@@ -146,16 +187,21 @@ class Limits:
 
     def fault(self, x: Units) -> str | None:
         """Name a limit that x breaks, if there is one."""
-        outside = (x < 0) | (x > self.caps)
-        if outside.any():
-            e = outside.argmax()
-            limit = "below 0" if x[e] < 0 else f"over its cap of {self.caps[e]:,}"
-            return f"x[{e}] = {x[e]:,} is {limit}"
+        return next(self.faults(x, "x", lambda e: f"x[{e}] ="), None)
+
+    def faults(self, x: Units, whole: str, part: Callable[[int], str]) -> Iterator[str]:
+        """Name the first element under its minimum, the first over its cap, and each budget."""
+        if (x < self.minimum).any():
+            e = int((x < self.minimum).argmax())
+            least = f"its minimum of {self.minimum[e]:,}" if self.minimum[e] else "0"
+            yield f"{part(e)} {x[e]:,} is below {least}"
+        if (x > self.caps).any():
+            e = int((x > self.caps).argmax())
+            yield f"{part(e)} {x[e]:,} is over its cap of {self.caps[e]:,}"
         for group, amount, members in self.budgets:
             if self._cost(x, members) > _exact(amount):
-                limit = "the total" if group is None else f"group {group}'s budget"
-                return f"x spends {self.cost(x, members):,}, which is over {limit} of {amount:,}"
-        return None
+                limit = f"{budget_name(group)} of {amount:,}"
+                yield f"{whole} spends {self.cost(x, members):,}, which is over {limit}"
 
     def room(self, x: Units, e: int) -> int:
         """Return how many more units e can take within every limit."""
@@ -221,6 +267,20 @@ class Limits:
             prices[slots] = np.minimum(-(-self._ticks[0][budget.members] // coarse), amount + 1)
             left.append(amount)
         return accounts, prices, np.array(left or [0], dtype=np.int64)
+
+
+def budget_name(group: Hashable | None) -> str:
+    return "the total" if group is None else f"group {group}'s budget"
+
+
+def _plain(amount: Fraction) -> Amount:
+    return int(amount) if amount.denominator == 1 else float(amount)
+
+
+def _at_most(amount: Fraction) -> Amount:
+    """A float may stand for a decimal that is a little too high."""
+    plain = _plain(amount)
+    return plain if _exact(plain) <= amount else math.nextafter(plain, 0)
 
 
 def _exact(amount: Amount) -> Fraction:

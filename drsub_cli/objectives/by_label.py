@@ -1,18 +1,20 @@
 """Values that come as a dict or a pandas Series, put in the order of the elements."""
 
 import sys
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from drsub_cli.errors import UsageError, note, suggest
 from drsub_cli.objectives.oracle import Oracle
+from drsub_cli.values import is_several
 
 REQUIRED: Any = object()
 """In place of a default, where there is none."""
 _BYSTANDER = -1
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,23 @@ class Labels:
         else:
             note(f"{name} is read by position, as its index does not name the vertices.")
         return entries
+
+    def numbers(self, given: Any, name: str, check: Callable[[Any], T], default: T) -> list[T]:
+        """Return a checked number for each element. One number stands for all."""
+        if not is_several(given):
+            return [check(given)] * self.size
+        entries, checked = list(self.arrange(given, name, default)), []
+        if len(entries) != self.size:
+            raise UsageError(f"{name} has {len(entries):,} entries, and needs {self.size:,}.")
+        for label, entry in zip(self._all, entries, strict=True):
+            try:
+                checked.append(check(entry))
+            except UsageError as error:
+                raise UsageError(f"For the {self._noun} {label!r}, {error}") from None
+        return checked
+
+    def name(self, e: int) -> str:
+        return f"{self._all[e]!s:.40}" if self.elements else f"element {e}"
 
     def _are_labels(self, index: list[Any]) -> bool:
         if not self.elements:

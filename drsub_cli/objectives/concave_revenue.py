@@ -89,6 +89,16 @@ class _ConcaveLine(NamedTuple):
             gain += _rise(others + weight * k, weight, self.alpha)
         return gain if k else gain - self.forfeit
 
+    def rise(self, a: int, b: int) -> float:
+        if a == b:
+            return 0.0
+        low, rise = min(a, b), 0.0
+        for buyer in range(len(self.buyers)):
+            weight, others = self.buyers[buyer, 0], self.buyers[buyer, 1]
+            rise += _rise(others + weight * low, weight * abs(b - a), self.alpha)
+        rise = rise if low else rise - self.forfeit
+        return rise if a < b else -rise
+
 
 class _ConcavePoint(NamedTuple):
     starts: NDArray[np.int32]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from drsub_cli.arrays import Matrix, Reals, Units
 from drsub_cli.objectives.inflow import Inflow, empty_inflow, filled
-from drsub_cli.objectives.powers import Powers, log_failure, power, powers
+from drsub_cli.objectives.powers import Powers, fall, log_failure, log_failures, power, powers
 from drsub_cli.objectives.protocol import Point
 
 # The units aimed at one target can pass 2^63, and a float would drift as sources move.
@@ -30,10 +30,10 @@ class EqualChances:
         aimed: Reals = self._edges.T @ x.astype(float)
         return aimed * self._log_q
 
-    def point(self, x: Units, prices: Reals, largest: int) -> Point:
+    def point(self, x: Units, values: Reals, prices: Reals, largest: int) -> Point:
         edges = self._edges
         high, low = (edges.T @ limb.astype(float) for limb in divmod(x, _LIMB))
-        model = powers(self._p, largest), self._p, self._log_q, prices
+        model = powers(self._p, largest), self._p, self._log_q, values, prices
         return _EqualPoint(edges.indptr, edges.indices, x, high, low, *model)
 
 
@@ -49,18 +49,24 @@ class UnequalChances:
         self._bundles = np.searchsorted(firsts, chances.indptr)
         self._starts = np.append(firsts, len(chance))
         self._sources, self._chances = source[firsts], chance[firsts]
-        distinct, which = np.unique(self._chances, return_inverse=True)
-        self._log_q = np.array([log_failure(p) for p in distinct.tolist()])[which]
+        self._log_q = log_failures(self._chances)
         self._inflow = empty_inflow(chances.indices[order], targets)
         self.terms_per_gain = len(firsts) / sources
 
     def log_missed(self, x: Units) -> Reals:
         return np.bincount(self._inflow.heads, self._terms(x)).astype(float, copy=False)
 
-    def point(self, x: Units, prices: Reals, largest: int) -> Point:
+    def point(self, x: Units, values: Reals, prices: Reals, largest: int) -> Point:
         log_missed, reach = filled(self._inflow, self._terms(x)), np.empty_like(self._chances)
         return _UnequalPoint(
-            self._bundles, self._starts, self._chances, self._log_q, log_missed, reach, prices
+            self._bundles,
+            self._starts,
+            self._chances,
+            self._log_q,
+            log_missed,
+            reach,
+            values,
+            prices,
         )
 
     def _terms(self, x: Units) -> Reals:
@@ -71,9 +77,14 @@ class _EqualLine(NamedTuple):
     powers: Powers
     first: float  # the targets that the first unit reaches
     cost: float
+    unreached: float
+    log_q: float
 
     def gain(self, k: int) -> float:
         return self.first * power(self.powers.table, self.powers.by_digit, k) - self.cost
+
+    def rise(self, a: int, b: int) -> float:
+        return self.unreached * fall(self.log_q, a, b) - self.cost * (b - a)
 
 
 class _EqualPoint(NamedTuple):
@@ -85,6 +96,7 @@ class _EqualPoint(NamedTuple):
     powers: Powers
     p: float
     log_q: float
+    values: Reals
     prices: Reals
 
     def line(self, e: int) -> _EqualLine:
@@ -92,8 +104,8 @@ class _EqualPoint(NamedTuple):
         unreached = 0.0
         for target in self.targets[self.starts[e] : self.starts[e + 1]]:
             others = (self.high[target] - own_high) * _LIMB + (self.low[target] - own_low)
-            unreached += math.exp(others * self.log_q)
-        return _EqualLine(self.powers, self.p * unreached, self.prices[e])
+            unreached += self.values[target] * math.exp(others * self.log_q)
+        return _EqualLine(self.powers, self.p * unreached, self.prices[e], unreached, self.log_q)
 
     def move(self, e: int, k: int) -> None:
         for target in self.targets[self.starts[e] : self.starts[e + 1]]:
@@ -113,6 +125,14 @@ class _UnequalLine(NamedTuple):
             reached += self.first[bundle] * math.exp(k * self.log_q[bundle])
         return reached - self.cost
 
+    def rise(self, a: int, b: int) -> float:
+        reached = 0.0
+        for bundle in range(len(self.first)):
+            if self.first[bundle]:
+                log_q = self.log_q[bundle]
+                reached += self.first[bundle] / -math.expm1(log_q) * fall(log_q, a, b)
+        return reached - self.cost * (b - a)
+
 
 class _UnequalPoint(NamedTuple):
     bundles: Units  # where each source's bundles start
@@ -121,6 +141,7 @@ class _UnequalPoint(NamedTuple):
     log_q: Reals
     log_missed: Inflow
     first: Reals  # room for every line's terms, so that opening one allocates nothing
+    values: Reals
     prices: Reals
 
     def line(self, e: int) -> _UnequalLine:
@@ -128,7 +149,8 @@ class _UnequalPoint(NamedTuple):
         for bundle in range(begin, end):
             unreached = 0.0
             for edge in range(self.starts[bundle], self.starts[bundle + 1]):
-                unreached += math.exp(self.log_missed.others(edge))
+                worth = self.values[self.log_missed.heads[edge]]
+                unreached += worth * math.exp(self.log_missed.others(edge))
             self.first[bundle] = self.chances[bundle] * unreached
         return _UnequalLine(self.first[begin:end], self.log_q[begin:end], self.prices[e])
 

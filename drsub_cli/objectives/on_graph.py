@@ -1,15 +1,29 @@
 """What our objectives on a graph share: how they read its edges."""
 
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Annotated
+from typing import Annotated, Any, cast
+
+import numpy as np
 
 from drsub_cli import values
 from drsub_cli.arrays import Mask, Reals
 from drsub_cli.inputs.network import Graph, adjacency
+from drsub_cli.objectives.by_label import Labels, labels_of
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.parameters import Settings
 
-Chance = Annotated[float, values.probability, "The chance that one unit succeeds."]
+DEFAULT_CHANCE = 1e-4
+ByVertex = Mapping[Any, float] | Collection[float]
+"""A dict or a pandas Series by vertex, or a list in their order."""
+
+
+def _chances(given: Any) -> Any:
+    """Several are checked once the vertices are known."""
+    return given if values.is_several(given) else values.probability(given)
+
+
+Chance = Annotated[float | ByVertex, _chances, "The chance that one unit succeeds."]
 Weights = Annotated[str, values.weights, "What an edge weighs."]
 Directed = Annotated[bool, "Whether an edge runs only from its source to its target."]
 WeightSeed = Annotated[
@@ -35,6 +49,13 @@ class OnGraph(Oracle):
         )
         return left
 
+    def _read_chances(self, p: float | ByVertex) -> float | Reals:
+        """Return one number if all the elements share it, as that is faster."""
+        if not values.is_several(p):
+            return cast(float, p)
+        each = labels_of(self).numbers(p, "p", values.probability, DEFAULT_CHANCE)
+        return max(each, default=DEFAULT_CHANCE) if len(set(each)) < 2 else np.array(each)
+
     @cached_property
     def degrees(self) -> Reals:  # type: ignore[override]
         return self._matrix.sum(axis=1)
@@ -43,3 +64,12 @@ class OnGraph(Oracle):
         weights = settings.get("weights")
         words = {"weights": f"weight {_WEIGHTS[weights]}"} if weights in _WEIGHTS else {}
         return words if weights == "random" else words | {"weight_seed": ""}
+
+
+def worths(given: ByVertex | None, vertices: Sequence[Hashable]) -> Reals | None:
+    """Return what reaching each vertex is worth, or None if that is 1 for all."""
+    if given is None or (isinstance(given, tuple) and not given):
+        return None
+    check = partial(values.amount, name="a value")
+    each = np.array(Labels(vertices, len(vertices)).numbers(given, "values", check, 1.0))
+    return None if (each == 1).all() else each

@@ -27,6 +27,8 @@ class Oracle(ABC):
     """Raised whenever values or gains change, so that sweeps can tell which runs are outdated."""
     declares = ""
     """For `drsub list`: which properties it declares, and when."""
+    takes_columns = False
+    """Whether it takes `p` and `values` by vertex."""
     census = ""
     """What to add to the line that counts the vertices and edges."""
     why_negative, why_not_monotone = "f can be negative", "a unit can lose value"

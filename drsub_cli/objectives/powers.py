@@ -27,6 +27,17 @@ def log_failure(p: float) -> float:
     return math.log1p(-p) if p < 1 else -1000.0
 
 
+def log_failures(p: Reals) -> Reals:
+    distinct, which = np.unique(p, return_inverse=True)
+    return np.array([log_failure(each) for each in distinct.tolist()])[which]
+
+
+def fall(log_q: float, a: int, b: int) -> float:
+    """Return q^a − q^b, accurately even where they are close."""
+    drop = -math.exp(min(a, b) * log_q) * math.expm1(abs(b - a) * log_q)
+    return drop if a <= b else -drop
+
+
 def powers(p: float, largest: int) -> Powers:
     bits = largest.bit_length()
     return _powers(p, bits if bits <= _MOST_DIRECT_BITS else None)

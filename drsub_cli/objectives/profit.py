@@ -8,15 +8,24 @@ from typing import Annotated, Self
 import numpy as np
 from scipy import sparse
 
-from drsub_cli import values
 from drsub_cli.arrays import Matrix, Reals, Units
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.network import Graph
 from drsub_cli.objectives.coverage import EqualChances, UnequalChances
 from drsub_cli.objectives.forms import CoverageForm
-from drsub_cli.objectives.on_graph import Chance, Directed, OnGraph, WeightSeed
+from drsub_cli.objectives.on_graph import (
+    DEFAULT_CHANCE,
+    ByVertex,
+    Chance,
+    Directed,
+    OnGraph,
+    WeightSeed,
+    worths,
+)
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.parameters import Settings, checked
+from drsub_cli.values import MAX_CAP, amount
+from drsub_cli.values import weights as weighing
 
 _ROUNDING = 1e-12  # Rows of 0.2, 0.4, 0.3 and 0.1 may add up to a little over 1.
 
@@ -24,9 +33,9 @@ _ROUNDING = 1e-12  # Rows of 0.2, 0.4, 0.3 and 0.1 may add up to a little over 1
 class Profit(OnGraph):
     """The expected number of targets reached, less the cost of the units.
 
-    Each unit on a source s reaches each of its targets t with the chance p_st = p · W_st:
+    Each unit on a source s reaches each of its targets t with the chance p_st = p_s · W_st:
 
-        f(x) = Σ_t (1 − Π_s (1−p_st)^x_s) − cost · Σ_s c_s x_s,
+        f(x) = Σ_t v_t (1 − Π_s (1−p_st)^x_s) − cost · Σ_s c_s x_s,
 
     where c_s is 1 unless `maximize` is given `costs`. The graph, `weights`, `directed` and
     `weight_seed` give W as they do for `Revenue`.
@@ -34,25 +43,28 @@ class Profit(OnGraph):
     If every node has the attribute `bipartite`, the sources are those where it is 0. Otherwise
     each vertex is a source, and its neighbours are its targets. `cost` defaults to p, at which a
     unit pays while its source has more than one unreached target in expectation.
+
+    `p` may give each source its own chance, and `cost` then defaults to their mean. `values` gives
+    each target its worth v, which is otherwise 1. Both take a dict or a pandas Series by vertex.
     """
 
     declares = "DR-submodular; monotone and non-negative at cost 0"
-    left_to_right = True
+    left_to_right = takes_columns = True
 
     @checked
     def __init__(
         self,
         graph: Graph,
-        p: Chance = 1e-4,
+        p: Chance = DEFAULT_CHANCE,
         *,
         cost: Annotated[
-            float | None, partial(values.amount, name="cost"), "The price of a unit. By default p."
+            float | None, partial(amount, name="cost"), "The price of a unit. By default p."
         ] = None,
-        weights: Annotated[str, values.weights, "What multiplies p on an edge."] = "unit",
+        weights: Annotated[str, weighing, "What multiplies p on an edge."] = "unit",
         directed: Directed = False,
         weight_seed: WeightSeed = 0,
+        values: ByVertex | None = (),
     ) -> None:
-        self.p, self.cost = p, p if cost is None else cost
         left = self._read_edges(graph, weights, directed, weight_seed)
         targets = self.vertices
         if left is not None:
@@ -61,8 +73,10 @@ class Profit(OnGraph):
             self._matrix = self._matrix[np.flatnonzero(left)]
         reached = np.count_nonzero(np.bincount(self._matrix.indices, minlength=1))
         self.census = f"; {self.size:,} sources, {reached:,} targets"
-        self._refuse_chances_over_1(targets)
-        self._chances = self._on_edges(np.minimum(self._matrix.data * p, 1.0))
+        self.p, worth = self._read_chances(p), worths(values, targets)
+        self.cost = float(np.mean(self.p)) if cost is None else cost
+        self._values = np.ones(len(targets)) if worth is None else worth
+        self._chances = self._on_edges(self._checked_chances(targets))
         self._coverage = self._fastest_coverage()
         self.terms_per_gain = self._coverage.terms_per_gain
         self._costs = np.ones(self.size)
@@ -70,10 +84,16 @@ class Profit(OnGraph):
     def value(self, x: Units, /) -> float:
         x = as_units(x, self.size, "x")
         reached = -np.expm1(self._coverage.log_missed(x))
-        return float(reached.sum() - self.cost * (self._costs * x).sum()) + 0.0
+        return (
+            float(
+                (reached * self._values[: len(reached)]).sum() - self.cost * (self._costs * x).sum()
+            )
+            + 0.0
+        )
 
-    def point(self, x: Units, /, largest: int = values.MAX_CAP) -> Point:
-        return self._coverage.point(as_units(x, self.size, "x"), self.cost * self._costs, largest)
+    def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
+        x, prices = as_units(x, self.size, "x"), self.cost * self._costs
+        return self._coverage.point(x, self._values, prices, largest)
 
     def submodularity(self, caps: Units) -> Submodularity:
         return "dr"
@@ -100,12 +120,12 @@ class Profit(OnGraph):
         return words | {"weights": ""} if settings.get("weights") == "unit" else words
 
     def coverage_form(self) -> CoverageForm:
-        return CoverageForm(self._chances, self.cost * self._costs)
+        return CoverageForm(self._chances, self.cost * self._costs, self._values)
 
     def _fastest_coverage(self) -> EqualChances | UnequalChances:
         weights = self._matrix.data
         weight = float(weights[0]) if len(weights) else 1.0
-        if (weights != weight).any():
+        if (weights != weight).any() or isinstance(self.p, np.ndarray):
             return UnequalChances(self._chances)
         edges = self._matrix if weight == 1 else self._on_edges(np.ones_like(weights))
         return EqualChances(edges, min(weight * self.p, 1.0))
@@ -114,14 +134,17 @@ class Profit(OnGraph):
         matrix = self._matrix
         return sparse.csr_array((entries, matrix.indices, matrix.indptr), matrix.shape)
 
-    def _refuse_chances_over_1(self, targets: Sequence[Hashable]) -> None:
+    def _checked_chances(self, targets: Sequence[Hashable]) -> Reals:
         matrix = self._matrix
-        if (weight := float(matrix.data.max(initial=0))) * self.p <= 1 + _ROUNDING:
-            return
-        edge = int(matrix.data.argmax())
+        ps = np.repeat(np.full(self.size, self.p), np.diff(matrix.indptr))
+        chances: Reals = matrix.data * ps
+        if chances.max(initial=0) <= 1 + _ROUNDING:
+            return np.minimum(chances, 1.0)
+        edge = int(chances.argmax())
         source = self.vertices[int(np.searchsorted(matrix.indptr, edge, side="right")) - 1]
+        weight = matrix.data[edge]
         raise DrsubError(
             f"The edge from {source} to {targets[matrix.indices[edge]]} has a chance over 1: "
-            f"p = {self.p:.13g} times its weight {weight:.13g}, which adds up all of its rows. "
+            f"p = {ps[edge]:.13g} times its weight {weight:.13g}, which adds up all of its rows. "
             f"Lower p to at most 1/{weight:.13g}, or use other weights."
         )

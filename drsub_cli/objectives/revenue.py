@@ -2,21 +2,30 @@
 
 import math
 from functools import partial
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from drsub_cli import values
-from drsub_cli.arrays import Matrix, Reals, Units
+from drsub_cli.arrays import Indices, Matrix, Reals, Units
 from drsub_cli.inputs.network import Graph
 from drsub_cli.jit import unsigned
 from drsub_cli.objectives.forms import QuadraticForm
-from drsub_cli.objectives.on_graph import Chance, Directed, OnGraph, Weights, WeightSeed
-from drsub_cli.objectives.powers import Powers, log_failure, power, powers
+from drsub_cli.objectives.on_graph import (
+    DEFAULT_CHANCE,
+    ByVertex,
+    Chance,
+    Directed,
+    OnGraph,
+    Weights,
+    WeightSeed,
+    worths,
+)
+from drsub_cli.objectives.powers import Powers, fall, log_failure, log_failures, power, powers
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.parameters import checked
+from drsub_cli.values import MAX_CAP, amount
 
 
 class Revenue(OnGraph):
@@ -24,16 +33,19 @@ class Revenue(OnGraph):
 
     With u_i = (1−p)^x_i the chance that user i does not become an advocate,
 
-        f(x) = Σ_i Σ_j W_ij (1−u_i) u_j + self_weight · Σ_i (1−u_i) u_i.
+        f(x) = Σ_i Σ_j W_ij (1−u_i) u_j v_j + self_weight · Σ_i (1−u_i) u_i v_i.
 
     `graph` is a networkx graph or a square scipy sparse matrix. `weights` sets W_ij: "unit" is 1
     for a joined pair, "rows" counts the edges between the pair, "file" adds up their `weight`, and
     "random" draws from U(0,1) with `weight_seed`. Loops are dropped. So is direction, unless
     `directed`, where an edge from i to j lets only i reach j. Coordinates follow the order of
     `graph.nodes`.
+
+    `p` may give each vertex its own chance, and `values` its worth v, which is otherwise 1. Both
+    take a dict or a pandas Series by vertex.
     """
 
-    non_negative = True
+    non_negative = takes_columns = True
     declares = (
         "non-negative; lattice submodular; DR and monotone while (1−p)^B ≥ 1/2, unless directed"
     )
@@ -42,42 +54,56 @@ class Revenue(OnGraph):
     def __init__(
         self,
         graph: Graph,
-        p: Chance = 1e-4,
+        p: Chance = DEFAULT_CHANCE,
         *,
         weights: Weights = "unit",
         self_weight: Annotated[
-            float, partial(values.amount, name="self_weight"), "A vertex's weight to itself."
+            float, partial(amount, name="self_weight"), "A vertex's weight to itself."
         ] = 0.0,
         directed: Directed = False,
         weight_seed: WeightSeed = 0,
+        values: ByVertex | None = (),
     ) -> None:
-        self.p, self.self_weight = p, self_weight
         self._read_edges(graph, weights, directed, weight_seed)
+        self.p, self.self_weight = self._read_chances(p), self_weight
+        self._earned, self._values = self._matrix, worths(values, self.vertices)
+        if self._values is not None:  # It is then directed revenue, on W_ij v_j.
+            self._earned = self._matrix.copy()
+            self._earned.data *= self._values[self._earned.indices]
         # The weight that runs both ways, and W − Wᵀ.
-        self._mutual: Matrix = self._matrix
-        self._surplus: Matrix = sparse.csr_array(self._matrix.shape)
-        if directed:
-            self._mutual = self._matrix.minimum(self._matrix.T).tocsr()
-            self._surplus = self._matrix - self._matrix.T
+        self._mutual: Matrix = self._earned
+        self._surplus: Matrix = sparse.csr_array(self._earned.shape)
+        if directed or self._values is not None:
+            self._mutual = self._earned.minimum(self._earned.T).tocsr()
+            self._surplus = self._earned - self._earned.T
+        self._log_qs = log_failures(self.p) if isinstance(self.p, np.ndarray) else None
 
     @property
-    def _log_q(self) -> float:
-        return log_failure(self.p)
+    def _log_q(self) -> float | Reals:
+        return log_failure(cast(float, self.p)) if self._log_qs is None else self._log_qs
+
+    @property
+    def _own(self) -> float | Reals:
+        """The worth of each vertex's weight to itself."""
+        if self._values is None or not self.self_weight:
+            return self.self_weight
+        return self.self_weight * self._values
 
     def value(self, x: Units, /) -> float:
         exponent = as_units(x, self.size, "x") * self._log_q
         unmoved = np.exp(exponent)
-        audience = self._matrix @ unmoved + self.self_weight * unmoved
+        audience = self._earned @ unmoved + self._own * unmoved
         return float((-np.expm1(exponent) * audience).sum()) + 0.0
 
-    def point(self, x: Units, /, largest: int = values.MAX_CAP) -> Point:
+    def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
         mutual, surplus = (
             _Edges(each.indptr, each.indices, each.data) for each in (self._mutual, self._surplus)
         )
-        lean = 2 * np.exp(as_units(x, self.size, "x") * self._log_q) - 1
-        return _RevenuePoint(
-            mutual, surplus, lean, powers(self.p, largest), self.p, self.self_weight
-        )
+        p, own, log_q = self.p, self._own, self._log_q
+        audience = _Audience(mutual, surplus, 2 * np.exp(as_units(x, self.size, "x") * log_q) - 1)
+        if isinstance(p, np.ndarray) or isinstance(own, np.ndarray):
+            return _UnequalPoint(audience, *(np.full(self.size, each) for each in (p, own, log_q)))
+        return _EqualPoint(audience, powers(p, largest), p, own, log_failure(p))
 
     def submodularity(self, caps: Units) -> Submodularity:
         """Returns diminish along a line that cannot lose, and along one with a single gain."""
@@ -87,7 +113,7 @@ class Revenue(OnGraph):
         return not self._may_lose(caps)[caps > 0].any()
 
     def quadratic_form(self) -> QuadraticForm:
-        return QuadraticForm(self._matrix, self.self_weight, self._log_q)
+        return QuadraticForm(self._earned, self._own, self._log_q)
 
     def _may_lose(self, caps: Units) -> NDArray[np.bool_]:
         """Mark the vertices for which it is not proven that no gain within the caps is negative.
@@ -95,43 +121,29 @@ class Revenue(OnGraph):
         While q^cap ≥ 1/2, every neighbour is likelier to be audience than advocate. Then only a
         surplus of weight coming in can cause a loss, and it does so first at x = caps.
         """
-        if int(caps.max(initial=0)) * self._log_q < -math.log(2):
+        if (caps * self._log_q).min(initial=0) < -math.log(2):
             return np.ones(self.size, dtype=bool)
         if not self._surplus.nnz:
             return np.zeros(self.size, dtype=bool)
         advocate = -np.expm1(caps * self._log_q)
-        won = self._matrix @ (1 - advocate) + self.self_weight * (1 - 2 * advocate)
-        lost = self._matrix.T @ advocate
+        won = self._earned @ (1 - advocate) + self._own * (1 - 2 * advocate)
+        lost = self._earned.T @ advocate
         return np.asarray(won < lost)
 
 
-class _RevenueLine(NamedTuple):
-    """gain(k) = p v (c + d (v (2−p) − 1)) for v = q^k, with the constants multiplied out."""
-
-    powers: Powers
-    linear: float
-    quadratic: float
-
-    def gain(self, k: int) -> float:
-        v = power(self.powers.table, self.powers.by_digit, k)
-        return v * (self.linear + self.quadratic * v)
-
-
 class _Edges(NamedTuple):
-    starts: NDArray[np.int32]
-    neighbours: NDArray[np.int32]
+    starts: Indices
+    neighbours: Indices
     weights: Reals
 
 
-class _RevenuePoint(NamedTuple):
+class _Audience(NamedTuple):
     mutual: _Edges
     surplus: _Edges
     lean: Reals  # 2u − 1: how much likelier each user is to be audience than advocate
-    powers: Powers
-    p: float
-    self_weight: float
 
-    def line(self, e: int) -> _RevenueLine:
+    def worth(self, e: int) -> float:
+        """Return c: what e wins from its neighbours by turning advocate, less what it paid."""
         c = 0.0
         starts, neighbours, weights = self.mutual
         for slot in range(starts[e], starts[e + 1]):
@@ -141,8 +153,65 @@ class _RevenuePoint(NamedTuple):
             # Going out, a weight wins u. Coming in it is negative, and loses 1 − u.
             weight, lean = weights[unsigned(slot)], self.lean[unsigned(neighbours[unsigned(slot)])]
             c += (weight + abs(weight) * lean) / 2
-        p, d = self.p, self.self_weight
-        return _RevenueLine(self.powers, p * (c - d), p * d * (2 - p))
+        return c
+
+
+class _Curve(NamedTuple):
+    """gain(k) = p v (c + d (v (2−p) − 1)) for v = q^k, with the constants multiplied out."""
+
+    linear: float
+    quadratic: float
+    p: float
+    log_q: float
+
+    def gain(self, k: int) -> float:
+        v = math.exp(k * self.log_q)
+        return v * (self.linear + self.quadratic * v)
+
+    def rise(self, a: int, b: int) -> float:
+        squares = self.quadratic / self.p / (2 - self.p) * fall(2 * self.log_q, a, b)
+        return self.linear / self.p * fall(self.log_q, a, b) + squares
+
+
+def _curve(c: float, p: float, d: float, log_q: float) -> _Curve:
+    return _Curve(p * (c - d), p * d * (2 - p), p, log_q)
+
+
+class _TabledCurve(NamedTuple):
+    curve: _Curve
+    powers: Powers
+
+    def gain(self, k: int) -> float:
+        v = power(self.powers.table, self.powers.by_digit, k)
+        return v * (self.curve.linear + self.curve.quadratic * v)
+
+    def rise(self, a: int, b: int) -> float:
+        return self.curve.rise(a, b)
+
+
+class _EqualPoint(NamedTuple):
+    audience: _Audience
+    powers: Powers
+    p: float
+    own: float
+    log_q: float
+
+    def line(self, e: int) -> _TabledCurve:
+        curve = _curve(self.audience.worth(e), self.p, self.own, self.log_q)
+        return _TabledCurve(curve, self.powers)
 
     def move(self, e: int, k: int) -> None:
-        self.lean[e] = 2 * power(self.powers.table, self.powers.by_digit, k) - 1
+        self.audience.lean[e] = 2 * power(self.powers.table, self.powers.by_digit, k) - 1
+
+
+class _UnequalPoint(NamedTuple):
+    audience: _Audience
+    p: Reals
+    own: Reals
+    log_q: Reals
+
+    def line(self, e: int) -> _Curve:
+        return _curve(self.audience.worth(e), self.p[e], self.own[e], self.log_q[e])
+
+    def move(self, e: int, k: int) -> None:
+        self.audience.lean[e] = 2 * math.exp(k * self.log_q[e]) - 1

@@ -64,7 +64,7 @@ def on_default_cap(problem: Problem, allowance: Allowance, x: Units) -> str | No
 
 def on_leftover(problem: Problem, limits: Limits, x: Units, remedy: str) -> str | None:
     """Say how much x leaves of a budget that could buy more, and why."""
-    if not limits.budgets or not limits.reach.any():
+    if not limits.budgets or not limits.above_minimum.reach.any():
         return None
     ledger = limits.ledger(x)
     affords = ledger.left[ledger.accounts] >= ledger.prices

@@ -79,8 +79,8 @@ def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> 
 
 
 def _gap(value: float | None, bound: float | None) -> float | None:
-    """A loss is no share of a bound of 0."""
-    if value is None or bound is None or value < bound == 0:
+    """A loss is no share of a bound of 0 or less."""
+    if value is None or bound is None or (value < 0 and bound <= 0):
         return None
     return 1 - value / bound if bound else 0.0
 

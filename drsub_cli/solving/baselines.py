@@ -22,10 +22,13 @@ def baselines(
     costs: Costs | None = None,
     groups: Groups | None = None,
     group_total: GroupTotal | None = None,
+    minimum: Caps | None = None,
 ) -> dict[str, float]:
     """Return what the budgets earn when units are split "even"ly and, on a graph, by "degree"."""
     oracle, caps = as_oracle(objective, caps)
-    limits = Limits.checked(caps, total, costs, groups, group_total, labels=labels_of(oracle))
+    limits = Limits.checked(
+        caps, total, costs, groups, group_total, labels=labels_of(oracle), minimum=minimum
+    )
     return split_values(oracle.with_costs(limits.costs), limits)
 
 
@@ -33,7 +36,8 @@ def split_values(objective: Oracle, limits: Limits) -> dict[str, float]:
     shares = {"even": np.ones(len(limits.caps))}
     if objective.degrees is not None:
         shares["degree"] = objective.degrees
-    return {name: objective.value(split(limits, each)) for name, each in shares.items()}
+    splits = {name: split(limits.above_minimum, each) for name, each in shares.items()}
+    return {name: objective.value(limits.minimum + y) for name, y in splits.items()}
 
 
 def split(limits: Limits, shares: Reals) -> Units:

@@ -12,6 +12,7 @@ from drsub_cli.engine.task import Progress, Task, unwatched
 from drsub_cli.errors import note
 from drsub_cli.objectives.claims import alteration
 from drsub_cli.objectives.oracle import Oracle
+from drsub_cli.objectives.shifted import above
 
 
 def best_bound(
@@ -25,6 +26,7 @@ def best_bound(
     if altered := alteration(objective):
         note(f"there is no bound, as {altered}.")
         return None
+    objective, limits = above(objective, limits.minimum), limits.above_minimum
     best = upper_bound(objective, limits, effort=effort, progress=progress)
     for looser in _loosened(limits):
         task = Task(objective, looser, np.random.default_rng(0))

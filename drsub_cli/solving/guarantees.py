@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from drsub_cli.engine.algorithm import Algorithm, Needs
 from drsub_cli.engine.limits import Limits
 from drsub_cli.objectives.claims import alteration
@@ -30,19 +28,19 @@ def prove(algorithm: Algorithm, settings: Settings, objective: Oracle, limits: L
             continue
         if (ratio := guarantee.ratio(settings)) <= 0:
             why = "this epsilon leaves no ratio"
-        elif limits.rounding > _HARMLESS_ROUNDING:
+        elif limits.above_minimum.rounding > _HARMLESS_ROUNDING:
             why = "the costs have too many digits to be counted exactly in so large a budget"
         elif objective.non_negative:
             return Proof(ratio)
         else:
-            corners = np.zeros_like(limits.caps), limits.caps.copy()
+            corners = limits.minimum.copy(), limits.caps.copy()
             return Proof(ratio, max([0.0, *(-objective.value(x) for x in corners)]))
     return Proof(unproven=why)
 
 
 def _lacks(need: Needs, settings: Settings, objective: Oracle, limits: Limits) -> str | None:
     """Say why a condition is not known to hold."""
-    caps = limits.reach.copy()
+    caps = limits.minimum + limits.above_minimum.reach
     match need:
         case Needs.DR | Needs.LATTICE:
             found = objective.submodularity(caps)

@@ -14,15 +14,17 @@ from drsub_cli.bounds.upper import require_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
 from drsub_cli.engine.task import Progress, Task, unwatched
-from drsub_cli.errors import DrsubError
+from drsub_cli.errors import DrsubError, note
 from drsub_cli.objectives.by_label import labels_of
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Caps, Function, Objective, spent
+from drsub_cli.objectives.shifted import above
 from drsub_cli.objectives.user import Compiled, Remembered, as_oracle
 from drsub_cli.parameters import Settings, settle
 from drsub_cli.solving.bounding import best_bound
 from drsub_cli.solving.guarantees import prove
 from drsub_cli.solving.method import Method, require
+from drsub_cli.solving.what_if import extra_earnings, require_budget
 from drsub_cli.usercode.blame import blamed, where
 
 
@@ -51,6 +53,8 @@ class Result:
     """The value of each of the algorithm's parameters."""
     unproven: str | None = None
     """Why there is no guarantee."""
+    what_if: dict[str, float] | None = None
+    """What `what_if` more would earn on the "total", and on each "group_total.NAME"."""
 
     @property
     def spent(self) -> int:
@@ -73,6 +77,8 @@ def maximize(
     groups: Groups | None = None,
     group_total: GroupTotal | None = None,
     bound_effort: float = 1.0,
+    minimum: Caps | None = None,
+    what_if: float | None = None,
     **parameters: Any,
 ) -> Result:
     """Maximise `objective` over the integer vectors with 0 ≤ x ≤ caps, within any budgets.
@@ -93,29 +99,44 @@ def maximize(
         groups: The group of each element, or None for one that has none.
         group_total: A budget for each group by name, or one number for every group.
         bound_effort: How long the bound may try, as a multiple of its default.
+        minimum: The fewest units that each element must get. It is given as `caps` is.
+        what_if: Also find what so much more on each budget would earn.
         parameters: The algorithm's other parameters, such as order="degree".
 
     Raises:
         DrsubError: An argument is wrong, or a user's objective or method failed.
     """
     oracle, caps = as_oracle(objective, caps)
-    limits = Limits.checked(caps, total, costs, groups, group_total, labels=labels_of(oracle))
-    oracle = oracle.with_costs(limits.costs)
     if callable(algorithm):
         chosen = Algorithm.of_user(algorithm)
         name = chosen.label
     else:
-        default = "priced" if limits.budgets else "bisect-dg"
+        default = "priced" if total is not None or group_total not in (None, {}) else "bisect-dg"
         method = Method.named(default if algorithm is None else algorithm)
         name, chosen = method.name, method.algorithm()
     for key, value in (("epsilon", epsilon), ("sweeps", sweeps)):
         if value is not None and key in chosen.parameters:  # The others ignore these two.
             parameters[key] = value
+    newer = {"minimum": minimum, "what_if": what_if}
+    for key in newer:
+        if newer[key] is not None and key in chosen.parameters:
+            note(f"{key} goes to {name}, which has that parameter, and not to maximize.")
+            parameters[key], newer[key] = newer[key], None
+    budgets = total, costs, groups, group_total
+    limits = Limits.checked(caps, *budgets, labels=labels_of(oracle), minimum=newer["minimum"])
+    oracle = oracle.with_costs(limits.costs)
+    more = None if newer["what_if"] is None else values.total(newer["what_if"], "what_if")
     settings, effort = settle(chosen.parameters, parameters, name), values.effort(bound_effort)
     if bound:
         require_bound(oracle)
+    if more is not None:
+        require_budget(limits)
     result = solve(oracle, limits, name, chosen, settings, values.seed(seed), progress or unwatched)
-    return replace(result, upper_bound=best_bound(oracle, limits, effort)) if bound else result
+    if bound:
+        result = replace(result, upper_bound=best_bound(oracle, limits, effort))
+    if more is not None:
+        result = replace(result, what_if=extra_earnings(oracle, limits, result.x, more))
+    return result
 
 
 def solve(
@@ -130,12 +151,13 @@ def solve(
 ) -> Result:
     """Run, time, check and score any method in the same way."""
     require(name, algorithm, objective, limits)
-    task = Task(objective, limits, np.random.default_rng(seed), progress, degrees)
+    shifted, rng = above(objective, limits.minimum), np.random.default_rng(seed)
+    task = Task(shifted, limits.above_minimum, rng, progress, degrees)
     with _watched(algorithm, objective):
         began = time.perf_counter()
         answer = algorithm.solve(task, settings)
         seconds = time.perf_counter() - began - task.compiling_seconds
-    x, calls = _feasible(answer, task, algorithm), task.calls
+    x, calls = limits.minimum + _feasible(answer, task, algorithm), task.calls
     algorithm.double_check(task, settings)
     progress(1.0)
 

@@ -45,6 +45,15 @@ class Problem(NamedTuple):
     def place(self, x):
         return np.ravel_multi_index(x, self.caps + 1)
 
+    def with_minimum(self, seed):
+        """Require about half of a feasible point."""
+        rng = np.random.default_rng(seed)
+        least = (
+            (rng.choice(self.points[self.feasible]) + 1) // 2 * rng.integers(2, size=len(self.caps))
+        )
+        feasible = self.feasible & (self.points >= least).all(axis=1)
+        return self._replace(budgets=self.budgets | {"minimum": least}, feasible=feasible)
+
 
 def revenue_problem(seed):
     rng = np.random.default_rng(seed)
@@ -71,6 +80,30 @@ def profit_problem(seed):
     values = (1 - missed).sum(axis=1) - cost * points @ costs
     graph = nx.bipartite.from_biadjacency_matrix(sparse.csr_array(weights))
     profit = Profit(graph, p, cost=cost, weights="file")
+    return Problem(profit, caps, budgets, points, values, feasible)
+
+
+def unequal_problem(seed):
+    """Revenue or profit with a chance and a value for each vertex, or with one of the two."""
+    rng = np.random.default_rng(seed)
+    caps, budgets, points, feasible = _limits(rng)
+    size, directed, d = len(caps), rng.random() < 0.5, rng.choice([0, 0, 1])
+    weights = rng.choice([0, 0.25, 1, 1], (size, size)) * (1 - np.eye(size))
+    weights = weights if directed else np.triu(weights) + np.triu(weights).T
+    p = rng.choice([1e-4, 0.01, 0.05, 0.3, 0.9, 1][: rng.choice([3, 6])], size if seed % 3 else 1)
+    p, worth = p * np.ones(size), rng.choice([0, 0.5, 1, 7] if seed % 5 else [1], size)
+    graph = nx.from_numpy_array(weights, create_using=nx.DiGraph if directed else nx.Graph)
+    model = {"p": dict(enumerate(p)), "values": worth, "weights": "file", "directed": directed}
+    if seed % 2:
+        unmoved = (1 - p) ** points
+        earned = (weights + d * np.eye(size)) * worth
+        values = np.einsum("xi,ij,xj->x", 1 - unmoved, earned, unmoved)
+        return Problem(
+            Revenue(graph, self_weight=d, **model), caps, budgets, points, values, feasible
+        )
+    missed = ((1 - p[:, None] * weights) ** points[:, :, None]).prod(axis=1)
+    values = (1 - missed) @ worth - d * p.mean() * points @ budgets.get("costs", np.ones(size))
+    profit = Profit(graph, cost=None if d else 0, **model)
     return Problem(profit, caps, budgets, points, values, feasible)
 
 

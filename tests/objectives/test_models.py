@@ -109,11 +109,11 @@ def test_and_no_rounding_error_tempts_it():
 @pytest.mark.slow
 def test_the_forms_have_the_objectives_values(revenue, profit, data):
     (objective, f), x = revenue, data.draw(vectors(revenue[0].size, 9))
-    weights, d, log_q = objective.quadratic_form()
+    weights, d, log_q, _ = objective.quadratic_form()
     u = np.exp(x * log_q)
     assert (1 - u) @ (weights @ u + d * u) == pytest.approx(f(x), abs=1e-10)
     (objective, f), x = profit, data.draw(vectors(profit[0].size, 9))
-    chances, prices = objective.coverage_form()
+    chances, prices, _ = objective.coverage_form()
     missed = ((1 - chances.toarray()) ** x[:, None]).prod(axis=0)
     assert (1 - missed).sum() - prices @ x == pytest.approx(f(x), abs=1e-10)
 

@@ -27,9 +27,9 @@ class _Model(NamedTuple):
     starts: Units
     neighbours: Indices
     weights: Reals
-    self_weight: float
-    p: float
-    rate: float
+    self_weights: Reals
+    ps: Reals
+    rates: Reals
     caps: Reals
     leaps: Reals
     """The units that a vertex with none is offered."""
@@ -68,8 +68,9 @@ class Walker:
         leapers = _with_total(np.bincount(budgets.accounts, leaps > 0, len(budgets.amounts)))
         typical = _with_total(budgets.spending(leaps)) / np.maximum(leapers, 1)
         scales = np.maximum(amounts / _STEEPNESS, _LEAST_LEAPS * typical)
+        own, p, rate = (np.full(task.size, v) for v in (terms.self_weight, terms.p, terms.rate))
         self._model = _Model(
-            *(*rows, terms.mutual.data, terms.self_weight, terms.p, terms.rate, terms.caps),
+            *(*rows, terms.mutual.data, own, p, rate, terms.caps),
             *(leaps, terms.chance(leaps), np.array(budgets.costs), budgets.accounts),
             *(amounts, scales, math.exp(budgets.lowest)),
         )
@@ -112,7 +113,7 @@ def _sweep(model: _Model, walk: _Walk, batch: Batch) -> None:
                 shortest = max(1.0, _SETTLED * model.leaps[i] if temperature else 0.0)
                 # The price rises along the way, so the whole step can be too far.
                 while abs(step) >= shortest:
-                    chance = -math.expm1(-model.rate * (here + step))
+                    chance = -math.expm1(-model.rates[i] * (here + step))
                     if _moved(model, walk, i, here + step, chance, 0.0):
                         break
                     step = np.trunc(step / 2)
@@ -125,7 +126,7 @@ def _sweep(model: _Model, walk: _Walk, batch: Batch) -> None:
 def _moved(model: _Model, walk: _Walk, i: int, units: float, chance: float, least: float) -> bool:
     """Give i these units, if that gains more than `least` after the budgets' charges."""
     rise, cost = chance - walk.chances[i], model.costs[i] * (units - walk.x[i])
-    gain = rise * (walk.pulls[i] - model.self_weight * (chance + walk.chances[i]))
+    gain = rise * (walk.pulls[i] - model.self_weights[i] * (chance + walk.chances[i]))
     drawn_on = model.accounts[i], len(model.amounts) - 1
     if gain - cost * _price(model, walk, i) <= least:  # The charge is convex, so no lower.
         return False
@@ -153,13 +154,16 @@ def _price(model: _Model, walk: _Walk, i: int) -> float:
 
 def _best_units(model: _Model, walk: _Walk, i: int) -> float:
     """`Terms.best_units`, for one vertex at the present prices."""
-    square, linear = model.self_weight * (2 - model.p), walk.pulls[i] - 2 * model.self_weight
-    needed = _price(model, walk, i) / model.p
+    square, linear = (
+        model.self_weights[i] * (2 - model.ps[i]),
+        walk.pulls[i] - 2 * model.self_weights[i],
+    )
+    needed = _price(model, walk, i) / model.ps[i]
     if square + linear <= needed:
         return 0.0
     root = math.sqrt(linear**2 + 4 * square * needed)
     least_v = 2 * needed / (linear + root) if linear > 0 else (root - linear) / (2 * square)
-    return float(min(np.ceil(-np.log(least_v) / model.rate), model.caps[i]))
+    return float(min(np.ceil(-np.log(least_v) / model.rates[i]), model.caps[i]))
 
 
 def _follow(model: _Model, walk: _Walk) -> bool:
