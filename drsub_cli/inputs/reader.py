@@ -23,7 +23,7 @@ from drsub_cli.inputs.formats import (
     pajek,
 )
 from drsub_cli.inputs.formats.tabular import EDGES
-from drsub_cli.inputs.guesses import doubts, shapes
+from drsub_cli.inputs.guesses import remarks, shapes
 from drsub_cli.inputs.matrices import Rows
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import ReadOptions
@@ -83,7 +83,7 @@ def read_file(path: str, options: ReadOptions) -> Network:
             netzschleuder.add_nodes(network, text)
         if not (network.source != network.target).any():
             raise DrsubError("has no edges between two different vertices.")
-    network.notes += doubts.of_signs(network)
+    network.notes += remarks.of_signs(network)
     _finish(network, text)
     return network
 
@@ -100,7 +100,7 @@ def read_matrix(path: str, options: ReadOptions) -> Rows:
 def _finish(found: Network | Rows, text: Text) -> None:
     found.name = _name(text.path, FORMATS[str(found.understood["format"])])
     found.understood |= {"encoding": text.encoding, "packing": text.layers}
-    found.notes = text.named(found.notes + doubts.of_encoding(text))
+    found.notes = text.named(found.notes + remarks.of_encoding(text))
 
 
 def _name(path: str, kind: Format) -> str:

@@ -13,7 +13,7 @@ from drsub_cli.arrays import Mask, Reals
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.files import inert
 from drsub_cli.inputs import labels
-from drsub_cli.inputs.guesses import doubts, roles
+from drsub_cli.inputs.guesses import remarks, roles
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables.dialect import Dialect
 from drsub_cli.inputs.tables.numbers import CURRENCY, readings
@@ -76,7 +76,7 @@ def read_vertices(
             minimums=rows.units("min"),
             values=rows.values(),
         )
-    if oddity := doubts.oddity(dict.fromkeys(found.groups.values()), "groups"):
+    if oddity := remarks.oddity(dict.fromkeys(found.groups.values()), "groups"):
         dialect.notes.append(oddity)
     return found, text.named(dialect.notes)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drsub_cli.inputs.formats import tabular
-from drsub_cli.inputs.guesses import doubts
+from drsub_cli.inputs.guesses import remarks
 from drsub_cli.inputs.guesses.weights import read_weights
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect, whole_numbers
@@ -62,7 +62,7 @@ def may_count_rows(m: int, text: Text) -> bool:
 def finish(network: Network, table: Table, sizes: Sizes) -> Network:
     if sizes.edges is not None and len(table) != 2 * sizes.edges:
         tabular.check_count(sizes.edges, table)
-    doubts.of_lengths(table.dialect)
+    remarks.of_lengths(table.dialect)
     tabular.take_sides(network, table.text)
     read_weights(network, table, may_be_times=True)
     name = table.text.options.format or ("gset" if _is_gset(network, sizes) else "counted")

@@ -9,7 +9,7 @@ from drsub_cli.arrays import Mask, Reals
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import labels
 from drsub_cli.inputs.formats import binary, mtx, tabular
-from drsub_cli.inputs.guesses import doubts
+from drsub_cli.inputs.guesses import remarks
 from drsub_cli.inputs.guesses.margins import detect_matrix
 from drsub_cli.inputs.matrices import Rows, as_rows, complaint
 from drsub_cli.inputs.network import Network
@@ -34,7 +34,7 @@ def read(text: Text) -> Network:
         return mtx.read(replace(text, schema=tabular.EDGES))
     rows = read_rows(text)
     network = as_network(rows, text.options.bipartite, f"{text.name}, ")
-    network.notes = rows.notes + doubts.of_square(rows, network, text)
+    network.notes = rows.notes + remarks.of_square(rows, network, text)
     return network
 
 
@@ -105,7 +105,7 @@ def _table(text: Text) -> Rows:
     rows = Rows(np.ascontiguousarray(values[is_row]), range(is_row.sum()), notes=dialect.notes)
     if is_labelled:
         rows.label(labels.typed(first[is_row].tolist()))
-        rows.notes += doubts.of_last_row(rows)
+        rows.notes += remarks.of_last_row(rows)
     rows.columns = [dialect.title(column) for column in numeric if dialect.header]
     rows.understood = {"format": "matrix", **tabular.spelling(dialect), "labels": is_labelled}
     return rows

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from drsub_cli.inputs.formats import tabular
-from drsub_cli.inputs.guesses import doubts, times
+from drsub_cli.inputs.guesses import remarks, times
 from drsub_cli.inputs.guesses.detect import detect
 from drsub_cli.inputs.guesses.weights import read_weights
 from drsub_cli.inputs.network import Network
@@ -22,9 +22,9 @@ def read(text: Text, dialect: Dialect | None = None) -> Network:
     dialect = dialect or detect(text)
     table = tabular.read_table(text, dialect, "labels")
     times.skip_first(table)
-    doubts.of_lengths(dialect)
+    remarks.of_lengths(dialect)
     network = tabular.labelled(table)
-    doubts.of_edge_list(network, table)
+    remarks.of_edge_list(network, table)
     tabular.take_sides(network, text)
     network.has_direction = True
     if not text.options.format:

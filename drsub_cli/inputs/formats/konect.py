@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from drsub_cli.inputs.formats import tabular
-from drsub_cli.inputs.guesses import doubts
+from drsub_cli.inputs.guesses import remarks
 from drsub_cli.inputs.guesses.weights import read_weights
 from drsub_cli.inputs.network import MAX_VERTICES, Network
 from drsub_cli.inputs.tables.table import Table
@@ -53,8 +53,8 @@ def _network(table: Table, *, bipartite: bool) -> Network:
         ends = tabular.positions(table, limits, advice="Mend the row.")
         network = Network.numbered(*ends, left, right)
     else:
-        network = Network.numbered(*tabular.positions(table, limits, 1, doubts.AS_LABELS), largest)
-    doubts.of_konect_ids(network, table, largest)
+        network = Network.numbered(*tabular.positions(table, limits, 1, remarks.AS_LABELS), largest)
+    remarks.of_konect_ids(network, table, largest)
     return network
 
 

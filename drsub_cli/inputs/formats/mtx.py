@@ -4,7 +4,7 @@ import re
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.formats import tabular
-from drsub_cli.inputs.guesses.doubts import SIGNS_IGNORED
+from drsub_cli.inputs.guesses.remarks import SIGNS_IGNORED
 from drsub_cli.inputs.guesses.weights import read_weights
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect, whole_numbers

@@ -8,7 +8,7 @@ import numpy as np
 from drsub_cli.arrays import Indices
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import labels
-from drsub_cli.inputs.guesses import doubts
+from drsub_cli.inputs.guesses import remarks
 from drsub_cli.inputs.guesses.detect import detect
 from drsub_cli.inputs.network import MAX_VERTICES, Network
 from drsub_cli.inputs.options import SEPARATORS
@@ -48,7 +48,7 @@ def check_count(declared: int, table: Table) -> None:
 def labelled(table: Table) -> Network:
     """The vertices are the labels that appear."""
     network = labels.of_columns(*table.columns[:2])
-    doubts.of_labels(network, table.dialect)
+    remarks.of_labels(network, table.dialect)
     return network
 
 

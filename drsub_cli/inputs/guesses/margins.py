@@ -7,7 +7,7 @@ from itertools import pairwise
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.guesses.comments import doubt_comments
 from drsub_cli.inputs.guesses.detect import detect
-from drsub_cli.inputs.guesses.doubts import SHEET_ERROR
+from drsub_cli.inputs.guesses.remarks import SHEET_ERROR
 from drsub_cli.inputs.network import real
 from drsub_cli.inputs.tables.dialect import TITLE_ROWS, Dialect
 from drsub_cli.inputs.tables.text import Text

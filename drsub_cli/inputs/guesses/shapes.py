@@ -6,7 +6,7 @@ from dataclasses import replace
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.formats import adjlist, edges, metis, mtx
 from drsub_cli.inputs.guesses.detect import detect
-from drsub_cli.inputs.guesses.doubts import AS_LISTS, refuse_matrix
+from drsub_cli.inputs.guesses.remarks import AS_LISTS, refuse_matrix
 from drsub_cli.inputs.guesses.sizes import doubt_vertex_rows, guess_sizes
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect, has_many_lengths, whole_numbers

@@ -4,7 +4,7 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import pairs
 from drsub_cli.inputs.formats import counted, mtx, tabular
 from drsub_cli.inputs.formats.counted import NO_COINCIDENCE, Sizes
-from drsub_cli.inputs.guesses import doubts
+from drsub_cli.inputs.guesses import remarks
 from drsub_cli.inputs.network import MAX_VERTICES, Network
 from drsub_cli.inputs.tables.dialect import Dialect, whole_numbers
 from drsub_cli.inputs.tables.text import Text
@@ -25,7 +25,7 @@ def guess_sizes(text: Text, dialect: Dialect) -> Network | None:
     if n > MAX_VERTICES and not stands_out:  # It is a long id, such as a user's.
         return None
     if below.width == n and (m is None or n > 3):
-        doubts.refuse_matrix(below)
+        remarks.refuse_matrix(below)
     table = tabular.read_table(text, below, "numbers" if may_fit else "labels")
     ends = tabular.ids(table)
     least, most = min(end.min() for end in ends), max(end.max() for end in ends)

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from drsub_cli.inputs.guesses.doubts import SIGNS_IGNORED
 from drsub_cli.inputs.guesses.header import TIME
+from drsub_cli.inputs.guesses.remarks import SIGNS_IGNORED
 from drsub_cli.inputs.guesses.times import are_unix_times
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import is_number
