@@ -19,6 +19,7 @@ BENCHMARKS = {
     "peer": kernels.peer,
     "proven": bounds.proven,
     "large-bound": bounds.large,
+    "unequal": bounds.unequal,
     "start": commands.start,
     "large": commands.large,
     "scaling": commands.scaling,

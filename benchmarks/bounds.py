@@ -3,12 +3,13 @@
 import math
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
-from benchmarks.measure import SHARED, Row, at_most, python
+from benchmarks.measure import SHARED, Row, at_most, best, python
 from drsub_cli import Profit, Revenue, maximize, read_graph
 from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
@@ -95,3 +96,18 @@ def _time_large(size: int = 10**5, edges: int = 10**6, cap: int = 10**6) -> None
 
 if __name__ == "__main__":
     _time_large()
+
+
+def unequal(scratch: Path) -> Iterator[Row]:
+    """Anneal on Advogato under a total, with a random chance and value for each vertex."""
+    graph, rng = read_graph("advogato"), np.random.default_rng(0)
+    own = {"p": rng.uniform(2e-5, 2e-4, len(graph)), "values": rng.lognormal(size=len(graph))}
+    models = Revenue(graph), Revenue(graph, **own)
+    for total in (10**6, 10**7):
+        runs = [partial(maximize, each, 10**6, "anneal", total=total) for each in models]
+        equal, mixed = best(*(lambda run=run: run().seconds for run in runs), rounds=2)
+        what = f"Advogato at K = {total:,} with random chances and values"
+        yield at_most(f"Anneal's time against equal ones, {what}", mixed / equal, 1.5)
+        result = runs[1](bound=True)
+        share = result.value / result.upper_bound
+        yield Row(f"Share proven, {what}", f"{share:.2%}", "≥ 97%", share >= 0.97)

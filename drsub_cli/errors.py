@@ -3,7 +3,7 @@
 import difflib
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -29,6 +29,11 @@ def suggest(word: str, choices: Iterable[str], *, listed: bool = True) -> str:
     if near := difflib.get_close_matches(word.lower(), by_lower, n=1):
         return f"Did you mean '{by_lower[near[0]]}'?"
     return f"Choose from {', '.join(by_lower.values())}." if listed else ""
+
+
+def listed(names: Sequence[str], joint: str) -> str:
+    """Return "a, b and c", for the joint "and"."""
+    return f" {joint} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def one_line(error: BaseException) -> str:

@@ -1,4 +1,4 @@
-"""Make up the walk-through's data: friends.csv and customers.csv, in the current folder.
+"""Make up the walk-through's data: friends, customers, accounts and today, as CSV files here.
 
 Each new customer befriends one or two earlier ones, mostly at home and mostly the popular.
 Popular customers cost more to reach, and so do some regions.
@@ -28,10 +28,22 @@ for region, (size, _) in REGIONS.items():
     edges += sorted({(pick(names), pick(elsewhere)) for _ in range(3 if elsewhere else 0)})
     elsewhere += names
 
-rows = []
+rows, costs = [], {}
 for name, region in customers.items():
     friends = sum(name in edge for edge in edges)
     cost = REGIONS[region][1] * (0.6 + 0.1 * friends) * (0.7 + 0.6 * draw())
+    costs[name] = round(cost, 2)
     rows.append(f"{name},{cost:.2f},{region}\n")
 Path("friends.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in edges))
 Path("customers.csv").write_text("vertex,cost,group\n" + "".join(rows))
+
+# A few customers are worth far more than the rest, and a few have been promised vouchers.
+accounts, today = ["vertex,cost,group,response,worth,committed\n"], ["vertex,units\n"]
+for row, name in zip(rows, customers, strict=True):
+    response, worth = 0.4 + 1.6 * draw(), round(20 + 280 * draw() ** 3, -1)
+    committed = 10 if draw() < 0.05 else 0
+    accounts.append(f"{row.strip()},{response:.1f}%,{worth:.0f},{committed or ''}\n")
+    share = 7.5 if customers[name] == "north" else 14  # Today, each gets about the same money.
+    today.append(f"{name},{max(committed, int(share / costs[name]))}\n")
+Path("accounts.csv").write_text("".join(accounts))
+Path("today.csv").write_text("".join(today))

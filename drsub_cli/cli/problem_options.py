@@ -47,7 +47,7 @@ caps = together(
         "--vertices",
         type=FILE,
         metavar="FILE",
-        help="A table of vertex and any of cap, cost and group.",
+        help="A table of vertex and any of cap, cost and group. See also --vertex-columns.",
     ),
 )
 objective = together(
@@ -107,16 +107,21 @@ class Request:
     cap: int | None
     caps: str | None
     vertices: str | None
+    plan: str | None
 
     @classmethod
     def among(cls, given: Mapping[str, Any]) -> "Request":
         short = {name: given[name] for name in _SHORT_FORMS if given[name] not in (None, False)}
-        made = {"reading": ReadOptions.among(given), "short_forms": short}
+        made = {
+            "reading": ReadOptions.among(given),
+            "short_forms": short,
+            "plan": given.get("plan"),
+        }
         return cls(**{each.name: {**given, **made}[each.name] for each in fields(cls)})
 
     @property
     def inputs(self) -> list[str]:
-        return [name for name in (self.graph, self.caps, self.vertices) if name]
+        return [name for name in (self.graph, self.caps, self.vertices, self.plan) if name]
 
     def model(self) -> "Model":
         from drsub_cli.problems.model import Model
@@ -145,7 +150,7 @@ class Request:
         from drsub_cli.problems.problem import Problem, TableFiles
 
         if self.inputs.count("-") > 1:
-            raise UsageError("Only one of the input, --caps and --vertices can be standard input.")
+            raise UsageError("Only one of the input and the tables can be standard input.")
         given: Input = Nothing(model.name, range(self.size or 0))
         if self.graph is not None:
             if self.size:

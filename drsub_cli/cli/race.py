@@ -2,36 +2,51 @@
 
 import json
 import sys
-from contextlib import redirect_stdout, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import dataclass
 
 from drsub_cli.arrays import Units
-from drsub_cli.bounds.upper import require_bound
+from drsub_cli.bounds.upper import has_form
 from drsub_cli.cli import interrupt, outputs, screen
 from drsub_cli.engine.algorithm import Algorithm
-from drsub_cli.errors import UsageError
+from drsub_cli.engine.task import Progress
 from drsub_cli.jit import COMPILING, when_compiling
 from drsub_cli.problems import doubts, words
 from drsub_cli.problems.problem import Problem
-from drsub_cli.problems.records import Facts, fields, record
-from drsub_cli.problems.runs import Record, Run, forecast, perform
-from drsub_cli.reports.answer.answer import Answer, best_of
-from drsub_cli.reports.answer.spending import spending
+from drsub_cli.problems.records import Facts, fields, record, users_parameters
+from drsub_cli.problems.runs import Record, Run, forecast, perform, score_plan
+from drsub_cli.reports.answer.answer import Answer, against_plan, best_of
+from drsub_cli.reports.answer.plan_changes import plan_changes
+from drsub_cli.reports.answer.spending import spending, what_if
 from drsub_cli.reports.answer.summary import summary
+from drsub_cli.solving.method import Method
+from drsub_cli.solving.what_if import extra_earnings, require_budget
+from drsub_cli.values import Amount
 
 
+@dataclass
 class Race:
-    def __init__(self, problem: Problem, runs: list[Run], bounding: Run | None) -> None:
+    problem: Problem
+    runs: list[Run]
+    bounding: Run | None
+    plan: Units | None
+    what_if: Amount | None
+
+    def __post_init__(self) -> None:
         """Refuse what cannot be done, before any work."""
-        self._problem, self._runs, self._bounding = problem, runs, bounding
-        self._allowance, self._answers = runs[0].allowance, list[Answer]()
-        screen.note(doubts.on_limits(problem, self._allowance))
+        self._allowance, self._answers = self.runs[0].allowance, list[Answer]()
+        self._limits, self._facts = self.problem.limits(self._allowance), Facts.of(self.problem)
+        if self.what_if is not None:
+            require_budget(self._limits)
+        screen.note(doubts.on_limits(self.problem, self._allowance))
         self._algorithms: dict[str, Algorithm] = {}
-        for run in filter(None, [bounding, *runs]):
-            seconds = forecast(problem, run, self._algorithms).seconds
+        for run in filter(None, [self.bounding, *self.runs]):
+            seconds = forecast(self.problem, run, self._algorithms).seconds
             screen.warn_if_slow(run.method.label, run.method, seconds)
 
     def hold(self, files: dict[str, str], *, as_json: bool) -> None:
-        stdout, problem = sys.stdout, self._problem
+        stdout, problem = sys.stdout, self.problem
         for_people = not as_json and "-" not in files.values()
 
         def show_finished() -> None:
@@ -51,45 +66,75 @@ class Race:
             show_finished()
 
     def _run_all(self, *, as_json: bool) -> None:
-        facts = Facts.of(self._problem)
-        bounded = self._perform(self._bounding)[0] if self._bounding else {}
-        blank = fields(record(facts, run, bounded) for run in self._runs)
-        for run in self._runs:
-            measured, x = self._perform(run)
-            assert x is not None
-            row = blank | record(facts, run, measured | bounded)
-            self._answers.append(Answer(run, row, x, measured["unproven"]))
+        shared: Record = {} if self.what_if is None else {"what_if": None}
+        if self.bounding:
+            shared |= self._perform(self.bounding)[0]
+        methods = [run.method for run in self.runs if isinstance(run.method, Method)]
+        users = users_parameters(self.problem.model, methods)
+        blank = fields((record(self._facts, run, shared, users) for run in self.runs), users)
+        for answer in self._finishing(shared):
+            row = blank | record(self._facts, answer.run, answer.record, users)
+            self._answers.append(answer._replace(record=row))
+            if not answer.is_feasible and "gap" in row:
+                row["gap"] = None
             if as_json:
                 print(json.dumps(row), flush=True)
 
+    def _finishing(self, shared: Record) -> Iterator[Answer]:
+        """Yield each answer with what was measured, and last the plan."""
+        for run in self.runs:
+            measured, x = self._perform(run)
+            assert x is not None
+            measured, earnings = measured | shared, None
+            if self.what_if is not None:
+                with _working("What if") as progress:
+                    objective = self.problem.fresh_objective()
+                    earnings = extra_earnings(objective, self._limits, x, self.what_if, progress)
+                measured["what_if"] = json.dumps(earnings, ensure_ascii=False)
+            yield Answer(run, measured, x, measured["unproven"], earnings)
+        if self.plan is not None:
+            with _working("Plan"):
+                run, measured, faults = score_plan(self.problem, self.runs, self.plan)
+            screen.note(f"{fault}. It is scored all the same." for fault in faults)
+            yield Answer(run, measured | shared, self.plan, is_plan=True, is_feasible=not faults)
+
     def _perform(self, run: Run) -> tuple[Record, Units | None]:
-        with (
-            redirect_stdout(sys.stderr),
-            when_compiling(lambda: screen.tell(COMPILING)),
-            screen.progress(run.method.label) as progress,
-        ):
-            return perform(self._problem, run, progress)
+        with _working(run.method.label) as progress:
+            return perform(self.problem, run, progress)
 
     def _explain_leftovers(self) -> None:
         """For the best answer, and for each method that is known to stop early."""
-        limits, best = self._problem.limits(self._allowance), best_of(self._answers)
-        for answer in self._answers:
+        answers = self._answers[: len(self.runs)]
+        for answer in answers:
             stops = self._algorithms[answer.run.method.name].stops
-            if stops or answer is best:
+            if stops or answer is best_of(answers):
                 remedy = stops or "it stopped while units would still earn. Try -a priced"
-                if doubt := doubts.on_leftover(self._problem, limits, answer.x, remedy):
+                if doubt := doubts.on_leftover(self.problem, self._limits, answer.x, remedy):
                     screen.note([f"{answer.label} {doubt}"])
 
     def _show(self) -> None:
         screen.show(summary(self._answers))
-        is_whole, best = len(self._answers) == len(self._runs), best_of(self._answers)
-        is_asked = any(run.method.name in ("anneal", "priced") for run in self._runs)
-        if not (is_whole and (is_asked or self._allowance.is_budgeted)):
+        if len(self._answers) < len(self.runs):
             return
+        best = best_of(self._answers[: len(self.runs)])
+        is_asked = any(run.method.name in ("anneal", "priced") for run in self.runs)
+        is_detailed = is_asked or self._allowance.is_budgeted
         with redirect_stdout(sys.stderr):
-            blocks = list(spending(self._problem, best))
+            blocks = list(spending(self.problem, best)) if is_detailed else []
+        if pair := against_plan(self._answers):
+            blocks += plan_changes(self.problem, *pair)
+        if self.what_if is not None:
+            blocks.append(what_if(self.problem, best, self.what_if))
         screen.show(blocks)
-        if best.unproven and not self._bounding:
-            with suppress(UsageError):
-                require_bound(self._problem.objective)
-                screen.tell("To learn how near the optimum this is, add --bound.")
+        if is_detailed and best.unproven and not self.bounding and has_form(self.problem.objective):
+            screen.tell("To learn how near the optimum this is, add --bound.")
+
+
+@contextmanager
+def _working(title: str) -> Iterator[Progress]:
+    with (
+        redirect_stdout(sys.stderr),
+        when_compiling(lambda: screen.tell(COMPILING)),
+        screen.progress(title) as progress,
+    ):
+        yield progress

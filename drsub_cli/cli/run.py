@@ -4,6 +4,7 @@ import sys
 import textwrap
 from collections.abc import Sequence
 from contextlib import redirect_stdout
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -91,6 +92,13 @@ def _group_total(_: object, __: object, texts: Sequence[str]) -> GroupTotal:
         metavar="X",
         help="Let the bound try X times as long. Implies --bound.  [default: 1]",
     ),
+    option("--plan", type=FILE, metavar="FILE", help="Compare with a table of vertex and units."),
+    option(
+        "--what-if",
+        parse=partial(values.total, name="--what-if"),
+        metavar="AMOUNT",
+        help="Show what so much more on each budget would earn.",
+    ),
     click.option(
         "--json", "as_json", is_flag=True, help="Print a JSON object a run, and no table."
     ),
@@ -116,6 +124,7 @@ def run(
     group_total: GroupTotal,
     bound: bool,
     bound_effort: float | None,
+    what_if: Amount | None,
     as_json: bool,
     **rest: Any,
 ) -> None:
@@ -149,7 +158,9 @@ def run(
         problem = request.problem(model)
         outputs.check_problem(files, problem)
         bounding = Run(Bound(bound_effort or 1.0), allowance) if bound or bound_effort else None
-        race = Race(problem, runs, bounding)
+        plan = None if request.plan is None else problem.read_plan(request.plan, request.reading)
+        screen.note(problem.input.notes)
+        race = Race(problem, runs, bounding, plan, what_if)
     race.hold(files, as_json=as_json)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from drsub_cli import values
 from drsub_cli.arrays import Reals
-from drsub_cli.errors import DrsubError, UsageError
+from drsub_cli.errors import DrsubError, UsageError, note
 from drsub_cli.inputs.matrices import as_rows
 from drsub_cli.jit.primitives import padded
 from drsub_cli.objectives.oracle import Oracle
@@ -36,6 +36,8 @@ class OnMatrix(Oracle):
         read = as_rows(matrix)
         self.vertices, self.similarity, self.width = read.labels, similarity, width
         rows = read.values
+        for doubt in read.notes:
+            note(doubt)
         if width is not None and similarity != "gaussian":
             raise UsageError(f"width does not apply to similarity = {similarity}. Leave it out.")
         if similarity == "cosine":

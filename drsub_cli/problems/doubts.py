@@ -1,6 +1,6 @@
 """What a user should hear of: a default that decides the answer, or an option that does nothing."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -43,6 +43,13 @@ def on_limits(problem: Problem, allowance: Allowance) -> Iterator[str]:
         yield "costs do not change the answer without --total or --group-total."
     elif table.costs and (who := _some(problem, can_take & ~_marked(problem, table.costs))):
         yield f"{file} gives no cost for {who}, so the default of 1 holds. Fill it in, or cap at 0."
+    if table.chances and (who := _some(problem, can_take & ~_marked(problem, table.chances))):
+        yield f"{file} gives no chance for {who}, so p = {problem.model.settings['p']:g} holds."
+    if table.values and problem.network:
+        reached = problem.objective.bystanders or problem.elements
+        valued = {problem.network.labels[v] for v in table.values}
+        if who := _few([label for label in reached if label not in valued]):
+            yield f"{file} gives no value for {who}, so the default of 1 holds. Fill it in."
     if limits.group_total and (who := _some(problem, can_take & ~_marked(problem, table.groups))):
         yield f"{file} gives no group for {who}, so no group's budget holds there. Fill it in."
 
@@ -79,7 +86,9 @@ def on_leftover(problem: Problem, limits: Limits, x: Units, remedy: str) -> str 
         return None
     task = Task(problem.objective.with_costs(limits.costs), limits, np.random.default_rng(0))
     gains = next_gains(task, answer_at(task, x))
-    earns = is_open & (gains > 1e-8 * abs(task.value(x) - task.value(x * 0)) / max(spent(x), 1))
+    earns = is_open & (
+        gains > 1e-8 * abs(task.value(x) - task.value(limits.minimum)) / max(spent(x), 1)
+    )
     if (earns & affords.all(axis=1)).any():
         why = remedy
     elif earns.any():
@@ -98,7 +107,10 @@ def _marked(problem: Problem, column: Mapping[int, object]) -> Mask:
 
 
 def _some(problem: Problem, which: Mask) -> str:
+    return _few([problem.elements[e] for e in np.flatnonzero(which).tolist()])
+
+
+def _few(labels: list[Hashable]) -> str:
     """Name the first few."""
-    found = np.flatnonzero(which)
-    names = ", ".join(f"{problem.elements[e]!s:.40}" for e in found[:_MOST_NAMED])
-    return f"{names} and {len(found) - _MOST_NAMED:,} more" if len(found) > _MOST_NAMED else names
+    names, others = ", ".join(f"{v!s:.40}" for v in labels[:_MOST_NAMED]), labels[_MOST_NAMED:]
+    return f"{names} and {len(others):,} more" if others else names

@@ -34,7 +34,8 @@ def of_problem(problem: Problem) -> Record:
     }
     if problem.model.source and problem.network:
         identity[NAME] = problem.network.name
-    return identity | _unless_empty(costs=_digest(table.costs), groups=_digest(table.groups))
+    columns = {name: _digest(column) for name, column in vars(table).items() if name != "caps"}
+    return identity | _unless_empty(**columns)
 
 
 def of_run(run: Run, seed: int, repeat: int) -> Record:

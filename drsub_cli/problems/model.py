@@ -86,8 +86,11 @@ class Model:
             return given
         return given.as_directed()
 
-    def build(self, given: Input) -> Oracle:
-        """Ours and a user's are called alike. A user's file is run afresh each time."""
+    def build(self, given: Input, columns: Mapping[str, Any]) -> Oracle:
+        """Ours and a user's are called alike. A user's file is run afresh each time.
+
+        `columns` are arguments that a table gives for each vertex.
+        """
         make, given = self._maker(), self.view(given)
         own = declared(make, skip=self.takes != "nothing")
         settings = {name: value for name, value in self.changed.items() if name in own}
@@ -99,7 +102,7 @@ class Model:
         elif isinstance(given, Rows):
             arguments = [given.values.copy()]
         with self.source.blamed() if self.source else nullcontext():
-            built = make(*arguments, **settings)
+            built = make(*arguments, **{**settings, **columns})
         if not (is_objective(built) or callable(built)):
             raise DrsubError(
                 f"{self.name} returned a {type(built).__name__}. It must return a function of x, "

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drsub_cli.arrays import Reals
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.limits import Limits
 from drsub_cli.errors import DrsubError, UsageError
-from drsub_cli.inputs.caps import read_caps
+from drsub_cli.inputs.caps import read_caps, read_plan
 from drsub_cli.inputs.matrices import Rows
 from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.vertices import VertexTable, read_vertices
+from drsub_cli.objectives.by_label import Labels
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
@@ -53,6 +54,8 @@ class Problem:
     table: VertexTable = field(default_factory=VertexTable)
     """What files say of the elements. The others get a run's cap, a cost of 1 and no group."""
     files: TableFiles = field(default_factory=TableFiles)
+    table_size: int = 0
+    """How many elements the table is about."""
 
     def __post_init__(self) -> None:
         self.input = self.model.view(self.input)
@@ -71,12 +74,24 @@ class Problem:
     @cached_property
     def objective(self) -> Oracle:
         """One to ask about. To run a method, take `fresh_objective`."""
-        return self.model.build(self.input)
+        return self.model.build(self.input, self._columns())
 
     def fresh_objective(self) -> Oracle:
         """A user's objective may keep state, which must not pass from one run to the next."""
-        objective = self.model.build(self.input) if self.model.source else self.objective
+        objective = self.objective
+        if self.model.source:
+            objective = self.model.build(self.input, self._columns())
         return objective.with_costs(self.costs)
+
+    def _columns(self) -> dict[str, list[float | None]]:
+        """Return the `p` and the `values` that the table gives, in order."""
+        table, columns = self.table, dict[str, list[float | None]]()
+        if table.chances:
+            usual = self.model.settings.get("p")
+            columns["p"] = [table.chances.get(e, usual) for e in range(self.table_size)]
+        if table.values:
+            columns["values"] = [table.values.get(v, 1.0) for v in range(len(self.input.labels))]
+        return columns
 
     def release(self, *, has_users_code: bool) -> None:
         """Free what has been built, now.
@@ -121,7 +136,10 @@ class Problem:
     def settings(self) -> Settings:
         """The model's, with any default that only the objective knows filled in."""
         chosen = self.objective.chosen_settings()
-        return {k: chosen.get(k) if v is None else v for k, v in self.model.settings.items()}
+        settings = {k: chosen.get(k) if v is None else v for k, v in self.model.settings.items()}
+        if self.table.chances and len(self.table.chances) == len(self.elements):
+            settings["p"] = None  # No element has it.
+        return settings
 
     def read_tables(self, files: TableFiles, options: ReadOptions) -> None:
         labels = self.elements, self.input.labels if self.is_on_vertices else ()
@@ -136,7 +154,25 @@ class Problem:
             own, notes = read_caps(files.caps, *labels, options)
             self.table = replace(self.table, caps=own)
             self.input.notes += notes
-        self.files = files
+        self.files, self.table_size = files, len(self.elements)
+        if self._columns():
+            if not (self.objective.takes_columns and "p" in self.model.settings):
+                raise UsageError(
+                    f"{self.model.name} takes no chance or value for each vertex. Leave p and "
+                    "value out of --vertex-columns."
+                )
+            self.release(has_users_code=False)
+
+    def read_plan(self, path: str, options: ReadOptions) -> Units:
+        vertices = self.input.labels if self.is_on_vertices else ()
+        units, notes = read_plan(path, self.elements, vertices, options)
+        self.input.notes += notes
+        return self._filled(units, 0)
+
+    def _filled(self, units: dict[int, int], otherwise: int) -> Units:
+        filled = np.full(len(self.elements), otherwise, dtype=np.int64)
+        filled[list(units)] = list(units.values())
+        return filled
 
     @property
     def costs(self) -> Reals | None:
@@ -144,8 +180,13 @@ class Problem:
         return np.array([named.get(e, 1.0) for e in range(len(self.elements))]) if named else None
 
     def limits(self, allowance: Allowance) -> Limits:
-        caps = np.full(len(self.elements), allowance.cap, dtype=np.int64)
-        caps[list(self.table.caps)] = list(self.table.caps.values())
-        named = self.table.groups
-        groups = [named.get(e) for e in range(len(self.elements))] if named else None
-        return Limits.checked(caps, allowance.total, self.costs, groups, allowance.group_total)
+        table, size = self.table, len(self.elements)
+        return Limits.checked(
+            self._filled(table.caps, allowance.cap),
+            allowance.total,
+            self.costs,
+            [table.groups.get(e) for e in range(size)] if table.groups else None,
+            allowance.group_total,
+            labels=Labels(self.elements, size),
+            minimum=self._filled(table.minimums, 0) if table.minimums else None,
+        )

@@ -10,14 +10,15 @@ from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Problem, TableFiles
 from drsub_cli.problems.runs import MEASURES, Record, Run
-from drsub_cli.solving.method import Method
+from drsub_cli.solving.method import NEWER_PARAMETERS, Method
 
 _OF_THE_MODEL = ("p", "weights", "self_weight", "cost")
 _OF_THE_METHOD = ("epsilon", "sweeps")
+_NEWER_FIELDS = ("what_if",)
 FIXED_FIELDS = (
     *("graph", "vertices", "edges", "objective", *_OF_THE_MODEL, "algorithm", *_OF_THE_METHOD),
     *("B", "caps", "total", "seed", *MEASURES, "upper_bound", "gap", "repeat", "key", "drsub"),
-    *("spent_cost", "group_total", "vertices_file", "label"),
+    *("spent_cost", "group_total", "vertices_file", "label", *_NEWER_FIELDS),
 )
 
 
@@ -42,8 +43,13 @@ class Facts(NamedTuple):
         return cls(problem.input.name, size, edges, *parts, varied or {})
 
 
-def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> Record:
-    """What is not in `measured` is None. A field keeps its place, so new ones go last."""
+def record(
+    problem: Facts, run: Run, measured: Record, users: set[str], **sweeps_own: object
+) -> Record:
+    """What is not in `measured` is None. A field keeps its place, so new ones go last.
+
+    A new one gives way to a parameter of that name among the `users`.
+    """
     assert isinstance(run.method, Method)
     model, method = dict(problem.settings), dict(run.method.settings)
     cap, total, group_total, _ = run.allowance
@@ -75,7 +81,17 @@ def record(problem: Facts, run: Run, measured: Record, **sweeps_own: object) -> 
     for owner, settings in (("objective", model), ("algorithm", method)):
         for name, value in settings.items():  # A user may call a parameter `seed` or `value`.
             row[f"{owner}_{name}" if name in row else name] = value
-    return row | problem.varied
+    newer = {name: measured[name] for name in _NEWER_FIELDS if name in measured}
+    return row | problem.varied | {_apart(name, users): each for name, each in newer.items()}
+
+
+def users_parameters(model: Model, methods: Iterable[Method]) -> set[str]:
+    names = {name for method in methods if method.source for name in method.settings}
+    return names | set(model.settings if model.source else ())
+
+
+def _apart(name: str, users: set[str]) -> str:
+    return f"drsub_{name}" if name in users else name
 
 
 def _gap(value: float | None, bound: float | None) -> float | None:
@@ -85,10 +101,12 @@ def _gap(value: float | None, bound: float | None) -> float | None:
     return 1 - value / bound if bound else 0.0
 
 
-def fields(records: Iterable[Record], last: Iterable[str] = ()) -> Record:
+def fields(records: Iterable[Record], users: set[str], varied: Iterable[str] = ()) -> Record:
     """Return a row of None with every field, as each method has parameters of its own."""
     found = {name: None for each in records for name in each}
-    return dict.fromkeys([*(name for name in found if name not in last), *last])
+    newer = [name for name in NEWER_PARAMETERS if name not in users]
+    newer += [*varied, *(_apart(name, users) for name in _NEWER_FIELDS)]
+    return dict.fromkeys(sorted(found, key=lambda name: name in newer and 1 + newer.index(name)))
 
 
 def units_table(problem: Problem, answers: Mapping[str, Units]) -> Table:

@@ -8,6 +8,7 @@ from drsub_cli.bounds.upper import REVISION, require_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.task import Progress
 from drsub_cli.errors import note
+from drsub_cli.objectives.protocol import spent
 from drsub_cli.problems.doubts import on_default_cap
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Allowance, Problem
@@ -89,3 +90,16 @@ def perform(problem: Problem, run: Run, progress: Progress) -> tuple[Record, Uni
         note(doubt)
     names = "sweeps", *MEASURES, "spent_cost", "unproven"
     return {name: getattr(result, name) for name in names}, result.x
+
+
+def score_plan(problem: Problem, runs: list[Run], x: Units) -> tuple[Run, Record, list[str]]:
+    """Return a run that stands for the plan, what was measured, and the limits that it breaks."""
+    is_taken = any(run.method.label == "Plan" for run in runs)
+    run = runs[0]._replace(method=Method("plan", "Plan (given)" if is_taken else "Plan", {}, {}))
+    limits, value = problem.limits(run.allowance), problem.fresh_objective().value(x)
+    measured = {"value": value, "spent": spent(x), "spent_cost": limits.cost(x)}
+    measured |= {"oracle_calls": 0, "seconds": 0.0, "guarantee_shift": 0.0}
+    faults = limits.faults(
+        x, "the plan", lambda e: f"in the plan, {problem.elements[e]!s:.40} with"
+    )
+    return run, measured, list(faults)

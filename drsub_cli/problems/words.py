@@ -1,11 +1,13 @@
 """A problem in words."""
 
+from drsub_cli.errors import listed
 from drsub_cli.inputs.matrices import Rows
 from drsub_cli.parameters import written
 from drsub_cli.problems.problem import Allowance, Problem
 from drsub_cli.values import power_of_ten
 
 _MOST_NAMED = 3
+_COLUMNS = ("costs", "chances", "values", "minimums")
 
 
 def headline(problem: Problem) -> str:
@@ -44,6 +46,6 @@ def model_line(problem: Problem, allowance: Allowance) -> str:
     elif group_total is not None:
         named = group_total if isinstance(group_total, dict) else {"each group": group_total}
         limits += [f"{name} ≤ {power_of_ten(budget)}" for name, budget in named.items()]
-    if table.costs:
-        limits.append(f"costs from {files.vertices}")
+    if columns := [name for name in _COLUMNS if getattr(table, name)]:
+        limits.append(f"{listed(columns, 'and')} from {files.vertices}")
     return f"Model: {', '.join(model_parts(problem))}; {', '.join(limits)}"

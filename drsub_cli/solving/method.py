@@ -11,10 +11,12 @@ from typing import Any
 from drsub_cli.catalogue import ALGORITHMS
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Limits
-from drsub_cli.errors import UsageError, suggest
+from drsub_cli.errors import UsageError, listed, suggest
 from drsub_cli.parameters import Settings, settle, written
 from drsub_cli.usercode.source import Source
 
+NEWER_PARAMETERS: tuple[str, ...] = ()
+"""Ours. A user's parameter of such a name keeps it for itself, as it did before ours came."""
 _LIMITS = {"total": "a total budget", "groups": "groups' budgets", "costs": "unequal costs"}
 
 
@@ -90,7 +92,7 @@ def idle(methods: Sequence[Method], given: Iterable[str]) -> list[str]:
         if not any(name in each.settings for each in methods):
             readers = [each for each in ALGORITHMS if name in built_in(each).parameters]
             verb = "reads" if len(readers) == 1 else "read"
-            notes.append(f"{name} has no effect: only {_listed(readers, 'and')} {verb} it.")
+            notes.append(f"{name} has no effect: only {listed(readers, 'and')} {verb} it.")
     return notes
 
 
@@ -122,14 +124,10 @@ def require(name: str, algorithm: Algorithm, objective: object, limits: Limits) 
     """Refuse an algorithm that cannot do what is asked. `objective` may be a class."""
     if unmet := [kind for kind in _LIMITS if kind in limits.kinds - algorithm.honours]:
         able = [each for each in ALGORITHMS if limits.kinds <= built_in(each).honours]
-        raise UsageError(f"{name} cannot honour {_LIMITS[unmet[0]]}. Use {_listed(able, 'or')}.")
+        raise UsageError(f"{name} cannot honour {_LIMITS[unmet[0]]}. Use {listed(able, 'or')}.")
     if algorithm.offer and not hasattr(objective, algorithm.offer):
         raise UsageError(
             f"{name} needs a {algorithm.offer.replace('_', ' ')}, which this objective lacks. "
             f"Use {'priced' if limits.budgets else 'bisect-dg'}."
         )
     algorithm.refuse(limits)
-
-
-def _listed(names: Sequence[str], joint: str) -> str:
-    return f" {joint} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -45,7 +45,7 @@ class Shelf:
 
     def put_problem(self, problem: Problem) -> Slot:
         """Keep all but its graph, which several problems may share."""
-        parts = problem.model, problem.table, problem.files
+        parts = problem.model, problem.table, problem.files, problem.table_size
         return self.put((problem.input.name, parts))
 
     def input(self, slot: Slot) -> Input:

@@ -143,7 +143,7 @@ def test_a_guarantee_is_for_the_caps_that_the_budget_leaves(drsub):
         ("--vertices v.csv --total 1 --solution v.csv", 2, "also an input"),
         ("--vertices v.csv --caps v.csv", 1, "give caps"),
         ("--vertices free.csv --total 1", 1, "line 2: the cost '0' is not a positive number"),
-        ("--vertices other.csv --total 1", 1, "line 2: the graph has no vertex 'z'"),
+        ("--vertices other.csv --total 1", 1, "line 2: there is no vertex 'z'"),
         ("--group-total 1", 2, "needs groups"),
     ],
 )

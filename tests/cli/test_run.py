@@ -88,7 +88,7 @@ def test_vertices_that_a_caps_file_omits_get_b(drsub):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("0,1\n99,1\n", "line 2: the graph has no vertex '99'"),
+        ("0,1\n99,1\n", "line 2: there is no vertex '99'"),
         ("0,1.5\n", "line 1: the cap '1.5'"),
         ("0,lots\n1,2\n", "line 1: the cap 'lots'"),
         ("0,1\n0,2\n", "line 2: '0' already has another cap"),

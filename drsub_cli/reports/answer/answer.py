@@ -11,12 +11,18 @@ from drsub_cli.problems.runs import Record, Run
 from drsub_cli.reports.answer.allocation import Allocation, money
 from drsub_cli.values import figure
 
+_ALLOWANCE = 1e-8
+"""A bound is this far above even a proven optimum, to allow for rounding."""
+
 
 class Answer(NamedTuple):
     run: Run
     record: Record
     x: Units
-    unproven: str | None
+    unproven: str | None = None
+    what_if: dict[str, float] | None = None
+    is_plan: bool = False
+    is_feasible: bool = True
 
     @property
     def label(self) -> str:
@@ -33,9 +39,9 @@ class Answer(NamedTuple):
     @property
     def share(self) -> str | None:
         """Of the bound, rounded down as it is a promise. A loss is no share of anything."""
-        if self.bound is None or self.value < 0:
+        if self.record.get("gap") is None or self.value < 0:
             return None
-        return f"{math.floor((1 - self.record['gap']) * 1000) / 10:.1f}%"
+        return f"{math.floor((1 + _ALLOWANCE - self.record['gap']) * 1000) / 10:.1f}%"
 
     def allocation(self, problem: Problem) -> Allocation:
         degrees = problem.degrees
@@ -55,7 +61,13 @@ class Answer(NamedTuple):
 
 
 def best_of(answers: list[Answer]) -> Answer:
-    return max(answers, key=lambda answer: answer.value)
+    return max((each for each in answers if each.is_feasible), key=lambda each: each.value)
+
+
+def against_plan(answers: list[Answer]) -> tuple[Answer, Answer] | None:
+    """Return the best method's answer and the plan, if there is a plan."""
+    *found, last = answers
+    return (best_of(found), last) if last.is_plan else None
 
 
 class Columns(NamedTuple):

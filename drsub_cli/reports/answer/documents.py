@@ -13,8 +13,9 @@ from drsub_cli.parameters import Settings
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.records import units_table
 from drsub_cli.problems.words import model_line
+from drsub_cli.reports.answer import plan_changes
 from drsub_cli.reports.answer.allocation import positions
-from drsub_cli.reports.answer.answer import Answer, best_of
+from drsub_cli.reports.answer.answer import Answer, against_plan, best_of
 from drsub_cli.reports.answer.export import Column, export
 from drsub_cli.reports.canvas import load_matplotlib
 
@@ -80,14 +81,20 @@ def _columns(
 
 def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
     load_matplotlib()
-    from drsub_cli.reports.answer.picture import Captions, picture
+    from drsub_cli.reports.answer.picture import Captions, Change, picture
 
     best, network = best_of(answers), problem.network
     degree = "Out-degree" if network and network.directed else "Degree"
     if _edge_settings(problem).get("weights", "unit") != "unit":
         degree = f"Weighted {degree.lower()}"
     captions = Captions(best.verdict(), model_line(problem, best.run.allowance), degree)
-    content, unwritable = picture(problem.input, best.allocation(problem), captions, kind)
+    changes = []
+    if pair := against_plan(answers):
+        (answer, plan), elements = pair, problem.elements
+        top = plan_changes.largest_changes(answer, plan, 20)
+        changes = [Change(elements[e], int(plan.x[e]), int(answer.x[e])) for e in top]
+        captions = captions._replace(plan=plan_changes.verdict(answer, plan))
+    content, unwritable = picture(problem.input, best.allocation(problem), captions, changes, kind)
     if unwritable:
         some = " ".join(sorted(unwritable)[:5])
         note(f"no installed font has {some}, so the picture spells them out. SVG does not.")

@@ -33,10 +33,17 @@ class Captions(NamedTuple):
     model: str
     degree: str
     """What `Allocation.degrees` are."""
+    plan: str = ""
+
+
+class Change(NamedTuple):
+    name: object
+    planned: int
+    units: int
 
 
 def picture(
-    given: Input, allocation: Allocation, captions: Captions, kind: str
+    given: Input, allocation: Allocation, captions: Captions, changes: list[Change], kind: str
 ) -> tuple[bytes, set[str]]:
     """Return a "png", "pdf" or "svg", and the characters for which there was no font."""
     warm = matplotlib.colormaps["YlOrRd"](np.linspace(0.15, 0.92, 256))
@@ -61,7 +68,11 @@ def picture(
         else:
             draw_degrees(sheet, box, allocation, colours, captions.degree)
         accounts = allocation.accounts(len(_HUES))
-        bottom = _top_vertices(sheet, allocation, colours, 10 if accounts else 20)
+        most = 10 if accounts else 20
+        if changes:
+            bottom = _changes(sheet, changes[:most])
+        else:
+            bottom = _top_vertices(sheet, allocation, colours, most)
         if accounts:
             _groups(sheet, bottom - 32, accounts, list(hues.values()))
         return sheet.saved(), sheet.unwritable
@@ -72,7 +83,22 @@ def _head(sheet: Sheet, name: str, allocation: Allocation, captions: Captions) -
     title = f"{sheet.fit(name, 260, 16)}: {allocation.summary()}"
     sheet.write(_MARGIN, _HEIGHT - 30, title, size=16)
     sheet.write(_MARGIN, _HEIGHT - 48, sheet.fit(captions.result, width, 11), size=11)
-    sheet.write(_MARGIN, _HEIGHT - 63, sheet.fit(captions.model, width), color=MUTED)
+    if captions.plan:
+        sheet.write(_MARGIN, _HEIGHT - 62, sheet.fit(captions.plan, width, 11), size=11)
+    last = _HEIGHT - (75 if captions.plan else 63)
+    sheet.write(_MARGIN, last, sheet.fit(captions.model, width), color=MUTED)
+
+
+def _changes(sheet: Sheet, changes: list[Change]) -> float:
+    """Return how far down it reaches."""
+    top, steps = _TOP - 8, np.array([each.units - each.planned for each in changes], dtype=float)
+    figures = [f"{each.planned:,} → {each.units:,}" for each in changes]
+    axes = _rows(sheet, top, "Largest changes from the plan", [c.name for c in changes], figures)
+    fills = ["#b10026" if step > 0 else MUTED for step in steps]
+    axes.barh(range(len(steps)), steps, 0.68, color=fills)
+    axes.axvline(0, color=FAINT, linewidth=0.8)
+    axes.set_xlim(min(steps.min(), 0), max(steps.max(), 0))
+    return top - _ROW * len(steps) - 6
 
 
 def _top_vertices(

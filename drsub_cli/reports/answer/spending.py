@@ -10,7 +10,7 @@ from drsub_cli.problems.problem import Problem
 from drsub_cli.reports.answer.allocation import Allocation, money
 from drsub_cli.reports.answer.answer import Answer, Block, Columns
 from drsub_cli.solving.baselines import split_values
-from drsub_cli.values import MAX_TOTAL, figure
+from drsub_cli.values import MAX_TOTAL, Amount, figure
 
 _TOP = 10
 _MOST_GROUPS = 60
@@ -66,3 +66,16 @@ def _groups(allocation: Allocation) -> Columns:
         columns["Budget"] = money([each.budget for each in accounts])
         columns["Used"] = [f"{a.spent / a.budget:.1%}" if a.budget else "" for a in accounts]
     return Columns(columns)
+
+
+def what_if(problem: Problem, answer: Answer, more: Amount) -> Columns:
+    limits, earned = problem.limits(answer.run.allowance), (answer.what_if or {}).values()
+    budgets = limits.budgets
+    return Columns(
+        {
+            "What if": ["(total)" if each.group is None else str(each.group) for each in budgets],
+            "Budget": money([each.amount for each in budgets]),
+            "Spent": money([limits.cost(answer.x, each.members) for each in budgets]),
+            f"{money([more])[0]} more earns": [figure(each) for each in earned],
+        }
+    )

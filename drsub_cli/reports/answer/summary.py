@@ -12,7 +12,7 @@ from drsub_cli.values import figure
 def summary(answers: list[Answer]) -> Iterator[Block]:
     costs = money([answer.record["spent_cost"] for answer in answers])
     rows = [_row(answer, cost) for answer, cost in zip(answers, costs, strict=True)]
-    yield Columns({title: [row[title] for row in rows] for title in rows[0]})
+    yield Columns({title: [row.get(title, "") for row in rows] for title in rows[0]})
     if remarks := list(_remarks(answers)):
         yield from ["", *remarks]
 
@@ -29,6 +29,9 @@ def _row(answer: Answer, cost: str) -> dict[str, str]:
     row["Guarantee"] = "none" if record["guarantee"] is None else _ratio(record["guarantee"])
     if answer.bound is not None:
         row["Of optimal"] = f"≥ {answer.share}" if answer.share else "a loss"
+    if answer.is_plan:
+        unsaid = ["Oracle calls", "Seconds", "Guarantee"]
+        row |= dict.fromkeys(unsaid if answer.is_feasible else [*unsaid, "Of optimal"], "")
     return row
 
 

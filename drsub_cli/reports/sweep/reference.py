@@ -38,7 +38,11 @@ def compare(sweep: Sweep) -> list[Comparison]:
     model, comparisons = _model(plan), []
     for index, problem in enumerate(plan.problems):
         name, graph = known.get(problem.rows_digest or ""), problem.facts.graph
-        if problem.identity["caps"] or problem.facts.model != model or model.name != "revenue":
+        if (
+            any(map(problem.identity.get, ("caps", "chances", "values", "minimums")))
+            or problem.facts.model != model
+            or model.name != "revenue"
+        ):
             continue
         means = _means(sweep, index)
         for row in published:

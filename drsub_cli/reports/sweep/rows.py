@@ -9,6 +9,7 @@ from drsub_cli.sweeps.runner import Sweep
 
 def runs_csv(sweep: Sweep) -> str:
     plan = sweep.plan
+    users = records.users_parameters(plan.models[0], plan.methods)
 
     def limits(job: Job) -> object:
         return job.problem, repr(job.run.allowance)
@@ -24,12 +25,12 @@ def runs_csv(sweep: Sweep) -> str:
         facts = plan.problems[job.problem].facts
         version = sweep.results[job.key].version if job.key in sweep.results else None
         own = {"repeat": job.repeat, "key": job.key, "drsub": version}
-        return records.record(facts, job.run, measured, **own)
+        return records.record(facts, job.run, measured, users, **own)
 
     jobs = [job for job in plan.jobs if not job.is_bound]
     kinds = {(job.run.method.label, plan.problems[job.problem].family): job for job in jobs}
     varied = dict.fromkeys(name for each in plan.problems for name in each.facts.varied)
-    blank = records.fields(map(record, kinds.values()), last=varied)
+    blank = records.fields(map(record, kinds.values()), users, varied)
     done = (job for job in jobs if job.key in sweep.results)
     return csv_text(list(blank), ((blank | record(job)).values() for job in done))
 
