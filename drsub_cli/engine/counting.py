@@ -1,9 +1,11 @@
 """Points and lines that count their gains, and refuse what lies outside the caps."""
 
+import math
 from typing import NamedTuple
 
 from drsub_cli.arrays import Units
 from drsub_cli.errors import DrsubError
+from drsub_cli.jit.primitives import own_rise
 from drsub_cli.objectives.protocol import Line, Point
 
 
@@ -28,6 +30,21 @@ class CountedLine(NamedTuple):
             raise OutsideError("gain(k) is outside the caps: k", k, self.cap - 1)
         self.calls[0] += 1
         return self.inner.gain(int(k))
+
+    def rise(self, a: int, b: int) -> float:
+        """Return f at x_e = b, less f at x_e = a: in one call if it can, or else by its gains."""
+        if not 0 <= a <= self.cap or a != int(a):
+            raise OutsideError("rise(a, b) is outside the caps: a", a, self.cap)
+        if not 0 <= b <= self.cap or b != int(b):
+            raise OutsideError("rise(a, b) is outside the caps: b", b, self.cap)
+        rise = own_rise(self.inner, int(a), int(b))
+        if not math.isnan(rise):
+            self.calls[0] += 1
+            return rise
+        rise = 0.0
+        for k in range(int(min(a, b)), int(max(a, b))):
+            rise += self.gain(k)
+        return rise if a <= b else -rise
 
 
 class CountedPoint(NamedTuple):

@@ -1,6 +1,7 @@
 """The machine code of the primitives."""
 
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,16 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, overload, type_callable
 
-from drsub_cli.jit.primitives import LANES, borrowed, counter, dot, excess, is_number, unsigned
+from drsub_cli.jit.primitives import (
+    LANES,
+    borrowed,
+    counter,
+    dot,
+    excess,
+    is_number,
+    own_rise,
+    unsigned,
+)
 
 INLINE = {"forceinline": True}
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -88,3 +98,10 @@ overload(unsigned, jit_options=INLINE)(lambda number: lambda number: np.uint64(n
 overload(is_number, jit_options=INLINE)(lambda thing: lambda thing: True)
 overload(borrowed, jit_options=INLINE)(lambda thing: lambda thing: _borrow(thing))
 type_callable(counter)(lambda _: lambda: types.int64[::1])
+
+
+@overload(own_rise, jit_options=INLINE)
+def _own_rise(line, a, b):  # type: ignore[no-untyped-def]
+    if isinstance(getattr(line.instance_class, "rise", None), FunctionType):
+        return lambda line, a, b: float(line.rise(a, b))
+    return lambda line, a, b: np.nan

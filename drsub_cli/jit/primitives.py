@@ -1,7 +1,8 @@
 """Functions that `lowering` makes faster in machine code, with the very same results."""
 
+import math
 from numbers import Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,3 +58,8 @@ def _folded(terms: Reals) -> float:
     while half := len(lanes) // 2:
         lanes = [a + b for a, b in zip(lanes[:half], lanes[half:], strict=True)]
     return float(lanes[0])
+
+
+def own_rise(line: Any, a: int, b: int) -> float:
+    """Return `line.rise(a, b)`, or NaN if it has no such method. That compiles for either kind."""
+    return float(line.rise(a, b)) if callable(getattr(line, "rise", None)) else math.nan

@@ -16,7 +16,10 @@ MEMBERS = ("size", "value", "point")
 
 
 class Line(Protocol):
-    """The objective along one coordinate e, with all the others held fixed."""
+    """The objective along one coordinate e, with all the others held fixed.
+
+    It may also have `rise(a, b)`, which returns f(x with x_e = b) − f(x with x_e = a).
+    """
 
     def gain(self, k: int, /) -> float:
         """Return f(x with x_e = k+1) − f(x with x_e = k). This is one oracle call."""

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from drsub_cli.arrays import Units
+from drsub_cli.jit.primitives import own_rise
 from drsub_cli.objectives.forms import OFFERS
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Line, Point
@@ -15,6 +16,7 @@ class Shifted(Oracle):
     def __init__(self, objective: Oracle, minimum: Units) -> None:
         self.inner, self.minimum = objective, minimum
         self.compiled, self.degrees = objective.compiled, objective.degrees
+        self.line_nanoseconds = objective.line_nanoseconds
         self.vertices, self.terms_per_gain = objective.vertices, objective.terms_per_gain
 
     @property
@@ -42,6 +44,9 @@ class _ShiftedLine(NamedTuple):
 
     def gain(self, k: int) -> float:
         return self.inner.gain(self.minimum + k)
+
+    def rise(self, a: int, b: int) -> float:
+        return own_rise(self.inner, self.minimum + a, self.minimum + b)
 
 
 class _ShiftedPoint(NamedTuple):

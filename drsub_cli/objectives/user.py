@@ -5,6 +5,7 @@ import math
 import random
 from collections import OrderedDict
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ import numpy as np
 from drsub_cli.arrays import Units
 from drsub_cli.errors import DrsubError, UsageError, one_line
 from drsub_cli.jit.frozen import is_named_tuple
+from drsub_cli.jit.primitives import own_rise
 from drsub_cli.objectives.by_label import Labels, labels_of
 from drsub_cli.objectives.claims import claim, declares
 from drsub_cli.objectives.oracle import Oracle
@@ -124,7 +126,7 @@ class _FunctionPoint:
         self.function, self.x, self.key = function, x, key
 
     def line(self, e: int) -> Line:
-        return _Gains(lambda k: self._at(e, k), differences=True)
+        return _Differences(partial(self._at, e))
 
     def move(self, e: int, k: int) -> None:
         self.key, self.x[e] = self._key(e, k), k
@@ -194,6 +196,12 @@ class _FiniteLine(NamedTuple):
             raise DrsubError("The objective gave a gain that is not a finite number.")
         return gain
 
+    def rise(self, a: int, b: int) -> float:
+        rise = own_rise(self.line, a, b)
+        if math.isinf(rise):
+            raise DrsubError("The objective gave a rise that is not a finite number.")
+        return rise
+
 
 class _GuardedPoint(NamedTuple):
     point: Point
@@ -201,19 +209,35 @@ class _GuardedPoint(NamedTuple):
 
     def line(self, e: int) -> Line:
         line = _call(_Place(self.x), lambda: self.point.line(int(e)))
-        return _Gains(lambda k: _number(line.gain, int(k), _Place(self.x, e, k)))
+        return _GuardedLine(line, self.x, e)
 
     def move(self, e: int, k: int) -> None:
         self.x[e] = k
         _call(_Place(self.x), lambda: self.point.move(int(e), int(k)))
 
 
-class _Gains(NamedTuple):
-    at: Callable[[int], float]
-    differences: bool = False
+class _GuardedLine(NamedTuple):
+    line: Any
+    x: Units
+    e: int
 
     def gain(self, k: int) -> float:
-        return -self.at(k) + self.at(k + 1) if self.differences else self.at(k)
+        return _number(self.line.gain, int(k), _Place(self.x, self.e, k))
+
+    def rise(self, a: int, b: int) -> float:
+        if not callable(getattr(self.line, "rise", None)):
+            return math.nan
+        return _number(partial(self.line.rise, int(a)), int(b), _Place(self.x, self.e, a))
+
+
+class _Differences(NamedTuple):
+    at: Callable[[int], float]
+
+    def gain(self, k: int) -> float:
+        return self.rise(k, k + 1)
+
+    def rise(self, a: int, b: int) -> float:
+        return -self.at(a) + self.at(b)
 
 
 class _Place(NamedTuple):
