@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import bounds, commands, greedy, kernels, matrices, sweeps, users
+from benchmarks import bounds, commands, greedy, kernels, matrices, small, sweeps, users
 from drsub_cli import DrsubError
 from drsub_cli.reports.sweep.manifest import hardware
 
@@ -20,6 +20,7 @@ BENCHMARKS = {
     "proven": bounds.proven,
     "large-bound": bounds.large,
     "unequal": bounds.unequal,
+    "small": small.small,
     "start": commands.start,
     "large": commands.large,
     "scaling": commands.scaling,

@@ -13,6 +13,7 @@ ALGORITHMS = (
     "sample-greedy",
     "anneal",
     "priced",
+    "exact",
 )
 """Each is the ALGORITHM of the file of that name in `algorithms/`."""
 

@@ -9,7 +9,7 @@ from drsub_cli.algorithms.parts.ascent import ascend, polished
 from drsub_cli.algorithms.parts.cooling import cooled
 from drsub_cli.algorithms.parts.schedule import runs
 from drsub_cli.algorithms.parts.walker import Walker
-from drsub_cli.algorithms.priced import priced
+from drsub_cli.algorithms.priced import improved, starts
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.bounds.box import Terms
 from drsub_cli.bounds.budgets import Budgets
@@ -17,7 +17,7 @@ from drsub_cli.bounds.pricing import Pricing
 from drsub_cli.bounds.relaxation import Relaxation
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm
 from drsub_cli.engine.ledger import Ledger
-from drsub_cli.engine.task import Progress, Task
+from drsub_cli.engine.task import Task
 
 Sweeps = Annotated[int | None, values.sweeps, "The effort. By default it follows the size."]
 
@@ -37,7 +37,8 @@ def anneal(task: Task, *, sweeps: Sweeps = None) -> Units:
     that can take a unit), or one question of `priced` or of a polish. The relaxation is not
     counted.
     """
-    answers = [_priced_quietly(task)] if task.limits.budgets else []
+    with task.stage(0.0, 0.0):
+        answers = [improved(task, starts(task))] if task.limits.budgets else []
     objective: Any = task.objective
     terms = Terms.of(objective.quadratic_form(), task.limits.reach)
     pricing = Pricing(terms, Budgets(task.limits, terms.worth * terms.p))
@@ -47,11 +48,13 @@ def anneal(task: Task, *, sweeps: Sweeps = None) -> Units:
 
     later = sweeps // 2 if pricing.budgets.bind else 0
     halfway = 1 - 0.9 * later / sweeps
-    shares = cooled(task, pricing.cube, relaxation, sweeps - later, _part(task, 0.1, halfway))
+    with task.stage(0.1, halfway):
+        shares = cooled(task, pricing.cube, relaxation, sweeps - later)
     answers.append(_fitted(task, pricing, pricing.units(shares)))
     best = max(answers, key=task.value) if len(answers) > 1 else answers[0]
     if later:
-        best = _spent(task, pricing, best, later, _part(task, halfway, 1.0))
+        with task.stage(halfway, 1.0):
+            best = _spent(task, pricing, best, later)
     task.count(sweeps * int(np.count_nonzero(task.limits.reach)))
     return polished(task, best) if task.limits.budgets else best
 
@@ -67,10 +70,10 @@ def _relaxed(task: Task, pricing: Pricing, sweeps: int) -> Relaxation:
     return relaxation
 
 
-def _spent(task: Task, pricing: Pricing, best: Units, sweeps: int, progress: Progress) -> Units:
+def _spent(task: Task, pricing: Pricing, best: Units, sweeps: int) -> Units:
     """Reheat the best answer so far, several times."""
     walker, value = Walker(task, pricing), task.value(best)
-    for batches in runs(sweeps, task.size, walker.pull, task.rng, progress):
+    for batches in runs(sweeps, task.size, walker.pull, task.rng, task.progress):
         for units in walker.walk(best, batches):
             x = _fitted(task, pricing, units)
             if (found := task.value(x)) > value:
@@ -94,20 +97,6 @@ def _fitted(task: Task, pricing: Pricing, units: Reals) -> Units:
 def _fill(ledger: Ledger, order: Units, wanted: Units) -> None:
     for e in order:
         ledger.add(e, min(wanted[e], ledger.room(e)))
-
-
-def _priced_quietly(task: Task) -> Units:
-    """Its progress would run ahead of ours."""
-    ours, task.progress = task.progress, _part(task, 0.0, 0.0)
-    try:
-        return priced(task)
-    finally:
-        task.progress = ours
-
-
-def _part(task: Task, start: float, end: float) -> Progress:
-    whole = task.progress
-    return lambda share: whole(start + (end - start) * share)
 
 
 ALGORITHM = Algorithm(

@@ -67,7 +67,7 @@ def _is_under_chord(g: Reals, h: Reals, first: int, last: int) -> bool:
     return True
 
 
-def _refuse(limits: Limits) -> None:
+def _refuse(objective: object, limits: Limits) -> None:
     if (cap := int(limits.caps.max(initial=0))) > _MOST_CAP:
         raise UsageError(
             f"game-dg keeps whole lines in memory, and a cap of {cap:,} would take "

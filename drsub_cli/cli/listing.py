@@ -32,6 +32,8 @@ def list_() -> None:
             f"{each.formula} if {', '.join(need.value for need in each.needs)}"
             for each in algorithm.guarantees
         ]
+        if algorithm.proves:
+            promises = ["1 if it proves the optimum in time"]
         facts = [("limits", ", ".join(["caps", *limits]))]
         facts += [("guarantee", promise) for promise in promises or ["none"]]
         if algorithm.offer:

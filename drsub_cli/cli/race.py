@@ -1,11 +1,13 @@
 """Do the runs of `drsub run` in turn, and show what has finished, however it ends."""
 
 import json
+import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 
+from drsub_cli.algorithms.exact import is_quick
 from drsub_cli.arrays import Units
 from drsub_cli.bounds.upper import has_form
 from drsub_cli.cli import interrupt, outputs, screen
@@ -20,9 +22,12 @@ from drsub_cli.reports.answer.answer import Answer, against_plan, best_of
 from drsub_cli.reports.answer.plan_changes import plan_changes
 from drsub_cli.reports.answer.spending import spending, what_if
 from drsub_cli.reports.answer.summary import summary
+from drsub_cli.solving.bounding import least
 from drsub_cli.solving.method import Method
 from drsub_cli.solving.what_if import extra_earnings, require_budget
 from drsub_cli.values import Amount
+
+_WIDE_GAP = 0.02
 
 
 @dataclass
@@ -32,6 +37,8 @@ class Race:
     bounding: Run | None
     plan: Units | None
     what_if: Amount | None
+    is_default: bool
+    """Whether the command named no method."""
 
     def __post_init__(self) -> None:
         """Refuse what cannot be done, before any work."""
@@ -45,11 +52,17 @@ class Race:
             seconds = forecast(self.problem, run, self._algorithms).seconds
             screen.warn_if_slow(run.method.label, run.method, seconds)
 
+    @property
+    def _provers(self) -> list[Run]:
+        exact = [run for run in self.runs if self._algorithms[run.method.name].proves]
+        return [self.bounding, *exact] if self.bounding else exact
+
     def hold(self, files: dict[str, str], *, as_json: bool) -> None:
         stdout, problem = sys.stdout, self.problem
         for_people = not as_json and "-" not in files.values()
 
         def show_finished() -> None:
+            screen.end_aside()
             with redirect_stdout(stdout):
                 if self._answers and for_people:
                     self._show()
@@ -67,14 +80,20 @@ class Race:
 
     def _run_all(self, *, as_json: bool) -> None:
         shared: Record = {} if self.what_if is None else {"what_if": None}
-        if self.bounding:
-            shared |= self._perform(self.bounding)[0]
+        # What finds a bound goes first, as every record has the best one.
+        self._early = {run.method.label: self._perform(run) for run in self._provers}
+        if self._early:
+            bounds = (measured.get("upper_bound") for measured, _ in self._early.values())
+            shared["upper_bound"] = least(*bounds)
+        proven = [each["value"] for each, _ in self._early.values() if each.get("guarantee") == 1]
+        optimum = max(proven, default=math.nan)
         methods = [run.method for run in self.runs if isinstance(run.method, Method)]
         users = users_parameters(self.problem.model, methods)
         blank = fields((record(self._facts, run, shared, users) for run in self.runs), users)
         for answer in self._finishing(shared):
             row = blank | record(self._facts, answer.run, answer.record, users)
-            self._answers.append(answer._replace(record=row))
+            is_optimal = answer.is_feasible and answer.value >= optimum - 1e-12 * abs(optimum)
+            self._answers.append(answer._replace(record=row, is_optimal=is_optimal))
             if not answer.is_feasible and "gap" in row:
                 row["gap"] = None
             if as_json:
@@ -83,7 +102,7 @@ class Race:
     def _finishing(self, shared: Record) -> Iterator[Answer]:
         """Yield each answer with what was measured, and last the plan."""
         for run in self.runs:
-            measured, x = self._perform(run)
+            measured, x = self._early.get(run.method.label) or self._perform(run)
             assert x is not None
             measured, earnings = measured | shared, None
             if self.what_if is not None:
@@ -126,14 +145,30 @@ class Race:
         if self.what_if is not None:
             blocks.append(what_if(self.problem, best, self.what_if))
         screen.show(blocks)
-        if is_detailed and best.unproven and not self.bounding and has_form(self.problem.objective):
-            screen.tell("To learn how near the optimum this is, add --bound.")
+        if hint := self._hint(best, is_detailed=is_detailed):
+            screen.tell(hint)
+
+    def _hint(self, best: Answer, *, is_detailed: bool) -> str | None:
+        objective = self.problem.objective
+        if self.is_default and not self._allowance.is_budgeted:
+            screen.tell("Fast-DG is the paper's method. -a priced usually earns more.")
+        if not has_form(objective) or any(
+            self._algorithms[r.method.name].proves for r in self.runs
+        ):
+            return None
+        if not self.bounding:
+            is_open = is_detailed and best.unproven
+            return "To learn how near the optimum this is, add --bound." if is_open else None
+        if (best.record["gap"] or 0) > _WIDE_GAP and is_quick(objective, self._limits):
+            return "This problem is small, so -a exact can find the optimum and prove it."
+        return None
 
 
 @contextmanager
 def _working(title: str) -> Iterator[Progress]:
     with (
         redirect_stdout(sys.stderr),
+        screen.aside(),
         when_compiling(lambda: screen.tell(COMPILING)),
         screen.progress(title) as progress,
     ):

@@ -139,6 +139,7 @@ def run(
       drsub run edges.csv --vertices users.csv --total 1e5 --group-total north=3e4
       drsub run features.csv --objective facility-location --total 100
     """
+    from drsub_cli.bounds.upper import has_form
     from drsub_cli.cli import outputs
     from drsub_cli.cli.race import Race
     from drsub_cli.problems.problem import Allowance
@@ -158,9 +159,11 @@ def run(
         problem = request.problem(model)
         outputs.check_problem(files, problem)
         bounding = Run(Bound(bound_effort or 1.0), allowance) if bound or bound_effort else None
+        if not has_form(problem.objective) and any(each.name == "exact" for each in methods):
+            bounding = None  # It is the only bound that there is.
         plan = None if request.plan is None else problem.read_plan(request.plan, request.reading)
         screen.note(problem.input.notes)
-        race = Race(problem, runs, bounding, plan, what_if)
+        race = Race(problem, runs, bounding, plan, what_if, is_default=not algorithms)
     race.hold(files, as_json=as_json)
 
 
@@ -176,7 +179,7 @@ def _methods(
 
     short = {name: each for name, each in short_forms.items() if each}
     settings = request.settings | {k: short[k] + request.settings.get(k, []) for k in short}
-    methods = labelled(chosen(names, settings, budgeted=budgeted))
+    methods = labelled(chosen(names, settings, model.settings, budgeted=budgeted))
     request.refuse_unknown(chain(model.settings, *(each.settings for each in methods)))
     screen.note(idle(methods, short))
     return methods

@@ -16,7 +16,7 @@ from drsub_cli.cli.option import option
 from drsub_cli.errors import UsageError
 
 if TYPE_CHECKING:
-    from drsub_cli.reports.sweep.tables import Grid
+    from drsub_cli.reports.sweep.tables import Grid, Written
     from drsub_cli.sweeps.plan import Job
     from drsub_cli.sweeps.runner import Sweep
 
@@ -150,16 +150,13 @@ def _show(grid: "Grid") -> None:
 
     columns = [values.power_of_ten(at) if isinstance(at, int) else shown(at) for at in grid.columns]
     for block in grid.blocks():
-        rows = [
-            [
-                line.label,
-                *(
-                    Text(mean + (s and f" ± {s}"), "bold" if best else "")
-                    for mean, s, best in cells
-                ),
-            ]
-            for line, cells in grid.written(block).items()
-        ]
+        rows = [[line.label, *map(_cell, cells)] for line, cells in grid.written(block).items()]
         screen.say()
         screen.say(f"{grid.title}: {block[0].heading}")
         screen.table([f"{grid.across.name} =", *columns], rows)
+    screen.show(grid.footnotes)
+
+
+def _cell(cell: "Written") -> Text:
+    spread = f" ± {cell.deviation}" if cell.deviation else ""
+    return Text(cell.mean + spread + cell.mark, "bold" if cell.is_best else "")

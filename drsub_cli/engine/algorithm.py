@@ -13,6 +13,7 @@ from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.rule import ORDER, by_element, compare_routes, marks
 from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
+from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.parameters import Parameter, Settings, declared
 from drsub_cli.usercode.blame import where
 
@@ -55,8 +56,10 @@ class Algorithm:
     """Of `Limits.kinds`. Every method honours the caps."""
     offer: str | None = None
     """A method that the objective must have."""
-    refuse: Callable[[Limits], None] = lambda limits: None
-    """Raises for limits that are too large."""
+    refuse: Callable[[Oracle, Limits], None] = lambda objective, limits: None
+    """Raises for a problem that is too large."""
+    proves: bool = False
+    """Whether it leaves a `Task.proof`."""
     calls: Callable[[float, Settings], float] = lambda cap, settings: 2 * bits(cap)
     """A guess at the calls for an element of this cap. It also gets `size`, and the model's."""
     nanoseconds: float = 6.0
@@ -98,6 +101,7 @@ class Algorithm:
         if how := marks(self.function):
             return by_element(task, self.function, how, settings)
         if self.is_ours and not task.limits.reach.any():
+            task.proof = task.objective.value(task.limits.reach.copy()), True
             return task.limits.reach  # Only 0 is feasible, so there is nothing to ask.
         x: Units = self.function(task, **settings)
         return x

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -42,6 +42,7 @@ class Task:
         progress: Call it with the share of the work that is done, to feed the bar.
         objective: For what it offers beyond the oracle. Using it is not counted.
         settled: Where a method notes the value that it chose for a parameter left at None.
+        proof: Where `exact` notes its upper bound, and whether it has proven its answer best.
     """
 
     def __init__(
@@ -60,6 +61,7 @@ class Task:
         self.groups: tuple[Hashable, ...] | None = limits.groups
         self.group_total = limits.group_total and dict(limits.group_total)
         self.settled: dict[str, Any] = {}
+        self.proof: tuple[float | None, bool] | None = None
         self._degrees, self._calls = degrees, np.zeros(1, np.int64)
         self._kernels: dict[object, Kernel[..., Any]] = {}
 
@@ -123,6 +125,16 @@ class Task:
                 briefly(partial(kernel, *arguments), _REPLAYED_STEPS)
             raise
         return answer
+
+    @contextmanager
+    def stage(self, start: float, end: float) -> Iterator[None]:
+        """Within it, `progress` runs from 0 to 1 while the bar goes from `start` to `end`."""
+        whole = self.progress
+        self.progress = lambda share: whole(start + (end - start) * share)
+        try:
+            yield
+        finally:
+            self.progress = whole
 
     def batches(self) -> Iterator[int]:
         """Yield, without end, how many steps to take so that each turn of the loop stays short."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Objective
+from drsub_cli.objectives.shifted import Shifted
 
 _VALUES = ("value", "point", "__call__")
 _FREE_TO_OVERRIDE = ("submodularity", "monotone_within", "non_negative")
@@ -17,6 +18,8 @@ _FREE_TO_OVERRIDE = ("submodularity", "monotone_within", "non_negative")
 
 def alteration(objective: object) -> str | None:
     """Say how a subclass of a built-in objective leaves the code that our proofs are about."""
+    if isinstance(objective, Shifted):
+        return alteration(objective.inner)
     kinds = (kind for kind in type(objective).__mro__ if issubclass(kind, Oracle))
     ours = next((kind for kind in kinds if kind.__module__.startswith("drsub_cli.")), None)
     if ours is None or inspect.isabstract(ours):

@@ -51,6 +51,7 @@ class FacilityLocation(OnMatrix):
                 f"The similarity in row {row + 1:,}, column {column + 1:,} is negative: "
                 f"{rows.min():g}. With similarity = given, each must be 0 or more."
             )
+        self.line_nanoseconds = self.size * (0.8 if diversity else 0.4)
         self._serves = self._served = self._similarities(rows)
         if similarity == "given" and diversity:  # It need not be symmetric.
             self._served = padded(rows)

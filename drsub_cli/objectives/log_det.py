@@ -55,6 +55,7 @@ class LogDet(OnMatrix):
         elif rows.shape[1] > self.size:  # Fewer columns give the same products.
             rows = np.linalg.qr(rows.T).R.T
         self._dimensions, self._rows = rows.shape[1], padded(rows / math.sqrt(noise))
+        self.line_nanoseconds = 50 + 0.15 * self._dimensions**2
 
     def value(self, x: Units, /) -> float:
         x = as_units(x, self.size, "x")

@@ -41,12 +41,14 @@ class OnGraph(Oracle):
     takes = "graph"
     left_to_right = False
     """Whether it reads a bipartite graph as arcs from the left side, with or without `directed`."""
+    _edge_nanoseconds = 15.0
 
     def _read_edges(self, graph: Graph, weights: str, directed: bool, seed: int) -> Mask | None:
         """Set `vertices` and `_matrix`, and return the left side if the graph has sides."""
         self.vertices, self._matrix, left = adjacency(
             graph, weights, directed=directed, weight_seed=seed
         )
+        self.line_nanoseconds = self._edge_nanoseconds * self._matrix.nnz / max(self.size, 1)
         return left
 
     def _read_chances(self, p: float | ByVertex) -> float | Reals:

@@ -46,6 +46,7 @@ class Revenue(OnGraph):
     """
 
     non_negative = takes_columns = True
+    _edge_nanoseconds = 1.5
     declares = (
         "non-negative; lattice submodular; DR and monotone while (1−p)^B ≥ 1/2, unless directed"
     )

@@ -10,6 +10,7 @@ from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Problem, TableFiles
 from drsub_cli.problems.runs import MEASURES, Record, Run
+from drsub_cli.solving.bounding import gap
 from drsub_cli.solving.method import NEWER_PARAMETERS, Method
 
 _OF_THE_MODEL = ("p", "weights", "self_weight", "cost")
@@ -55,6 +56,7 @@ def record(
     cap, total, group_total, _ = run.allowance
     if isinstance(group_total, dict):
         group_total = json.dumps(group_total, ensure_ascii=False)  # type: ignore[assignment]
+    method |= {name: measured[name] for name in NEWER_PARAMETERS if name in measured}
     row = {
         "graph": problem.graph,
         "vertices": problem.vertices,
@@ -71,7 +73,7 @@ def record(
     }
     if "upper_bound" in measured:
         bound = measured["upper_bound"]
-        row |= {"upper_bound": bound, "gap": _gap(measured.get("value"), bound)}
+        row |= {"upper_bound": bound, "gap": gap(measured.get("value"), bound)}
     row |= sweeps_own | {
         "spent_cost": measured.get("spent_cost", row["spent"]),
         "group_total": group_total,
@@ -92,13 +94,6 @@ def users_parameters(model: Model, methods: Iterable[Method]) -> set[str]:
 
 def _apart(name: str, users: set[str]) -> str:
     return f"drsub_{name}" if name in users else name
-
-
-def _gap(value: float | None, bound: float | None) -> float | None:
-    """A loss is no share of a bound of 0 or less."""
-    if value is None or bound is None or (value < 0 and bound <= 0):
-        return None
-    return 1 - value / bound if bound else 0.0
 
 
 def fields(records: Iterable[Record], users: set[str], varied: Iterable[str] = ()) -> Record:

@@ -89,7 +89,12 @@ def perform(problem: Problem, run: Run, progress: Progress) -> tuple[Record, Uni
     if doubt := on_default_cap(problem, run.allowance, result.x):
         note(doubt)
     names = "sweeps", *MEASURES, "spent_cost", "unproven"
-    return {name: getattr(result, name) for name in names}, result.x
+    measured = {name: getattr(result, name) for name in names}
+    if result.upper_bound is not None:
+        measured["upper_bound"] = result.upper_bound
+    if "kicks" in result.parameters and not method.source:
+        measured["kicks"] = result.parameters["kicks"]
+    return measured, result.x
 
 
 def score_plan(problem: Problem, runs: list[Run], x: Units) -> tuple[Run, Record, list[str]]:

@@ -40,3 +40,14 @@ def _loosened(limits: Limits) -> list[Limits]:
     kinds = [kind for kind in ("total", "group_total") if getattr(limits, kind) is not None]
     dropped = [*combinations(kinds, 1), *combinations(kinds, 2)]
     return [replace(limits, **dict.fromkeys(each)) for each in dropped]  # type: ignore[arg-type]
+
+
+def gap(value: float | None, bound: float | None) -> float | None:
+    """A loss is no share of a bound of 0 or less."""
+    if value is None or bound is None or (value < 0 and bound <= 0):
+        return None
+    return 1 - value / bound if bound else 0.0
+
+
+def least(*bounds: float | None) -> float | None:
+    return min((bound for bound in bounds if bound is not None), default=None)

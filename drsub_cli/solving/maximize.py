@@ -10,7 +10,7 @@ import numpy as np
 
 from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
-from drsub_cli.bounds.upper import require_bound
+from drsub_cli.bounds.upper import has_form, require_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
 from drsub_cli.engine.task import Progress, Task, unwatched
@@ -21,8 +21,8 @@ from drsub_cli.objectives.protocol import Caps, Function, Objective, spent
 from drsub_cli.objectives.shifted import above
 from drsub_cli.objectives.user import Compiled, Remembered, as_oracle
 from drsub_cli.parameters import Settings, settle
-from drsub_cli.solving.bounding import best_bound
-from drsub_cli.solving.guarantees import prove
+from drsub_cli.solving.bounding import best_bound, gap, least
+from drsub_cli.solving.guarantees import Proof, prove
 from drsub_cli.solving.method import Method, require
 from drsub_cli.solving.what_if import extra_earnings, require_budget
 from drsub_cli.usercode.blame import blamed, where
@@ -60,6 +60,11 @@ class Result:
     def spent(self) -> int:
         """Σx."""
         return spent(self.x)
+
+    @property
+    def gap(self) -> float | None:
+        """1 − value / upper_bound."""
+        return gap(self.value, self.upper_bound)
 
 
 def maximize(
@@ -127,13 +132,15 @@ def maximize(
     oracle = oracle.with_costs(limits.costs)
     more = None if newer["what_if"] is None else values.total(newer["what_if"], "what_if")
     settings, effort = settle(chosen.parameters, parameters, name), values.effort(bound_effort)
-    if bound:
+    if bound and not chosen.proves:
         require_bound(oracle)
     if more is not None:
         require_budget(limits)
     result = solve(oracle, limits, name, chosen, settings, values.seed(seed), progress or unwatched)
-    if bound:
-        result = replace(result, upper_bound=best_bound(oracle, limits, effort))
+    if bound and has_form(oracle):
+        result = replace(
+            result, upper_bound=least(result.upper_bound, best_bound(oracle, limits, effort))
+        )
     if more is not None:
         result = replace(result, what_if=extra_earnings(oracle, limits, result.x, more))
     return result
@@ -161,7 +168,11 @@ def solve(
     algorithm.double_check(task, settings)
     progress(1.0)
 
-    proof, settings = prove(algorithm, settings, objective, limits), settings | task.settled
+    proof, bound = prove(algorithm, settings, objective, limits), None
+    if algorithm.proves and task.proof:
+        bound, is_optimal = task.proof
+        proof = Proof(1.0) if is_optimal else Proof(unproven="it did not prove the optimum")
+    settings = settings | {name: each for name, each in task.settled.items() if name in settings}
     value = objective.value(x)
     return Result(
         x=x,
@@ -174,7 +185,7 @@ def solve(
         sweeps=settings.get("sweeps"),
         guarantee=proof.ratio,
         guarantee_shift=proof.shift,
-        upper_bound=None,
+        upper_bound=bound,
         spent_cost=limits.cost(x),
         parameters=settings,
         unproven=proof.unproven,

@@ -1,21 +1,24 @@
 """A method as commands and configs name it: an algorithm, and values for its parameters."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from drsub_cli.catalogue import ALGORITHMS
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Limits
-from drsub_cli.errors import UsageError, listed, suggest
+from drsub_cli.errors import UsageError, listed, note, suggest
+from drsub_cli.objectives.oracle import Oracle
+from drsub_cli.objectives.shifted import above
 from drsub_cli.parameters import Settings, settle, written
 from drsub_cli.usercode.source import Source
 
-NEWER_PARAMETERS: tuple[str, ...] = ()
+T = TypeVar("T")
+NEWER_PARAMETERS = ("kicks", "time_limit", "lazy")
 """Ours. A user's parameter of such a name keeps it for itself, as it did before ours came."""
 _LIMITS = {"total": "a total budget", "groups": "groups' budgets", "costs": "unequal costs"}
 
@@ -74,15 +77,32 @@ class Method:
 
 
 def chosen(
-    names: Sequence[str], given: Mapping[str, Sequence[Any]], *, budgeted: bool, base: Path = Path()
+    names: Sequence[str],
+    given: Mapping[str, Sequence[Any]],
+    model: Collection[str],
+    *,
+    budgeted: bool,
 ) -> list[Method]:
     """Return the methods that a command names. Each takes those of `given` that it has."""
-    named = (Method.named(name, base) for name in names or ["priced" if budgeted else "fast-dg"])
+    named = [Method.named(name) for name in names or ["priced" if budgeted else "fast-dg"]]
     return [
-        variant
-        for method in named
-        for variant in method.variants({k: v for k, v in given.items() if k in method.settings})
+        each for method in named for each in method.variants(share(given, method, named, model))
     ]
+
+
+def share(
+    given: Mapping[str, T], method: Method, methods: Sequence[Method], model: Collection[str] = ()
+) -> dict[str, T]:
+    """Return those of the parameters that are given for all which go to this method.
+
+    `model` has the parameters of a user's objective that they may be for.
+    """
+    own = {name: each for name, each in given.items() if name in method.settings}
+    users = {*model, *(name for each in methods if each.source for name in each.settings)}
+    for name in [] if method.source else sorted(own.keys() & users & set(NEWER_PARAMETERS)):
+        note(f"{name} goes to your own code, which has that parameter, and not to {method.name}.")
+        del own[name]
+    return own
 
 
 def idle(methods: Sequence[Method], given: Iterable[str]) -> list[str]:
@@ -120,8 +140,8 @@ def labelled(methods: Sequence[Method]) -> list[Method]:
     return [replace(method, label=label(method)) for method in distinct]
 
 
-def require(name: str, algorithm: Algorithm, objective: object, limits: Limits) -> None:
-    """Refuse an algorithm that cannot do what is asked. `objective` may be a class."""
+def require(name: str, algorithm: Algorithm, objective: Oracle, limits: Limits) -> None:
+    """Refuse an algorithm that cannot do what is asked."""
     if unmet := [kind for kind in _LIMITS if kind in limits.kinds - algorithm.honours]:
         able = [each for each in ALGORITHMS if limits.kinds <= built_in(each).honours]
         raise UsageError(f"{name} cannot honour {_LIMITS[unmet[0]]}. Use {listed(able, 'or')}.")
@@ -130,4 +150,4 @@ def require(name: str, algorithm: Algorithm, objective: object, limits: Limits) 
             f"{name} needs a {algorithm.offer.replace('_', ' ')}, which this objective lacks. "
             f"Use {'priced' if limits.budgets else 'bisect-dg'}."
         )
-    algorithm.refuse(limits)
+    algorithm.refuse(above(objective, limits.minimum), limits.above_minimum)

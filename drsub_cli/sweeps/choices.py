@@ -11,7 +11,7 @@ from drsub_cli.catalogue import ALGORITHMS, OBJECTIVES
 from drsub_cli.errors import DrsubError
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.runs import Bound
-from drsub_cli.solving.method import Method, built_in, idle, labelled
+from drsub_cli.solving.method import Method, built_in, idle, labelled, share
 from drsub_cli.sweeps.config import Config, unknown
 from drsub_cli.values import GroupTotal
 
@@ -32,14 +32,15 @@ def methods(config: Config, base: Path) -> list[Method]:
     """Return distinct methods. Those of one algorithm still share its label."""
     default = "priced" if config.total or config.group_total else "fast-dg"
     found: list[Method] = []
-    for table in config.algorithms or [{"name": default}]:
-        own = dict(table)
-        method = Method.named(own.pop("name"), base)
+    tables = config.algorithms or [{"name": default}]
+    named = [Method.named(table["name"], base) for table in tables]
+    for table, method in zip(tables, named, strict=True):
+        own = {key: each for key, each in table.items() if key != "name"}
         method = replace(method, label=own.pop("label", method.label))
         for key in own:
             if key in Config.model_fields and key not in ("epsilon", "sweeps", *method.settings):
                 raise DrsubError(f"{key} is for all the algorithms. Move it out of their tables.")
-        shared = {key: each for key, each in config.parameters.items() if key in method.settings}
+        shared = share(config.parameters, method, named)
         found += [each for each in method.variants(shared | own) if each not in found]
     labels = Counter([Bound().label, *(method.label for method in labelled(found))])
     label, count = labels.most_common(1)[0]

@@ -74,6 +74,9 @@ def stepwise(ups, downs, cap, rng):
 def expectation(score, objective, caps, algorithm, **options):
     """Return the mean score of a method's answer. The objective must run as plain Python."""
 
+    if algorithm == "exact":  # Its draws only choose where it starts.
+        return score(maximize(objective, caps, algorithm, **options).x)
+
     def follow(outcomes):
         try:
             with mock.patch.object(np.random, "default_rng", lambda seed: Script(outcomes)):

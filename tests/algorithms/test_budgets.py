@@ -187,7 +187,7 @@ def test_calls_grow_with_the_logarithm_of_the_total(name):
 @pytest.mark.parametrize(
     ("name", "limits", "words"),
     [
-        ("dg", {"total": 2}, "dg cannot honour a total budget. Use sg, greedy, .* or priced"),
+        ("dg", {"total": 2}, "dg cannot honour a total budget. Use sg, greedy, .* priced or exact"),
         ("random-greedy", {"total": 2, "costs": [1, 2]}, "cannot honour unequal costs"),
         ("random-greedy", {"groups": ["a", "b"], "group_total": 1}, "cannot honour groups"),
     ],

@@ -191,6 +191,7 @@ def test_bisect_dg_gets_half_of_every_directed_cut_of_three_vertices():
         assert expected_value(cut, caps * 0, caps) >= optimum(cut, caps) / 2 - 1e-9
 
 
+OWN_DRIVERS = ("anneal", "priced", "exact")  # They ask an objective for more than its gains.
 BUILDS = {
     "revenue": lambda graph: Revenue(graph, 0.01, weights="random", directed=True),
     "profit": lambda graph: Profit(graph, 0.01),
@@ -204,7 +205,7 @@ BUILDS = {
 @pytest.mark.parametrize(
     ("algorithm", "name", "cap"),
     [
-        *((algorithm, "revenue", 150) for algorithm in ALGORITHMS if algorithm != "anneal"),
+        *((algorithm, "revenue", 150) for algorithm in ALGORITHMS if algorithm not in OWN_DRIVERS),
         ("fast-dg", "revenue", 10**15),
         *(("bisect-dg", name, cap) for name in BUILDS for cap in (300, 10**15)),
     ],

@@ -7,6 +7,7 @@ from scipy import optimize, sparse
 
 from drsub_cli import Profit, maximize, read_graph
 from tests.helpers import optimum
+from tests.problems import Declared, random_problem
 
 
 def test_priced_solves_a_separable_concave_problem_exactly():
@@ -54,3 +55,23 @@ def test_on_profit_it_is_within_a_thousandth_of_a_convex_solver(shared, count, t
         x = x + way * optimize.minimize_scalar(lambda s, x=x, way=way: -f(x + s * way), **search).x
     assert (rows @ result.x <= np.array(budgets) + 1e-6).all()
     assert 0.999 * bound <= result.value == pytest.approx(f(result.x))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_kicks_never_lose_repeat_with_their_seed_and_at_most_double_a_functions_calls(seed):
+    problem = random_problem(seed, costs=seed % 2, groups=seed % 3 == 0, most=6)
+    rough = np.random.default_rng(seed).random(problem.caps + 1)  # It has no structure at all.
+    for f in (problem.objective.value, lambda x: rough[tuple(x)]):
+        bare, usual, many, again = (
+            maximize(f, problem.caps, "priced", kicks=kicks, **problem.limits)
+            for kicks in (0, None, 60, 60)
+        )
+        assert min(usual.value, many.value) >= bare.value and problem.is_feasible(many.x)
+        assert usual.oracle_calls <= 2 * bare.oracle_calls
+        assert (many.x.tolist(), many.oracle_calls) == (again.x.tolist(), again.oracle_calls)
+        assert many.oracle_calls > bare.oracle_calls + 60 or not problem.reach().any()
+
+
+def test_a_line_with_no_rise_and_a_huge_cap_is_not_kicked():
+    objective = Declared(lambda x: np.sqrt(x).sum() - 1e-5 * x.sum(), 3)
+    assert maximize(objective, 10**12, "priced").parameters["kicks"] == 0

@@ -34,7 +34,7 @@ def test_every_algorithm_and_the_bound_keep_direction(drsub):
         assert (record["directed"], record["edges"]) == (True, 5)
         assert best <= record["upper_bound"] < 1.1 * best
     assert max(record["value"] for record in records) == pytest.approx(best)
-    assert [r["algorithm"] for r in records if r["guarantee"]] == ["lattice-dg", "game-dg"]
+    assert [r["algorithm"] for r in records if r["guarantee"]] == ["lattice-dg", "game-dg", "exact"]
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES[:3])

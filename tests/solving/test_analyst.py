@@ -67,7 +67,9 @@ def test_with_minimums_every_method_is_feasible_and_each_ratio_holds(name):
             continue
         result = problem._replace(objective=plain(problem.objective)).solved(name)
         assert problem.feasible[problem.place(result.x)], seed
-        if result.guarantee and problem.limits.above_minimum.reach.sum() < 5:
+        if result.guarantee and problem.limits.above_minimum.reach.sum() < (
+            5 if "random" in name else 10
+        ):
             mean = expectation(
                 lambda x, problem=problem: problem.values[problem.place(x)],
                 *(problem.objective, problem.caps, name),

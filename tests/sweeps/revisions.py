@@ -95,6 +95,8 @@ def _bounds():
 def _runs(name):
     algorithm = methods.built_in(name)
     for limits in all_limits():
+        if algorithm.proves:
+            limits["caps"] = np.minimum(limits["caps"], 2)
         for f in (objective("revenue"), objective("profit")):
             if Limits.checked(**limits).kinds <= algorithm.honours and hasattr(
                 f, algorithm.offer or "value"

@@ -1,6 +1,7 @@
 """Sweeps over matrices, over no input, and over many instances."""
 
 import statistics
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -91,3 +92,25 @@ def test_a_users_parameter_keeps_the_name_of_a_newer_key():
 def test_what_is_wrong_is_named(keys, words):
     with pytest.raises(DrsubError, match=words):
         sweep(keys)
+
+
+def test_ratios_to_exact_are_marked_where_it_proved_nothing():
+    write("m.py", "def f():\n    return lambda x: (x * (3 - x)).sum() + 1")
+    config = {"size": 3, "B": 3, "objective": "m.py:f", "relative_to": "exact"}
+    for seconds, mark in ((60, ""), (0, "†")):
+        runs = sweep(
+            config | {"algorithms": [METHODS[0], {"name": "exact", "time_limit": seconds}]}
+        )
+        report, tex = (Path("results/sweep", f).read_text() for f in ("report.md", "table.tex"))
+        assert f"| full | 0.1429{mark} |" in report
+        assert ("did not prove" in report) == ("dagger" in tex) == bool(mark)
+        assert mark or runs.gap.tolist() == pytest.approx([6 / 7, 0], abs=1e-8)
+
+
+def test_a_users_parameter_keeps_the_name_of_a_newer_one_of_ours():
+    write("m.py", "def f(task, *, kicks=1):\n    return task.caps * 0 + kicks")
+    with pytest.warns(UserWarning, match="kicks goes to your own code"):
+        runs = sweep(
+            {"graphs": "karate", "B": 9, "algorithms": ["m.py:f", "priced"], "kicks": [2, 3]}
+        )
+    assert runs.label.tolist() == ["f (kicks=2)", "f (kicks=3)", "Priced"]

@@ -159,4 +159,4 @@ def test_a_stand_in_is_named_everywhere_and_compared_with_nothing(drsub):
 def test_the_gap(value, bound, gap):
     plan = make_plan({"graphs": "karate"})
     measured = {"value": value, "upper_bound": bound}
-    assert record(plan.problems[0].facts, plan.jobs[0].run, measured)["gap"] == gap
+    assert record(plan.problems[0].facts, plan.jobs[0].run, measured, set())["gap"] == gap

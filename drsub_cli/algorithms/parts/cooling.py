@@ -9,21 +9,19 @@ from drsub_cli.algorithms.parts.schedule import Batch, runs
 from drsub_cli.arrays import Indices, Matrix, Reals, Units
 from drsub_cli.bounds.cube import Cube
 from drsub_cli.bounds.relaxation import Relaxation
-from drsub_cli.engine.task import Progress, Task
+from drsub_cli.engine.task import Task
 from drsub_cli.jit import unsigned
 
 _SETTLED = 0.02  # A shorter move is not worth telling the neighbours of. The polish makes it.
 
 
-def cooled(
-    task: Task, cube: Cube, relaxation: Relaxation, sweeps: int, progress: Progress
-) -> Reals:
+def cooled(task: Task, cube: Cube, relaxation: Relaxation, sweeps: int) -> Reals:
     """Return the shares s of the best point found."""
     matrix = cube.edges.matrix(cube.couplings).copy()
     matrix.eliminate_zeros()  # Such as the edges of a vertex that the box has fixed.
     rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data
     best = relaxation.rounded(task.rng)
-    for batches in runs(sweeps, task.size, _typical_pull(cube), task.rng, progress):
+    for batches in runs(sweeps, task.size, _typical_pull(cube), task.rng, task.progress):
         t = relaxation.rounded(task.rng)
         force = matrix @ t
         for batch in batches:

@@ -12,6 +12,7 @@ import numpy as np
 
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.algorithm import bits
+from drsub_cli.engine.counting import CountedPoint
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.task import Task
 from drsub_cli.objectives.protocol import Point
@@ -28,7 +29,7 @@ class Taker(Protocol):
 class Answer(NamedTuple):
     """An x that grows, with its point and its budgets."""
 
-    point: Point
+    point: CountedPoint
     ledger: Ledger
     costs: Reals
 
@@ -103,9 +104,7 @@ class _Ladder(NamedTuple):
         return rung - 1 if rung > 0 and self.level(rung - 1) <= density else rung
 
 
-def descend(
-    task: Task, taker: Taker, gains: Reals, epsilon: float, *, quietly: bool = False
-) -> None:
+def descend(task: Task, taker: Taker, gains: Reals, epsilon: float) -> None:
     """Go from the best gain per cost down to ε · (the best gain) / K, where K can be spent at most.
 
     All the units below that gain less, together, than ε times the best single one.
@@ -122,8 +121,7 @@ def descend(
     for visits in task.batches():
         if heap[0] == _NEVER:
             break
-        if not quietly:
-            task.progress(int(heap[0]) // task.size / (max(last, 0) + 1))
+        task.progress(int(heap[0]) // task.size / (max(last, 0) + 1))
         task.call(_visit, taker, ladder, heap, visits)
 
 

@@ -11,9 +11,6 @@ from drsub_cli.problems.runs import Record, Run
 from drsub_cli.reports.answer.allocation import Allocation, money
 from drsub_cli.values import figure
 
-_ALLOWANCE = 1e-8
-"""A bound is this far above even a proven optimum, to allow for rounding."""
-
 
 class Answer(NamedTuple):
     run: Run
@@ -23,6 +20,8 @@ class Answer(NamedTuple):
     what_if: dict[str, float] | None = None
     is_plan: bool = False
     is_feasible: bool = True
+    is_optimal: bool = False
+    """Whether it earns as much as an answer that `exact` has proven best."""
 
     @property
     def label(self) -> str:
@@ -41,7 +40,9 @@ class Answer(NamedTuple):
         """Of the bound, rounded down as it is a promise. A loss is no share of anything."""
         if self.record.get("gap") is None or self.value < 0:
             return None
-        return f"{math.floor((1 + _ALLOWANCE - self.record['gap']) * 1000) / 10:.1f}%"
+        if self.is_optimal:
+            return "100%"
+        return f"{math.floor((1 - self.record['gap']) * 1000) / 10:.1f}%"
 
     def allocation(self, problem: Problem) -> Allocation:
         degrees = problem.degrees

@@ -29,6 +29,8 @@ def _row(answer: Answer, cost: str) -> dict[str, str]:
     row["Guarantee"] = "none" if record["guarantee"] is None else _ratio(record["guarantee"])
     if answer.bound is not None:
         row["Of optimal"] = f"≥ {answer.share}" if answer.share else "a loss"
+    if answer.is_optimal:
+        row["Of optimal"] = "100%"
     if answer.is_plan:
         unsaid = ["Oracle calls", "Seconds", "Guarantee"]
         row |= dict.fromkeys(unsaid if answer.is_feasible else [*unsaid, "Of optimal"], "")
@@ -47,6 +49,8 @@ def _remarks(answers: list[Answer]) -> Iterator[str]:
     if shift := max(answer.record["guarantee_shift"] for answer in answers):
         yield f"f can be negative, so the guarantee is for f + {figure(shift)}."
     best = best_of(answers)
-    if best.bound is not None:
+    if best.is_optimal:
+        yield f"The optimum is {figure(best.value)}, and that is proven."
+    elif best.bound is not None:
         claim = f": {best.label} is at least {best.share} of optimal" if best.share else ""
         yield f"Upper bound {figure(best.bound)}{claim}."

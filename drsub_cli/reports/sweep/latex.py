@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from drsub_cli.reports.sweep.tables import Grid, Line
+from drsub_cli.reports.sweep.tables import TIMED_OUT, UNPROVEN, Grid, Line
 from drsub_cli.sweeps.axes import Value, shown
 from drsub_cli.values import power_of_ten
 
@@ -29,6 +29,7 @@ _ESCAPES = {
     "|": r"\textbar{}",
     "`": r"\textasciigrave{}",
 }
+_MARKS = {"": "", UNPROVEN: r"$^\dagger$", TIMED_OUT: r"$^\ddagger$"}
 _SYMBOLS = re.compile(
     r"(?<![\u0370-\u03ff\u1f00-\u1fff])[Α-ω]{1,2}(?![\u0370-\u03ff\u1f00-\u1fff])"
 )
@@ -49,12 +50,16 @@ def latex(grids: Sequence[Grid]) -> str:
             lines += [r"\midrule", rf"\multicolumn{{{len(headings) + 1}}}{{l}}{{{title}}} \\"]
             for line, cells in grid.written(block).items():
                 row = [_label(line)]
-                for mean, spread, best in cells:
+                for mean, spread, best, mark in cells:
                     number = re.sub("^-", "$-$", mean).replace("–", "--")
                     number = rf"\textbf{{{number}}}" if best else number
-                    row.append(number + (spread and rf" $\pm$ {spread}"))
+                    row.append(number + (spread and rf" $\pm$ {spread}") + _MARKS[mark])
                 lines.append(" & ".join(row) + r" \\")
-        lines += [r"\bottomrule", r"\end{tabular}"]
+        lines.append(r"\bottomrule")
+        for footnote in grid.footnotes:
+            text = _MARKS[footnote[0]] + footnote[1:]
+            lines.append(rf"\multicolumn{{{len(headings) + 1}}}{{l}}{{\footnotesize {text}}} \\")
+        lines.append(r"\end{tabular}")
     body = "\n".join(lines) + "\n"
     return "".join(f"% {need}\n" for need in _needs(re.sub(r"(?m)^%.*", "", body))) + body
 

@@ -19,10 +19,12 @@ def markdown(grids: Sequence[Grid], preface: Sequence[str], figures: Sequence[st
             rows = [["Algorithm", *headings], [":--", *["--:"] * len(headings)]]
             for line, cells in grid.written(block).items():
                 rows.append([_text(line.label)])
-                for mean, spread, best in cells:
-                    rows[-1].append((f"**{mean}**" if best else mean) + (spread and f" ± {spread}"))
+                for mean, spread, best, mark in cells:
+                    number = f"**{mean}**" if best else mean
+                    rows[-1].append(number + (spread and f" ± {spread}") + mark)
             parts.append(f"### {_text(block[0].heading)}")
             parts.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
+        parts += grid.footnotes
     parts += [f"![{name.replace('_', ' ')}]({name}.png)" for name in figures]
     return "\n\n".join(parts) + "\n"
 

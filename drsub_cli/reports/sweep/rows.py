@@ -3,6 +3,7 @@
 from drsub_cli.files import csv_text
 from drsub_cli.problems import records
 from drsub_cli.problems.runs import Record
+from drsub_cli.solving.bounding import least
 from drsub_cli.sweeps.plan import Job
 from drsub_cli.sweeps.runner import Sweep
 
@@ -14,14 +15,13 @@ def runs_csv(sweep: Sweep) -> str:
     def limits(job: Job) -> object:
         return job.problem, repr(job.run.allowance)
 
-    bounds = {
-        limits(job): sweep.measured(job) or {"upper_bound": None}
-        for job in plan.jobs
-        if job.is_bound
-    }
+    is_bounded = any(job.is_bound or job.run.method.name == "exact" for job in plan.jobs)
+    bounds: dict[object, float | None] = {}
+    for job in plan.jobs if is_bounded else ():  # The best one serves every run on those limits.
+        bounds[limits(job)] = least(bounds.get(limits(job)), sweep.measured(job).get("upper_bound"))
 
     def record(job: Job) -> Record:
-        measured = sweep.measured(job) | bounds.get(limits(job), {})
+        measured = sweep.measured(job) | ({"upper_bound": bounds[limits(job)]} if bounds else {})
         facts = plan.problems[job.problem].facts
         version = sweep.results[job.key].version if job.key in sweep.results else None
         own = {"repeat": job.repeat, "key": job.key, "drsub": version}

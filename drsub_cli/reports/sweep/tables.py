@@ -2,7 +2,7 @@
 
 import re
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from drsub_cli.files import csv_text
@@ -12,6 +12,11 @@ from drsub_cli.sweeps.runner import Sweep
 from drsub_cli.values import figure
 
 K = TypeVar("K")
+UNPROVEN, TIMED_OUT = "†", "‡"
+FOOTNOTES = {
+    UNPROVEN: "exact did not prove its answer optimal, so the optimum may be higher.",
+    TIMED_OUT: "A run timed out, and is left out.",
+}
 TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls", "seconds": "Seconds"}
 
 
@@ -58,6 +63,7 @@ class Written(NamedTuple):
     mean: str
     deviation: str
     is_best: bool
+    mark: str
 
 
 @dataclass
@@ -69,6 +75,7 @@ class Grid:
     lines: dict[Line, dict[Value, Cell]]
     baseline: str | None = None
     """The label of the line that the cells are ratios to."""
+    marks: dict[tuple[Line, Value], str] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -77,6 +84,11 @@ class Grid:
     @property
     def columns(self) -> list[Value]:
         return self.across.values
+
+    @property
+    def footnotes(self) -> list[str]:
+        used = "".join(self.marks.values())
+        return [f"{mark} {text}" for mark, text in FOOTNOTES.items() if mark in used]
 
     def blocks(self) -> list[list[Line]]:
         """Group the lines that can be compared. Those of a block have one heading."""
@@ -102,7 +114,7 @@ class Grid:
                 if cell and cell.deviation is not None and line in varying:
                     spread = f"{cell.deviation:{like_it}}"
                 best = bool(cell) and not line.is_bound and mean == self.write(pick(rivals))
-                table[line].append(Written(mean, spread, best))
+                table[line].append(Written(mean, spread, best, self.marks.get((line, column), "")))
         return table
 
     def csv(self) -> str:
@@ -134,7 +146,7 @@ Samples = dict[Line, dict[Value, dict[tuple[Value, ...], list[float]]]]
 
 def grid(sweep: Sweep, measure: str, across: Axis, baseline: str | None = None) -> Grid:
     """With a `baseline`, each number is a ratio to that line's mean on the same instance."""
-    samples = _samples(sweep, measure, across)
+    samples, marks = _samples(sweep, measure, across)
     bases = {line[:2]: cells for line, cells in samples.items() if line.label == baseline}
     lines: dict[Line, dict[Value, Cell]] = {line: {} for line in samples}
     for line, cells in samples.items():
@@ -143,11 +155,17 @@ def grid(sweep: Sweep, measure: str, across: Axis, baseline: str | None = None) 
                 by_instance = _ratios(by_instance, bases.get(line[:2], {}).get(at, {}))
             if numbers := [number for repeats in by_instance.values() for number in repeats]:
                 lines[line][at] = _cell(numbers)
-    return Grid(measure, across, lines, baseline)
+    for (base, at), mark in list(marks.items()):
+        for line in lines if base.label == baseline else ():
+            if line[:2] == base[:2]:
+                marks.setdefault((line, at), mark)
+    return Grid(measure, across, lines, baseline, marks)
 
 
-def _samples(sweep: Sweep, measure: str, across: Axis) -> Samples:
-    plan, samples = sweep.plan, Samples()
+def _samples(
+    sweep: Sweep, measure: str, across: Axis
+) -> tuple[Samples, dict[tuple[Line, Value], str]]:
+    plan, samples, marks = sweep.plan, Samples(), dict[tuple[Line, Value], str]()
     series = axes.series(plan.methods, across, plan.averaged)
     for job in plan.jobs:
         if job.is_bound and measure != "value":
@@ -158,12 +176,16 @@ def _samples(sweep: Sweep, measure: str, across: Axis) -> Samples:
         family = plan.problems[job.problem].family
         line = Line(family, tuple(place.items()), label, job.is_bound, is_ours)
         cells = samples.setdefault(line, {})
-        number = sweep.measured(job).get("upper_bound" if job.is_bound else measure)
-        if number is not None:
-            # What has no place on the axis has the same cell in every column.
-            for column in across.values if at is None or at not in across.values else [at]:
+        measured = sweep.measured(job)
+        number = measured.get("upper_bound" if job.is_bound else measure)
+        is_unproven = job.run.method.name == "exact" and measured.get("unproven")
+        # What has no place on the axis has the same cell in every column.
+        for column in across.values if at is None or at not in across.values else [at]:
+            if number is not None:
                 cells.setdefault(column, {}).setdefault(instance, []).append(float(number))
-    return samples
+            if is_unproven and measure == "value":
+                marks.setdefault((line, column), UNPROVEN)
+    return samples, marks
 
 
 def _ratios(numbers: dict[K, list[float]], bases: dict[K, list[float]]) -> dict[K, list[float]]:
