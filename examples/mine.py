@@ -1,4 +1,4 @@
-"""Two methods of one's own. docs/methods.md races them against drsub's."""
+"""Three methods of one's own. docs/methods.md races them against drsub's."""
 
 import numpy as np
 
@@ -19,3 +19,25 @@ def best_first(task, *, step=100):
         x[e] = min(step, task.room(x, e))
         point.move(e, x[e])
     return x
+
+
+def chunks(task, *, size=100):
+    """Give `size` units at a time to the element on which they gain most."""
+    ledger = task.limits.ledger(np.zeros(task.size, dtype=np.int64))
+    point = task.point(ledger.x)
+    while task.call(best_chunk, point, ledger, size):
+        task.log(ledger.x)
+    return ledger.x
+
+
+def best_chunk(point, ledger, size):
+    best, most = -1, 0.0
+    for e in range(len(ledger.x)):
+        if ledger.room(e) >= size:
+            rise = point.line(e).rise(ledger.x[e], ledger.x[e] + size)
+            if rise > most:
+                best, most = e, rise
+    if best >= 0:
+        ledger.add(best, size)
+        point.move(best, ledger.x[best])
+    return best >= 0

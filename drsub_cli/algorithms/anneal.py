@@ -49,13 +49,14 @@ def anneal(task: Task, *, sweeps: Sweeps = None) -> Units:
     later = sweeps // 2 if pricing.budgets.bind else 0
     halfway = 1 - 0.9 * later / sweeps
     with task.stage(0.1, halfway):
-        shares = cooled(task, pricing.cube, relaxation, sweeps - later)
+        for shares in cooled(task, pricing.cube, relaxation, sweeps - later):
+            if task.trace and not task.limits.fault(x := _whole(task, pricing.units(shares))):
+                task.log(x)
     answers.append(_fitted(task, pricing, pricing.units(shares)))
     best = max(answers, key=task.value) if len(answers) > 1 else answers[0]
     if later:
         with task.stage(halfway, 1.0):
             best = _spent(task, pricing, best, later)
-    task.count(sweeps * int(np.count_nonzero(task.limits.reach)))
     return polished(task, best) if task.limits.budgets else best
 
 
@@ -73,17 +74,18 @@ def _relaxed(task: Task, pricing: Pricing, sweeps: int) -> Relaxation:
 def _spent(task: Task, pricing: Pricing, best: Units, sweeps: int) -> Units:
     """Reheat the best answer so far, several times."""
     walker, value = Walker(task, pricing), task.value(best)
-    for batches in runs(sweeps, task.size, walker.pull, task.rng, task.progress):
+    for batches in runs(task, sweeps, walker.pull):
         for units in walker.walk(best, batches):
             x = _fitted(task, pricing, units)
             if (found := task.value(x)) > value:
                 best, value = x, found
+        task.log(best)
     return best
 
 
 def _fitted(task: Task, pricing: Pricing, units: Reals) -> Units:
     """Cut the units to the budgets, from where the last ones gain least for their cost. Polish."""
-    x = np.minimum(units, task.limits.reach).astype(np.int64)
+    x = _whole(task, units)
     if task.limits.fault(x) is None:
         ledger = task.limits.ledger(x)
     else:
@@ -92,6 +94,10 @@ def _fitted(task: Task, pricing: Pricing, units: Reals) -> Units:
         task.call(_fill, ledger, np.argsort(-yields, kind="stable"), x)
     ascend(task, ledger)
     return ledger.x
+
+
+def _whole(task: Task, units: Reals) -> Units:
+    return np.minimum(units, task.limits.reach).astype(np.int64)
 
 
 def _fill(ledger: Ledger, order: Units, wanted: Units) -> None:
@@ -104,7 +110,5 @@ ALGORITHM = Algorithm(
     "Anneal",
     honours=EVERY_LIMIT,
     offer="quadratic_form",
-    calls=lambda _, settings: settings["sweeps"] or default_sweeps(settings["size"]),
-    nanoseconds=8.0,
     revision=3,
 )

@@ -2,7 +2,7 @@
 
 from numpy.random import Generator
 
-from drsub_cli.engine.algorithm import Algorithm, Guarantee, Needs
+from drsub_cli.engine.algorithm import Algorithm, Guarantee, Needs, bisections
 from drsub_cli.engine.rule import rule
 from drsub_cli.objectives.protocol import Line
 
@@ -30,5 +30,8 @@ def bisect_double_greedy(lower: Line, upper: Line, cap: int, rng: Generator) -> 
 
 
 ALGORITHM = Algorithm(
-    bisect_double_greedy, "Bisect-DG", (Guarantee("1/2", lambda _: 1 / 2, (Needs.DR,)),)
+    bisect_double_greedy,
+    "Bisect-DG",
+    (Guarantee("1/2", lambda _: 1 / 2, (Needs.DR,)),),
+    calls=bisections,
 )

@@ -3,7 +3,7 @@
 from numpy.random import Generator
 
 from drsub_cli.algorithms.parts.stream import new_stream, uniform
-from drsub_cli.engine.algorithm import LINEAR, Algorithm, Guarantee, Needs
+from drsub_cli.engine.algorithm import LINEAR, Algorithm, Guarantee, Needs, scans
 from drsub_cli.engine.rule import rule
 from drsub_cli.objectives.protocol import Line
 
@@ -35,7 +35,6 @@ ALGORITHM = Algorithm(
     double_greedy,
     "DG",
     (Guarantee("1/2", lambda _: 1 / 2, (Needs.DR,)),),
-    calls=lambda cap, _: 2 * cap,
-    nanoseconds=1.0,
+    calls=scans,
     slow=LINEAR,
 )

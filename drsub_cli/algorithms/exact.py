@@ -1,6 +1,5 @@
 """The true optimum of a small problem."""
 
-import time
 from functools import partial
 from typing import Annotated, Any
 
@@ -34,10 +33,10 @@ def exact(task: Task, *, time_limit: Seconds = 60.0) -> Units:
 
     The oracle calls are those of `priced`, which gives the answer to beat, and of the points tried.
     """
-    began, model = time.perf_counter(), formulation(task.objective, task.limits)
+    model = formulation(task.objective, task.limits)
     with task.stage(0.0, 0.0):
         x = improved(task, starts(task))
-    left = time_limit - (time.perf_counter() - began - task.compiling_seconds)
+    left = time_limit - task.seconds
     if model and model.size <= MOST_VARIABLES:
         x, bound, is_optimal = _solved(task, model, x, left)
     else:
@@ -63,12 +62,12 @@ def is_quick(objective: Oracle, limits: Limits) -> bool:
 def _solved(
     task: Task, model: Steps | Cuts, x: Units, seconds: float
 ) -> tuple[Units, float | None, bool]:
-    began, programme = time.perf_counter(), model.programme(x)
+    began, programme = task.seconds, model.programme(x)
     start, value, bound = task.value(np.zeros_like(x)), task.value(x), np.inf
     slack = _ROUNDING * (abs(start) + abs(value))
 
     def used() -> float:
-        return time.perf_counter() - began
+        return task.seconds - began
 
     def waiting() -> None:
         task.progress(min(used() / max(seconds, 0.1), 0.99))
@@ -120,6 +119,4 @@ ALGORITHM = Algorithm(
     honours=EVERY_LIMIT,
     refuse=_refuse,
     proves=True,
-    calls=lambda cap, _: 1000,
-    nanoseconds=30.0,
 )

@@ -1,16 +1,14 @@
 """Fast-DG: Algorithm 3 of Soma and Yoshida, with the running time of their Theorem 7."""
 
-import math
 from typing import NamedTuple
 
 from numpy.random import Generator
 
 from drsub_cli.algorithms.parts.search import Epsilon, Floor
 from drsub_cli.algorithms.parts.sketch import Sketch, sketch
-from drsub_cli.engine.algorithm import Algorithm, Guarantee, Needs, bits
+from drsub_cli.engine.algorithm import Algorithm, Guarantee, Needs
 from drsub_cli.engine.rule import rule
 from drsub_cli.objectives.protocol import Line
-from drsub_cli.parameters import Settings
 
 
 class _FromTheTop(NamedTuple):
@@ -75,15 +73,9 @@ def _read(steps: Sketch, b: int) -> tuple[float, int]:
     return level, end - b
 
 
-def _calls(cap: float, settings: Settings) -> float:
-    return bits(cap) * (2 + min(cap * 3e-5, 200) / math.log1p(settings["epsilon"]))
-
-
 ALGORITHM = Algorithm(
     fast_double_greedy,
     "Fast-DG",
     (Guarantee("1/(2+ε)", lambda given: 1 / (2 + given["epsilon"]), (Needs.DR, Needs.NO_FLOOR)),),
-    calls=_calls,
-    nanoseconds=4.0,
     revision=2,
 )

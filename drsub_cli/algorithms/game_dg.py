@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from drsub_cli.arrays import Reals, Units
-from drsub_cli.engine.algorithm import LINEAR, Algorithm, Guarantee, Needs
+from drsub_cli.engine.algorithm import LINEAR, Algorithm, Guarantee, Needs, scans
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.rule import rule
 from drsub_cli.errors import UsageError
@@ -80,7 +80,6 @@ ALGORITHM = Algorithm(
     "Game-DG",
     (Guarantee("1/2", lambda _: 1 / 2, (Needs.LATTICE,)),),
     refuse=_refuse,
-    calls=lambda cap, _: 2 * cap,
-    nanoseconds=3.0,
+    calls=scans,
     slow=LINEAR,
 )

@@ -2,17 +2,17 @@
 
 import math
 
-from drsub_cli.algorithms.parts.search import Epsilon
-from drsub_cli.algorithms.parts.thresholds import answer_at, descend, likely_calls, next_gains
+from drsub_cli.algorithms.parts.search import Epsilon, Lazy
+from drsub_cli.algorithms.parts.thresholds import answer_at, descend, next_gains
 from drsub_cli.arrays import Units
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, Guarantee, Needs
 from drsub_cli.engine.task import Task
 
 
-def greedy(task: Task, *, epsilon: Epsilon = 0.1) -> Units:
+def greedy(task: Task, *, epsilon: Epsilon = 0.1, lazy: Lazy = True) -> Units:
     """Add the units that gain most for their cost, to within a factor of 1+ε."""
     answer = answer_at(task)
-    descend(task, answer, next_gains(task, answer), epsilon)
+    descend(task, answer, next_gains(task, answer), epsilon, lazy=lazy)
     return answer.ledger.x
 
 
@@ -29,7 +29,5 @@ ALGORITHM = Algorithm(
         Guarantee("1/2 − ε", lambda given: 1 / 2 - given["epsilon"], _NEEDS),
     ),
     honours=EVERY_LIMIT,
-    calls=likely_calls,
-    nanoseconds=20.0,
     stops="it stops where a unit earns under ε / K of the best one. Lower -e, or use -a priced",
 )

@@ -2,7 +2,7 @@
 
 from numpy.random import Generator
 
-from drsub_cli.engine.algorithm import LINEAR, Algorithm, Guarantee, Needs
+from drsub_cli.engine.algorithm import LINEAR, Algorithm, Guarantee, Needs, scans
 from drsub_cli.engine.rule import rule
 from drsub_cli.objectives.protocol import Line
 
@@ -28,7 +28,6 @@ ALGORITHM = Algorithm(
     lattice_double_greedy,
     "Lattice-DG",
     (Guarantee("1/3", lambda _: 1 / 3, (Needs.LATTICE,)),),
-    calls=lambda cap, _: 2 * cap,
-    nanoseconds=0.9,
+    calls=scans,
     slow=LINEAR,
 )

@@ -10,7 +10,7 @@ from drsub_cli.algorithms.parts.ascent import ascend, polished
 from drsub_cli.algorithms.parts.kicks import Effort, default_effort, kicked
 from drsub_cli.algorithms.parts.thresholds import answer_at, best_single, descend, next_gains
 from drsub_cli.arrays import Reals, Units
-from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, bits
+from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm
 from drsub_cli.engine.task import Task
 
 # (how far above its price a unit must gain to be kept, the ε at which the rest is spent again)
@@ -45,6 +45,7 @@ def improved(task: Task, candidates: list[Units], kicks: int | None = None) -> U
             rise = task.value(trial) - value
             if rise > 0:
                 x, value = trial, value + rise
+                task.log(x)
             if rise <= _WORTHWHILE * abs(value):
                 break
     if task.limits.budgets and task.limits.most_units <= _FEW_UNITS:
@@ -113,7 +114,5 @@ ALGORITHM = Algorithm(
     priced,
     "Priced",
     honours=EVERY_LIMIT,
-    calls=lambda cap, _: 50 * bits(cap),
-    nanoseconds=30.0,
     revision=3,
 )

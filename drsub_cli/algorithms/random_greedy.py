@@ -6,20 +6,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from drsub_cli.algorithms.parts.search import Lazy
 from drsub_cli.algorithms.parts.thresholds import Answer, answer_at, next_gains
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.algorithm import Algorithm, Guarantee, Needs
 from drsub_cli.engine.task import Task
-from drsub_cli.objectives.protocol import spent
 
 
-def random_greedy(task: Task) -> Units:
-    """K times, take one of the K best free units at random, if it gains anything."""
-    answer = answer_at(task)
+def random_greedy(task: Task, *, lazy: Lazy = True) -> Units:
+    """K times, take one of the K best free units at random, if it gains anything.
+
+    Of equal gains, the earlier element's ranks first.
+    """
+    answer, budget = answer_at(task), task.limits.equal_units
+    if not lazy:
+        return _afresh(task, answer, budget)
     gains, ledger = next_gains(task, answer), answer.ledger
-    budget = spent(ledger.caps)
-    if task.total is not None:
-        budget = min(budget, int(ledger.left[0]))  # With equal costs, a tick is a unit.
     ranking = _Ranking(np.argsort(-gains, kind="stable"), gains, np.zeros(task.size, np.int64))
     done = 0
     for length in task.batches():
@@ -29,7 +31,21 @@ def random_greedy(task: Task) -> Units:
         steps = done, min(done + length, budget)
         task.call(_steps, answer, ranking, task.rng, float(budget), steps)
         done = steps[1]
+        task.log(ledger.x)
     return ledger.x
+
+
+def _afresh(task: Task, answer: Answer, budget: int) -> Units:
+    x, caps = answer.ledger.x, answer.ledger.caps
+    for step in range(budget):
+        task.progress(step / budget)
+        gains, rank = next_gains(task, answer), int(task.rng.random() * budget)
+        order = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
+        place = np.searchsorted(np.cumsum((caps - x)[order], dtype=float), rank, side="right")
+        if place < len(order):
+            task.call(Answer.add, answer, int(order[place]), 1)
+        task.log(x)
+    return x
 
 
 class _Ranking(NamedTuple):
@@ -42,8 +58,13 @@ class _Ranking(NamedTuple):
 
     def sink(self, place: int) -> None:
         e = self.order[place]
-        while place + 1 < len(self.order) and self.gains[self.order[place + 1]] > self.gains[e]:
-            self.order[place] = self.order[place + 1]
+        while place + 1 < len(self.order):
+            other = self.order[place + 1]
+            if self.gains[other] < self.gains[e] or (
+                self.gains[other] == self.gains[e] and other > e
+            ):
+                break
+            self.order[place] = other
             place += 1
         self.order[place] = e
 
@@ -74,8 +95,9 @@ ALGORITHM = Algorithm(
     "Random-Greedy",
     (Guarantee("1/e", lambda _: 1 / math.e, (Needs.DR, Needs.NON_NEGATIVE)),),
     honours=frozenset({"total"}),
-    # The mean cap that it is given is about the budget over the size.
-    calls=lambda cap, settings: cap * min(settings["size"] / 4, 100),
-    nanoseconds=50.0,
+    calls=lambda limits, given: (
+        None if given["lazy"] else limits.equal_units * float(len(limits.caps))
+    ),
+    revision=2,
     slow="Its time is linear in the total, and that of twin-greedy grows with its logarithm.",
 )

@@ -21,8 +21,4 @@ ALGORITHM = Algorithm(
     single_greedy,
     "SG",
     honours=EVERY_LIMIT,
-    # It stops where (1−p)^k underflows.
-    calls=lambda cap, settings: min(cap, 1500 / settings.get("p", 1e-15)) / 2,
-    nanoseconds=0.8,
-    slow="Its time is linear in B, and that of greedy grows with log B.",
 )

@@ -2,24 +2,18 @@
 
 from typing import NamedTuple
 
-from drsub_cli.algorithms.parts.search import Epsilon
-from drsub_cli.algorithms.parts.thresholds import (
-    Answer,
-    answer_at,
-    descend,
-    likely_calls,
-    next_gains,
-)
+from drsub_cli.algorithms.parts.search import Epsilon, Lazy
+from drsub_cli.algorithms.parts.thresholds import Answer, answer_at, descend, next_gains
 from drsub_cli.arrays import Units
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, Guarantee, Needs
 from drsub_cli.engine.task import Task
 
 
-def twin_greedy(task: Task, *, epsilon: Epsilon = 0.1) -> Units:
+def twin_greedy(task: Task, *, epsilon: Epsilon = 0.1, lazy: Lazy = True) -> Units:
     """Grow two answers that share no unit, each within the budgets, and return the better."""
     twins = _Twins(answer_at(task), answer_at(task))
-    descend(task, twins, next_gains(task, twins.first), epsilon)
-    return max(twins.first.ledger.x, twins.second.ledger.x, key=task.value)
+    descend(task, twins, next_gains(task, twins.first), epsilon, lazy=lazy)
+    return max(twins.answers(), key=task.value)
 
 
 class _Twins(NamedTuple):
@@ -38,6 +32,13 @@ class _Twins(NamedTuple):
         self.first.add(e, mine)
         self.second.add(e, theirs)
         return max(after_mine, after_theirs) if mine + theirs < free else 0.0
+
+    def has_room(self, e: int) -> bool:
+        x, y = self.first.ledger, self.second.ledger
+        return bool(x.x[e] + y.x[e] < x.caps[e]) and x.room(e) + y.room(e) > 0
+
+    def answers(self) -> tuple[Units, ...]:
+        return self.first.ledger.x, self.second.ledger.x
 
     def split(self, e: int, low: int, high: int, free: int) -> int:
         """Bisect for the first's share of the `free` best units of the two lines."""
@@ -63,6 +64,4 @@ ALGORITHM = Algorithm(
         ),
     ),
     honours=EVERY_LIMIT,
-    calls=lambda cap, settings: 2 * likely_calls(cap, settings),
-    nanoseconds=20.0,
 )

@@ -23,7 +23,9 @@ def check_files(files: dict[str, str], inputs: list[str], *, as_json: bool) -> N
                 f"--{option} needs a name that ends in {choices}, not '{files[option]}'."
             )
     if list(files.values()).count("-") + as_json > 1:
-        raise UsageError("Only one of --json, --csv - and --solution - can go to standard output.")
+        raise UsageError(
+            "Only one of --json and the files that are named - can go to standard output."
+        )
     taken = [file for name in inputs if name != "-" for file in _files_read(name)]
     for path in (Path(name) for name in files.values() if name != "-"):
         if path.is_dir():

@@ -14,10 +14,10 @@ from drsub_cli.cli import interrupt, outputs, screen
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.task import Progress
 from drsub_cli.jit import COMPILING, when_compiling
-from drsub_cli.problems import doubts, words
+from drsub_cli.problems import doubts, pace, words
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.records import Facts, fields, record, users_parameters
-from drsub_cli.problems.runs import Record, Run, forecast, perform, score_plan
+from drsub_cli.problems.runs import Outcome, Record, Run, forecast, perform, score_plan
 from drsub_cli.reports.answer.answer import Answer, against_plan, best_of
 from drsub_cli.reports.answer.plan_changes import plan_changes
 from drsub_cli.reports.answer.spending import spending, what_if
@@ -49,8 +49,8 @@ class Race:
         screen.note(doubts.on_limits(self.problem, self._allowance))
         self._algorithms: dict[str, Algorithm] = {}
         for run in filter(None, [self.bounding, *self.runs]):
-            seconds = forecast(self.problem, run, self._algorithms).seconds
-            screen.warn_if_slow(run.method.label, run.method, seconds)
+            calls = forecast(self.problem, run, self._algorithms).calls
+            screen.warn_if_slow(run.method.label, pace.warning(self.problem, run, calls))
 
     @property
     def _provers(self) -> list[Run]:
@@ -58,7 +58,7 @@ class Race:
         return [self.bounding, *exact] if self.bounding else exact
 
     def hold(self, files: dict[str, str], *, as_json: bool) -> None:
-        stdout, problem = sys.stdout, self.problem
+        stdout, problem, self._is_traced = sys.stdout, self.problem, "trace" in files
         for_people = not as_json and "-" not in files.values()
 
         def show_finished() -> None:
@@ -83,9 +83,9 @@ class Race:
         # What finds a bound goes first, as every record has the best one.
         self._early = {run.method.label: self._perform(run) for run in self._provers}
         if self._early:
-            bounds = (measured.get("upper_bound") for measured, _ in self._early.values())
+            bounds = (measured.get("upper_bound") for measured, *_ in self._early.values())
             shared["upper_bound"] = least(*bounds)
-        proven = [each["value"] for each, _ in self._early.values() if each.get("guarantee") == 1]
+        proven = [each["value"] for each, *_ in self._early.values() if each.get("guarantee") == 1]
         optimum = max(proven, default=math.nan)
         methods = [run.method for run in self.runs if isinstance(run.method, Method)]
         users = users_parameters(self.problem.model, methods)
@@ -102,7 +102,7 @@ class Race:
     def _finishing(self, shared: Record) -> Iterator[Answer]:
         """Yield each answer with what was measured, and last the plan."""
         for run in self.runs:
-            measured, x = self._early.get(run.method.label) or self._perform(run)
+            measured, x, trace = self._early.get(run.method.label) or self._perform(run)
             assert x is not None
             measured, earnings = measured | shared, None
             if self.what_if is not None:
@@ -110,16 +110,16 @@ class Race:
                     objective = self.problem.fresh_objective()
                     earnings = extra_earnings(objective, self._limits, x, self.what_if, progress)
                 measured["what_if"] = json.dumps(earnings, ensure_ascii=False)
-            yield Answer(run, measured, x, measured["unproven"], earnings)
+            yield Answer(run, measured, x, measured["unproven"], earnings, trace)
         if self.plan is not None:
             with _working("Plan"):
                 run, measured, faults = score_plan(self.problem, self.runs, self.plan)
             screen.note(f"{fault}. It is scored all the same." for fault in faults)
             yield Answer(run, measured | shared, self.plan, is_plan=True, is_feasible=not faults)
 
-    def _perform(self, run: Run) -> tuple[Record, Units | None]:
+    def _perform(self, run: Run) -> Outcome:
         with _working(run.method.label) as progress:
-            return perform(self.problem, run, progress)
+            return perform(self.problem, run, progress, traced=self._is_traced)
 
     def _explain_leftovers(self) -> None:
         """For the best answer, and for each method that is known to stop early."""

@@ -108,6 +108,12 @@ def _group_total(_: object, __: object, texts: Sequence[str]) -> GroupTotal:
     ),
     option("--plot", type=FILE, metavar="FILE", help="Draw the best answer: .png, .pdf or .svg."),
     option(
+        "--trace",
+        type=FILE,
+        metavar="FILE",
+        help="Write each run's value against its calls: as CSV, or drawn as .png, .pdf or .svg.",
+    ),
+    option(
         "--export",
         type=FILE,
         metavar="FILE",

@@ -130,7 +130,6 @@ def duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.1f} s"
 
 
-def warn_if_slow(what: str, method: object, seconds: float) -> None:
-    if seconds > 3600:
-        remedy = method.algorithm().slow if hasattr(method, "algorithm") else ""
-        tell(f"Warning: {what} may take about {duration(seconds)}. {remedy}".strip())
+def warn_if_slow(what: str, warning: tuple[float, str] | None) -> None:
+    if warning:
+        tell(f"Warning: {what} may take about {duration(warning[0])}. {warning[1]}".strip())

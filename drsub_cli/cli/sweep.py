@@ -4,6 +4,7 @@ import sys
 import threading
 from contextlib import ExitStack, redirect_stdout
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,8 +18,11 @@ from drsub_cli.errors import UsageError
 
 if TYPE_CHECKING:
     from drsub_cli.reports.sweep.tables import Grid, Written
-    from drsub_cli.sweeps.plan import Job
+    from drsub_cli.sweeps.plan import Job, Plan
     from drsub_cli.sweeps.runner import Sweep
+
+_MOST_LISTED = 1000
+_STORING_SECONDS = 0.005
 
 
 @click.command(short_help="Run a config's experiment, and write tables and figures.")
@@ -70,8 +74,13 @@ def sweep(
     if jobs and scheduler is not None:
         raise UsageError("--jobs does not apply with --scheduler, whose workers set the pace.")
     jobs, store = jobs or cores(), Store(out or Path("results", config.stem))
-    with screen.downloads() as downloading, redirect_stdout(sys.stderr):
-        work = Sweep(make_plan(config, stand_ins=stand_ins, progress=downloading), store, refresh)
+    with (
+        screen.downloads() as downloading,
+        screen.progress("Planning") as planning,
+        redirect_stdout(sys.stderr),
+    ):
+        plan = make_plan(config, stand_ins=stand_ins, progress=downloading, planning=planning)
+    work = Sweep(plan, store, refresh)
     screen.note(work.plan.notes)
     if dry_run:
         work.recall()
@@ -97,36 +106,68 @@ def sweep(
 
 
 def _announce(work: "Sweep") -> None:
+    from drsub_cli.problems import pace
+
     due = work.due
     kept = len(work.results.keys() - {job.key for job in due})
     screen.tell(f"{len(due):,} runs to do, {kept:,} already stored.")
     screen.note(work.notes)
-    if due:
-        screen.warn_if_slow(work.plan.describe(due[0]), due[0].run.method, due[0].forecast.seconds)
+    longest = max(due, key=lambda job: job.forecast.calls or 0, default=None)
+    if longest and (calls := longest.forecast.calls or 0) >= 1e5 and not work.plan.config.timeout:
+        with redirect_stdout(sys.stderr):
+            warning = pace.warning(work.plan.problem(longest.problem), longest.run, calls)
+        screen.warn_if_slow(work.plan.describe(longest), warning)
 
 
 def _status(work: "Sweep", job: "Job") -> str:
     if work.is_due(job):
         return "to do"
+    if job.key not in work.results:
+        return "timed out"
     return "outdated" if work.results[job.key].outdated else "stored"
 
 
 def _list(work: "Sweep", jobs: int) -> None:
+    plan, due = work.plan, work.due
+    with redirect_stdout(sys.stderr):
+        seconds = _likely_seconds(plan, due)
     rows = [
         [
-            work.plan.describe(job),
+            plan.describe(job),
             _status(work, job),
-            f"{job.forecast.calls:.1e}",
-            screen.duration(job.forecast.seconds),
+            "" if job.forecast.calls is None else f"{job.forecast.calls:.1e}",
+            screen.duration(seconds[job.key]) if job.key in seconds else "",
         ]
-        for job in work.plan.jobs
+        for job in plan.jobs[:_MOST_LISTED]
     ]
     screen.table(["Run", "Status", "Likely calls", "Likely time"], rows, left=2)
-    seconds = [job.forecast.seconds for job in work.due]
-    likely = screen.duration(max([sum(seconds) / jobs, *seconds]))
-    screen.say()
-    screen.say(f"Roughly {likely} with {jobs} at a time.")
+    screen.say(f"… and {len(plan.jobs) - len(rows):,} more." if len(rows) < len(plan.jobs) else "")
+    if len(seconds) < len(due):
+        unknown = len(due) - len(seconds)
+        screen.say(
+            f"The time of {unknown:,} of the runs depends on what they find, so is not guessed."
+        )
+    elif due:
+        likely = screen.duration(max([sum(seconds.values()) / jobs, *seconds.values()]))
+        screen.say(f"Roughly {likely} with {jobs} at a time, after starting and compiling.")
     _announce(work)
+
+
+def _likely_seconds(plan: "Plan", jobs: list["Job"]) -> dict[str, float]:
+    """For those whose calls are known. A problem's jobs come together, and it is timed once."""
+    from drsub_cli.problems import pace
+
+    seconds = {}
+    for index, together in groupby(jobs, key=lambda job: job.problem):
+        if known := [job for job in together if job.forecast.calls]:
+            problem = plan.problem(index)
+            timed = pace.pace_of(problem, known[0].run.allowance)
+            if timed is None:
+                continue
+            for job in known:
+                likely = pace.likely_seconds(problem, job.run, job.forecast.calls or 0, timed)
+                seconds[job.key] = min(likely, plan.config.timeout or likely) + _STORING_SECONDS
+    return seconds
 
 
 def _finish(work: "Sweep", *, figures: bool) -> None:

@@ -1,12 +1,13 @@
 """A method, with what it honours, promises and costs."""
 
 import inspect
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from drsub_cli.arrays import Units
 from drsub_cli.engine.limits import Limits
@@ -14,6 +15,7 @@ from drsub_cli.engine.rule import ORDER, by_element, compare_routes, marks
 from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
 from drsub_cli.objectives.oracle import Oracle
+from drsub_cli.objectives.protocol import spent
 from drsub_cli.parameters import Parameter, Settings, declared
 from drsub_cli.usercode.blame import where
 
@@ -41,8 +43,13 @@ class Guarantee(NamedTuple):
     needs: tuple[Needs, ...]
 
 
-def bits(cap: float) -> float:
-    return math.log2(cap + 1)
+def scans(limits: Limits, _: Settings) -> float:
+    """The calls of a rule that asks both lines for every gain."""
+    return 2.0 * spent(limits.reach)
+
+
+def bisections(limits: Limits, _: Settings) -> float:
+    return 2 * float(np.log2(limits.reach + 1).sum())
 
 
 @dataclass(frozen=True)
@@ -60,10 +67,8 @@ class Algorithm:
     """Raises for a problem that is too large."""
     proves: bool = False
     """Whether it leaves a `Task.proof`."""
-    calls: Callable[[float, Settings], float] = lambda cap, settings: 2 * bits(cap)
-    """A guess at the calls for an element of this cap. It also gets `size`, and the model's."""
-    nanoseconds: float = 6.0
-    """A guess at the time of a compiled call."""
+    calls: Callable[[Limits, Settings], float | None] = lambda limits, settings: None
+    """About how many it will make. None where that depends on the gains that it meets."""
     slow: str = ""
     """What to say when a run will take hours."""
     stops: str = ""

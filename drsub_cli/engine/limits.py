@@ -173,6 +173,13 @@ class Limits:
         cheapest = self.relative_costs[self.reach > 0].min(initial=np.inf)
         return min(float(spent(self.reach)), self.most_spent / float(cheapest))
 
+    @cached_property
+    def equal_units(self) -> int:
+        """The units that the caps and the total allow, where costs are equal."""
+        if self.total is None:
+            return spent(self.reach)
+        return min(spent(self.reach), self._in_ticks(self.total))  # A tick is then a unit.
+
     def cost(self, x: Units, members: Units | slice = slice(None)) -> Amount:
         """Return Σ cost · x over `members`."""
         return _plain(self._cost(x, members))

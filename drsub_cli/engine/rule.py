@@ -85,6 +85,7 @@ def by_element(
             break
         visit(lower, upper, ledger, order[: done[0] + length], done, task.rng, settings)
         task.progress(int(done[0]) / task.size)
+        task.log(ledger.x)
     return ledger.x
 
 

@@ -12,6 +12,7 @@ from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.counting import CountedPoint, element
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.rehearsal import UnfinishedError, briefly
+from drsub_cli.engine.trace import GROWTH, Trace
 from drsub_cli.errors import DrsubError
 from drsub_cli.jit import Kernel
 from drsub_cli.objectives.oracle import Oracle
@@ -43,6 +44,7 @@ class Task:
         objective: For what it offers beyond the oracle. Using it is not counted.
         settled: Where a method notes the value that it chose for a parameter left at None.
         proof: Where `exact` notes its upper bound, and whether it has proven its answer best.
+        trace: What `log` adds to, if one is wanted.
     """
 
     def __init__(
@@ -62,6 +64,8 @@ class Task:
         self.group_total = limits.group_total and dict(limits.group_total)
         self.settled: dict[str, Any] = {}
         self.proof: tuple[float | None, bool] | None = None
+        self.trace: Trace | None = None
+        self._began, self._logging_seconds = time.perf_counter(), 0.0
         self._degrees, self._calls = degrees, np.zeros(1, np.int64)
         self._kernels: dict[object, Kernel[..., Any]] = {}
 
@@ -80,8 +84,20 @@ class Task:
         return self.objective.compiled
 
     @property
-    def compiling_seconds(self) -> float:
-        return sum(kernel.loading_seconds for kernel in self._kernels.values())
+    def seconds(self) -> float:
+        """The time so far, without compiling or logging."""
+        compiling = sum(kernel.loading_seconds for kernel in self._kernels.values())
+        return time.perf_counter() - self._began - compiling - self._logging_seconds
+
+    def log(self, x: Units, *others: Units) -> None:
+        """Note the calls, the seconds and f(x) so far, if a trace is wanted.
+
+        It is neither counted nor timed. Of several x, the best is noted.
+        """
+        if self.trace:
+            seconds = self.seconds
+            self.trace.add(self.calls, seconds, [self._in_box(each) for each in (x, *others)])
+            self._logging_seconds += self.seconds - seconds
 
     def room(self, x: Units, e: int) -> int:
         """Return how many more units e can take within every limit."""
@@ -138,12 +154,13 @@ class Task:
 
     def batches(self) -> Iterator[int]:
         """Yield, without end, how many steps to take so that each turn of the loop stays short."""
-        length = 1
+        length, done = 1, 0
         while True:
-            began = time.perf_counter() - self.compiling_seconds
+            began = self.seconds
             yield length
-            seconds = time.perf_counter() - self.compiling_seconds - began
-            length = int(min(max(1, length * _BATCH_SECONDS / (seconds + 1e-6)), 8 * length, 2**40))
+            done, pace = done + length, _BATCH_SECONDS / (self.seconds - began + 1e-6)
+            most = done * (GROWTH - 1) if self.trace else 8 * length
+            length = int(max(1, min(length * pace, most, 2**40)))
 
     def whole(self, given: Any) -> Units:
         """Return a copy of x as int64, if it is a whole number for each element."""

@@ -25,7 +25,7 @@ import numpy as np
 from llvmlite.binding import get_host_cpu_name
 from numba import types
 from numba.core import event
-from numba.core.errors import NumbaError, NumbaWarning
+from numba.core.errors import NumbaError, NumbaWarning, TypingError
 
 from drsub_cli.files import cache_folder
 from drsub_cli.jit.frozen import frozen, is_lasting, is_named_tuple
@@ -135,7 +135,10 @@ def _kind(argument: Any) -> object:
     if isinstance(argument, tuple):
         return type(argument), *map(_kind, argument)
     simple = np.isscalar(argument) or isinstance(argument, np.random.Generator | None)
-    return type(argument) if simple else numba.typeof(argument)
+    try:
+        return type(argument) if simple else numba.typeof(argument)
+    except ValueError:
+        raise TypingError(f"it is given a {type(argument).__name__}") from None
 
 
 @contextmanager
@@ -150,6 +153,27 @@ def when_compiling(tell: Callable[[], None]) -> Iterator[None]:
             """Nothing to tell."""
 
     with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+@contextmanager
+def while_compiling(tell: Callable[[bool], None]) -> Iterator[None]:
+    """Call `tell(True)` when numba starts to make or load any code, and `tell(False)` after."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        depth = 0
+
+        def on_start(self, _: object) -> None:
+            self.depth += 1
+            if self.depth == 1:
+                tell(True)
+
+        def on_end(self, _: object) -> None:
+            self.depth -= 1
+            if self.depth == 0:
+                tell(False)
+
+    with event.install_listener("numba:compiler_lock", Listener()):
         yield
 
 

@@ -46,7 +46,6 @@ class ConcaveRevenue(OnGraph):
     ) -> None:
         self.alpha = alpha
         self._read_edges(graph, weights, directed, weight_seed)
-        self.terms_per_gain = self._matrix.nnz / max(self.size, 1)
 
     def value(self, x: Units, /) -> float:
         x = as_units(x, self.size, "x")

@@ -19,8 +19,6 @@ _LIMB = 2**25
 class EqualChances:
     """Only the number of units aimed at a target matters, so a gain is one look-up."""
 
-    terms_per_gain = 0.0
-
     def __init__(self, edges: Matrix, p: float) -> None:
         """`edges` has a 1 from each source to each of its targets."""
         self._edges, self._p, self._log_q = edges, p, log_failure(p)
@@ -51,7 +49,6 @@ class UnequalChances:
         self._sources, self._chances = source[firsts], chance[firsts]
         self._log_q = log_failures(self._chances)
         self._inflow = empty_inflow(chances.indices[order], targets)
-        self.terms_per_gain = len(firsts) / sources
 
     def log_missed(self, x: Units) -> Reals:
         return np.bincount(self._inflow.heads, self._terms(x)).astype(float, copy=False)

@@ -32,8 +32,6 @@ class Oracle(ABC):
     census = ""
     """What to add to the line that counts the vertices and edges."""
     why_negative, why_not_monotone = "f can be negative", "a unit can lose value"
-    terms_per_gain = 0.0
-    """How many terms a gain adds up on average, unless it is O(1). For guessing a run's time."""
     line_nanoseconds: float | None = None
     """About how long opening a line and asking for a gain takes compiled, if that is known."""
     vertices: Sequence[Hashable]

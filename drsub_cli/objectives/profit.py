@@ -78,7 +78,6 @@ class Profit(OnGraph):
         self._values = np.ones(len(targets)) if worth is None else worth
         self._chances = self._on_edges(self._checked_chances(targets))
         self._coverage = self._fastest_coverage()
-        self.terms_per_gain = self._coverage.terms_per_gain
         self._costs = np.ones(self.size)
 
     def value(self, x: Units, /) -> float:

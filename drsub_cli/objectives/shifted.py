@@ -16,8 +16,7 @@ class Shifted(Oracle):
     def __init__(self, objective: Oracle, minimum: Units) -> None:
         self.inner, self.minimum = objective, minimum
         self.compiled, self.degrees = objective.compiled, objective.degrees
-        self.line_nanoseconds = objective.line_nanoseconds
-        self.vertices, self.terms_per_gain = objective.vertices, objective.terms_per_gain
+        self.vertices, self.line_nanoseconds = objective.vertices, objective.line_nanoseconds
 
     @property
     def size(self) -> int:

@@ -7,6 +7,7 @@ from drsub_cli.arrays import Units
 from drsub_cli.bounds.upper import REVISION, require_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.task import Progress
+from drsub_cli.engine.trace import Moment
 from drsub_cli.errors import note
 from drsub_cli.objectives.protocol import spent
 from drsub_cli.problems.doubts import on_default_cap
@@ -23,8 +24,6 @@ MEASURES = (
     *("guarantee", "guarantee_shift"),
 )
 """What every stored run has."""
-_PYTHON_CALL_SECONDS = 1e-5
-_TERM_SECONDS = 5e-9
 
 
 class Bound(NamedTuple):
@@ -51,41 +50,42 @@ class Forecast(NamedTuple):
 
     revisions: dict[str, int]
     """Of its algorithm and its objective. Users' code stays at 1, as its text is in a run's key."""
-    calls: float
-    seconds: float
+    calls: float | None
+    work: float
+    """A rough weight, for putting runs in order and for the bar. It is never shown."""
+
+
+class Outcome(NamedTuple):
+    measured: Record
+    x: Units | None = None
+    trace: list[Moment] | None = None
 
 
 def forecast(problem: Problem, run: Run, algorithms: dict[str, Algorithm]) -> Forecast:
     """Refuse a run that cannot be made. `algorithms` keeps users' files from loading again."""
     method, objective, limits = run.method, problem.objective, problem.limits(run.allowance)
-    size, edges = len(problem.elements), problem.network.edges if problem.network else 0
+    size = len(problem.elements) + (problem.network.edges if problem.network else 0)
     if isinstance(method, Bound):
         require_bound(objective)
-        revisions = {"algorithm": REVISION, "objective": objective.revision}
-        return Forecast(revisions, 0, 3e-5 * (size + edges) * method.effort)
+        return Forecast({"algorithm": REVISION, "objective": objective.revision}, None, 1e4 * size)
     if method.name not in algorithms:
         algorithms[method.name] = method.algorithm()
     algorithm = algorithms[method.name]
     require(method.name, algorithm, objective, limits)
-    cap = float(limits.caps.mean())
-    cap = cap if limits.total is None else min(cap, 2 * limits.total / size)
-    ours = {} if problem.model.source else problem.model.settings
-    calls = size * algorithm.calls(cap, ours | method.settings | {"size": size})
-    each = algorithm.nanoseconds * 1e-9 if objective.compiled else _PYTHON_CALL_SECONDS
-    each += objective.terms_per_gain * _TERM_SECONDS
+    calls = algorithm.calls(limits.above_minimum, method.settings)
     revisions = {"algorithm": algorithm.revision, "objective": objective.revision}
-    return Forecast(revisions, calls, calls * each + 3e-8 * (size + edges))
+    return Forecast(revisions, calls, 1e3 * size if calls is None else calls + 10 * size)
 
 
-def perform(problem: Problem, run: Run, progress: Progress) -> tuple[Record, Units | None]:
-    """Return what was measured, and x."""
+def perform(problem: Problem, run: Run, progress: Progress, *, traced: bool = False) -> Outcome:
     if run.sources(problem.model):
         gc.collect()  # The last run's copy of the file: see `Problem.release`.
     method, objective, limits = run.method, problem.fresh_objective(), problem.limits(run.allowance)
     if isinstance(method, Bound):
-        return {"upper_bound": best_bound(objective, limits, method.effort, progress)}, None
+        return Outcome({"upper_bound": best_bound(objective, limits, method.effort, progress)})
     how = method.name, method.algorithm(), method.settings, run.seed
-    result = solve(objective, limits, *how, progress, lambda: problem.degrees)
+    trace: list[Moment] | None = [] if traced else None
+    result = solve(objective, limits, *how, progress, lambda: problem.degrees, trace)
     if doubt := on_default_cap(problem, run.allowance, result.x):
         note(doubt)
     names = "sweeps", *MEASURES, "spent_cost", "unproven"
@@ -94,7 +94,7 @@ def perform(problem: Problem, run: Run, progress: Progress) -> tuple[Record, Uni
         measured["upper_bound"] = result.upper_bound
     if "kicks" in result.parameters and not method.source:
         measured["kicks"] = result.parameters["kicks"]
-    return measured, result.x
+    return Outcome(measured, result.x, trace)
 
 
 def score_plan(problem: Problem, runs: list[Run], x: Units) -> tuple[Run, Record, list[str]]:

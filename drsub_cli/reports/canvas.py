@@ -4,9 +4,12 @@ import os
 import sys
 from contextlib import suppress
 from functools import cache
+from typing import Any
 
 FONT = "DejaVu Sans"
 """It comes with matplotlib, and has no Chinese, Japanese or Korean."""
+UNDATED: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+"""The metadata with which a file is the same every time."""
 _PREFERRED = (
     *("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Micro Hei", "Droid Sans Fallback"),
     *("Microsoft YaHei", "Malgun Gothic", "PingFang SC", "Arial Unicode MS"),

@@ -1,6 +1,5 @@
 """The one entry point to the algorithms."""
 
-import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,9 @@ from drsub_cli.arrays import Reals, Units
 from drsub_cli.bounds.upper import has_form, require_bound
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
+from drsub_cli.engine.rule import marks
 from drsub_cli.engine.task import Progress, Task, unwatched
+from drsub_cli.engine.trace import Moment, Trace
 from drsub_cli.errors import DrsubError, note
 from drsub_cli.objectives.by_label import labels_of
 from drsub_cli.objectives.oracle import Oracle
@@ -26,6 +27,12 @@ from drsub_cli.solving.guarantees import Proof, prove
 from drsub_cli.solving.method import Method, require
 from drsub_cli.solving.what_if import extra_earnings, require_budget
 from drsub_cli.usercode.blame import blamed, where
+
+_UNCOMPILED = "Change it, or set compiled to False."
+_CALLED = (
+    "A kernel takes only points, ledgers, rng, arrays and numbers, and never the task. Change it, "
+    "or call it directly in place of task.call."
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -155,15 +162,17 @@ def solve(
     seed: int,
     progress: Progress,
     degrees: Callable[[], Reals | None] = lambda: None,
+    moments: list[Moment] | None = None,
 ) -> Result:
-    """Run, time, check and score any method in the same way."""
+    """Run, time, check and score any method in the same way. Its trace goes into `moments`."""
     require(name, algorithm, objective, limits)
     shifted, rng = above(objective, limits.minimum), np.random.default_rng(seed)
     task = Task(shifted, limits.above_minimum, rng, progress, degrees)
+    if moments is not None:
+        task.trace = _trace(objective, limits, algorithm)
     with _watched(algorithm, objective):
-        began = time.perf_counter()
         answer = algorithm.solve(task, settings)
-        seconds = time.perf_counter() - began - task.compiling_seconds
+        seconds = task.seconds
     x, calls = limits.minimum + _feasible(answer, task, algorithm), task.calls
     algorithm.double_check(task, settings)
     progress(1.0)
@@ -174,6 +183,8 @@ def solve(
         proof = Proof(1.0) if is_optimal else Proof(unproven="it did not prove the optimum")
     settings = settings | {name: each for name, each in task.settled.items() if name in settings}
     value = objective.value(x)
+    if task.trace and moments is not None:
+        moments += task.trace.ending_at(Moment(calls, seconds, value))
     return Result(
         x=x,
         value=value,
@@ -192,11 +203,22 @@ def solve(
     )
 
 
+def _trace(objective: Oracle, limits: Limits, algorithm: Algorithm) -> Trace:
+    if isinstance(objective, Remembered):  # With a memory of its own, it changes no count.
+        objective = Remembered(objective.given, objective.size)
+    value, is_rule = above(objective, limits.minimum).value, marks(algorithm.function) is not None
+    return Trace(value, is_ours=algorithm.is_ours, is_rule=is_rule)
+
+
 def _watched(algorithm: Algorithm, objective: Oracle) -> AbstractContextManager[None]:
     """A failure in users' code is theirs to mend, so it gets their line and no traceback."""
     if not algorithm.is_ours:
-        return blamed(algorithm.function)
-    return blamed(objective.given.point) if isinstance(objective, Compiled) else nullcontext()
+        return blamed(algorithm.function, _UNCOMPILED if marks(algorithm.function) else _CALLED)
+    return (
+        blamed(objective.given.point, _UNCOMPILED)
+        if isinstance(objective, Compiled)
+        else nullcontext()
+    )
 
 
 def _feasible(answer: object, task: Task, algorithm: Algorithm) -> Units:

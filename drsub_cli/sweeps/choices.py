@@ -1,5 +1,6 @@
 """The models, methods and budgets that a config's lists stand for."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,6 +15,46 @@ from drsub_cli.problems.runs import Bound
 from drsub_cli.solving.method import Method, built_in, idle, labelled, share
 from drsub_cli.sweeps.config import Config, unknown
 from drsub_cli.values import GroupTotal
+
+MOST_RUNS = 10**6
+
+
+def lengths(config: Config, base: Path) -> dict[str, float]:
+    """Count the values on each axis, before any of them is combined with another."""
+
+    def combined(table: Mapping[str, Any]) -> int:
+        return math.prod(len(each) for each in table.values() if isinstance(each, list))
+
+    methods = int(config.bound) / config.repeats
+    for table in _tables(config):
+        known = Method.named(table["name"], base).settings
+        methods += combined({k: v for k, v in config.parameters.items() if k in known} | table)
+    graphs = sum(combined(table.get("vary", {})) for table in config.graphs)
+    groups = sum(combined(each) if isinstance(each, dict) else 1 for each in config.group_total)
+    found: dict[str, float] = {
+        "graphs": graphs + len(config.matrices),
+        "size": len(config.size),
+        "B": len(config.B),
+    }
+    found |= {
+        f"{name} of the objective": len(each)
+        for name, each in config.objective.items()
+        if isinstance(each, list)
+    }
+    found |= {"total": len(config.total), "group_total": groups, "algorithms": methods}
+    return {name: n for name, n in (found | {"repeats": config.repeats}).items() if n > 1}
+
+
+def refuse_too_many(lengths: Mapping[str, float]) -> int:
+    """Return how many runs they make."""
+    count = round(math.prod(lengths.values()))
+    if count > MOST_RUNS:
+        axes = " × ".join(f"{round(length):,} {name}" for name, length in lengths.items())
+        raise DrsubError(
+            f"This sweep has {count:,} runs ({axes}), and the limit is {MOST_RUNS:,}. "
+            "Shorten a list, or split it into several sweeps."
+        )
+    return count
 
 
 def models(config: Config, base: Path) -> list[Model]:
@@ -30,9 +71,8 @@ def models(config: Config, base: Path) -> list[Model]:
 
 def methods(config: Config, base: Path) -> list[Method]:
     """Return distinct methods. Those of one algorithm still share its label."""
-    default = "priced" if config.total or config.group_total else "fast-dg"
     found: list[Method] = []
-    tables = config.algorithms or [{"name": default}]
+    tables = _tables(config)
     named = [Method.named(table["name"], base) for table in tables]
     for table, method in zip(tables, named, strict=True):
         own = {key: each for key, each in table.items() if key != "name"}
@@ -77,3 +117,8 @@ def _product(lists: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
 
 def _of_our_objectives() -> set[str]:
     return {key for name in OBJECTIVES for key in Model.named(name).settings}
+
+
+def _tables(config: Config) -> list[dict[str, Any]]:
+    default = "priced" if config.total or config.group_total else "fast-dg"
+    return config.algorithms or [{"name": default}]

@@ -31,7 +31,7 @@ from drsub_cli.values import Amount
 Table = dict[str, Any]
 OF_ANY_GRAPH = ("name", "caps", "vertices", "vertex_columns", "skip_unknown", "vary")
 """The keys of a graph's table that do not say how to read or make the graph."""
-_NEWER_KEYS = ("matrices", "size", "average")
+_NEWER_KEYS = ("matrices", "size", "average", "trace", "timeout")
 """A user's method that has a parameter of such a name keeps it, as it did before the key came."""
 
 
@@ -184,7 +184,7 @@ class Config(BaseModel):
     group_total: Annotated[list[Amount | dict[str, list[Amount]]], _each(_group_total)] = []
     sweeps: Annotated[list[int], _each(values.sweeps)] = []
     repeats: Annotated[
-        int, BeforeValidator(partial(values.count, name="repeats", least=1, most=10**5))
+        int, BeforeValidator(partial(values.count, name="repeats", least=1, most=10**9))
     ] = 1
     seed: Annotated[int, BeforeValidator(values.seed)] = 0
     bound: bool = Field(False, strict=True)
@@ -197,6 +197,10 @@ class Config(BaseModel):
     matrices: Annotated[list[Table], _each(_matrix)] = []
     size: Annotated[list[int], _each(partial(values.count, name="size", least=1, most=10**8))] = []
     average: Annotated[list[str], _each(str)] = []
+    trace: bool = Field(False, strict=True)
+    timeout: Annotated[
+        float | None, BeforeValidator(partial(values.amount, name="timeout", least=0.001))
+    ] = None
     _kept_by_users: dict[str, list[Any]] = PrivateAttr({})
 
     @model_validator(mode="before")

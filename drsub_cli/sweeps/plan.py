@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from drsub_cli.engine.algorithm import Algorithm
+from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import datasets
 from drsub_cli.inputs.download import Downloading
@@ -23,7 +24,7 @@ from drsub_cli.solving.method import Method, labelled
 from drsub_cli.sweeps import axes, choices, instances
 from drsub_cli.sweeps.axes import Axis, Value
 from drsub_cli.sweeps.config import OF_ANY_GRAPH, Config, Table
-from drsub_cli.sweeps.shelf import PROTOCOL, Shelf, Slot
+from drsub_cli.sweeps.shelf import PROTOCOL, Shelf, Slot, unpack
 from drsub_cli.sweeps.workers.messages import Order
 from drsub_cli.usercode.source import Source
 
@@ -81,7 +82,13 @@ class Plan:
         return self.shelf.parcel(*self.problems[problem].slots)
 
     def order(self, job: Job) -> Order:
-        return Order(pickle.dumps(job.run, PROTOCOL), self.config.solutions)
+        config = self.config
+        return Order(
+            pickle.dumps(job.run, PROTOCOL), config.solutions, config.trace, config.timeout
+        )
+
+    def problem(self, index: int) -> Problem:
+        return unpack(self.parcel(index))
 
     def place(self, job: Job) -> dict[str, Value]:
         """Return its value on each axis but those of algorithms, which its label shows."""
@@ -109,13 +116,14 @@ def make_plan(
     *,
     stand_ins: bool = False,
     progress: Downloading | None = None,
+    planning: Progress = unwatched,
 ) -> Plan:
     """`source` is a TOML file, or a dict of its keys."""
     if not isinstance(source, Path):
-        return _plan(Config.checked(source), Path(), stand_ins, progress)
+        return _plan(Config.checked(source), Path(), stand_ins, progress, planning)
     config = Config.read(source)
     with _under(source):
-        return _plan(config, source.parent, stand_ins, progress)
+        return _plan(config, source.parent, stand_ins, progress, planning)
 
 
 @contextmanager
@@ -126,7 +134,12 @@ def _under(heading: object) -> Iterator[None]:
         raise DrsubError(f"{heading}: {error}") from error
 
 
-def _plan(config: Config, base: Path, stand_ins: bool, progress: Downloading | None) -> Plan:
+def _plan(
+    config: Config, base: Path, stand_ins: bool, progress: Downloading | None, planning: Progress
+) -> Plan:
+    with _under("algorithms"):
+        lengths = choices.lengths(config, base)
+    count = choices.refuse_too_many(lengths)
     with _under("objective"):
         models = choices.models(config, base)
     with _under("algorithms"):
@@ -158,7 +171,8 @@ def _plan(config: Config, base: Path, stand_ins: bool, progress: Downloading | N
         name = names[index] if "vary" in table else family
         for model in models:
             problem = _problem(plan.shelf, slot, name, table, model, base)
-            _add(plan, problem, Facts.of(problem, arguments[index]), family, slot, runs)
+            for _ in _added(plan, problem, Facts.of(problem, arguments[index]), family, slot, runs):
+                planning(len(plan.jobs) / count)
             problem.release(has_users_code=any(run.sources(model) for run in runs))
     plan.notes = list(dict.fromkeys(plan.notes))
     return plan
@@ -209,10 +223,10 @@ def _problem(
     return problem
 
 
-def _add(
+def _added(
     plan: Plan, problem: Problem, facts: Facts, family: str, slot: Slot, runs: list[Run]
-) -> None:
-    """Check a problem's runs, and add them."""
+) -> Iterator[None]:
+    """Check a problem's runs and add them, yielding after each."""
     config, index, shared = plan.config, len(plan.problems), identity.of_problem(problem)
     with _under(f"group_total: {problem.input.name}"):
         for each in {repr(run.allowance.group_total): run.allowance for run in runs}.values():
@@ -227,6 +241,7 @@ def _add(
             whole |= identity.of_twin(run.method, plan.methods)
             seeded = run._replace(seed=identity.seed_of(whole))
             plan.jobs.append(Job(index, seeded, repeat, whole, identity.key_of(whole), *about))
+            yield
     rows = datasets.rows_digest(problem.network) if config.reference and problem.network else None
     slots = slot, plan.shelf.put_problem(problem)
     plan.problems.append(Subject(facts, family, shared, words.model_parts(problem), rows, slots))

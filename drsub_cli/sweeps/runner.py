@@ -39,17 +39,21 @@ class Sweep:
     """Whether to redo the outdated runs. Until each is redone, its old result stands."""
     results: dict[str, Stored] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
+    timed_out: dict[str, float] = field(default_factory=dict)
+    """The seconds after which each such run was stopped. That is no failure."""
     voided: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """For each stored run that must be redone, the files that have changed."""
 
     def recall(self) -> None:
-        self.plan.jobs = self.store.as_filed(self.plan.jobs)
+        config, self.plan.jobs = self.plan.config, self.store.as_filed(self.plan.jobs)
         for job in self.plan.jobs:
-            stored = self.store.result(job, with_solution=self.plan.config.solutions)
+            stored = self.store.result(job, with_solution=config.solutions, with_trace=config.trace)
             if stored and stored.changed:
                 self.voided[job.key] = stored.changed
             elif stored:
                 self.results[job.key] = stored
+            elif config.timeout and config.timeout <= (seconds := self.store.timeout(job) or 0):
+                self.timed_out[job.key] = seconds
 
     def measured(self, job: Job) -> Record:
         """Empty if it has not finished."""
@@ -57,11 +61,15 @@ class Sweep:
 
     @property
     def missing(self) -> int:
-        return len({job.key for job in self.plan.jobs} - self.results.keys())
+        return len(
+            {job.key for job in self.plan.jobs} - self.results.keys() - self.timed_out.keys()
+        )
 
     def is_due(self, job: Job) -> bool:
         stored = self.results.get(job.key)
-        return stored is None or (self.refresh and bool(stored.outdated))
+        if stored is None:
+            return job.key not in self.timed_out
+        return self.refresh and bool(stored.outdated)
 
     @property
     def outdated(self) -> str | None:
@@ -94,8 +102,8 @@ class Sweep:
                 f"{len(self.voided):,} of the stored runs will be redone, as their code read files "
                 f"that have changed: {', '.join(files):.300}. The old ones go to store/superseded/."
             )
-        kept = (job for job in self.plan.jobs if not (job.is_bound or self.is_due(job)))
-        bare = {job.key for job in kept if self.results[job.key].is_format_1}
+        kept = (job for job in self.plan.jobs if job.key in self.results and not self.is_due(job))
+        bare = {job.key for job in kept if self.results[job.key].is_format_1 and not job.is_bound}
         if bare and self.plan.config.solutions:
             notes.append(
                 f"drsub 0.1.0 kept no x, so solutions/ lacks {len(bare):,} of the stored runs. "
@@ -111,7 +119,7 @@ class Sweep:
         """
         jobs = {job.key: job for job in self.plan.jobs if self.is_due(job)}
         by_problem: dict[int, list[Job]] = {}
-        for job in sorted(jobs.values(), key=lambda job: -job.forecast.seconds):
+        for job in sorted(jobs.values(), key=lambda job: -job.forecast.work):
             by_problem.setdefault(job.problem, []).append(job)
         return [job for together in by_problem.values() for job in together]
 
@@ -125,7 +133,7 @@ class Sweep:
         jobs = self.due
         if not jobs:
             return
-        work, done = sum(job.forecast.seconds for job in jobs), 0.0
+        work, done = sum(job.forecast.work for job in jobs), 0.0
         shares: dict[str, float] = {}
         with closing(workers(self.plan, jobs, stop)) as events:
             for job, news in events:
@@ -135,15 +143,19 @@ class Sweep:
                     if not isinstance(news, float):
                         self._keep(job, news, tell)
                     share = news if isinstance(news, float) else 1.0
-                    done += (share - shares.get(job.key, 0)) * job.forecast.seconds
+                    done += (share - shares.get(job.key, 0)) * job.forecast.work
                     shares[job.key] = share
                 progress(min(done / work, 1.0))
 
     def _keep(self, job: Job, outcome: Done | Failed, tell: Callable[[str], None]) -> None:
         if isinstance(outcome, Failed):
-            self.store.save_failure(job, outcome.reason)
-            self.failures[job.key] = outcome.reason
-            tell(f"Failed: {self.plan.describe(job)}: {outcome.reason}")
+            self.store.save_failure(job, outcome)
+            if outcome.timeout:
+                self.timed_out[job.key] = outcome.timeout
+            else:
+                self.failures[job.key] = outcome.reason
+            word = "Stopped" if outcome.timeout else "Failed"
+            tell(f"{word}: {self.plan.describe(job)}: {outcome.reason}")
         else:
             self.store.save(job, outcome)
             self.results[job.key] = Stored(outcome.measured)

@@ -1,6 +1,9 @@
 """A sweep's folder: one small file for each run, named by a digest of what the run is."""
 
+import csv
+import gzip
 import hashlib
+import io
 import itertools
 import json
 from collections import Counter
@@ -11,20 +14,27 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from drsub_cli import __version__
+from drsub_cli.engine.trace import Moment
 from drsub_cli.errors import DrsubError
 from drsub_cli.files import write_whole
 from drsub_cli.problems import identity
 from drsub_cli.problems.runs import MEASURES, Record
 from drsub_cli.sweeps import lock
 from drsub_cli.sweeps.plan import Job
-from drsub_cli.sweeps.workers.messages import Done, Read
+from drsub_cli.sweeps.workers.messages import Done, Failed, Read
 
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
+_PARTS = ("solution", "trace")
+"""What a run may leave beside its record, each in a folder of its own."""
 _GRIDS = ("objective", "oracle_calls", "objective_ratio", "oracle_calls_ratio")
 OUTPUTS = (
     *(f"{name}.csv" for name in ("runs", *_GRIDS, "comparison", "failures")),
-    *(f"{name}.{kind}" for name in (*_GRIDS, "seconds", "budget") for kind in ("png", "pdf")),
+    *(
+        f"{name}.{kind}"
+        for name in (*_GRIDS, "seconds", "budget", "trace")
+        for kind in ("png", "pdf")
+    ),
     *("report.md", "table.tex", MANIFEST),
 )
 """The files that are made afresh from the store by each sweep."""
@@ -45,7 +55,7 @@ class Stored(NamedTuple):
 class Store:
     def __init__(self, folder: Path) -> None:
         """Look at a folder, and change nothing."""
-        self.folder, self._runs, self._solutions = folder, folder / "store", folder / "solutions"
+        self.folder, self._runs = folder, folder / "store"
         if folder.exists() and not folder.is_dir():
             raise DrsubError(f"{folder}: is a file. Give --out a folder.")
         manifest = self._read(folder / MANIFEST)
@@ -73,7 +83,7 @@ class Store:
                 ) from None
             except OSError as error:
                 raise DrsubError(f"Cannot write to {self.folder}: {error.strerror}.") from error
-            for folder in (self.folder, self._runs, self._solutions):
+            for folder in (self.folder, self._runs, *(self.folder / f"{part}s" for part in _PARTS)):
                 for litter in folder.glob(".*.partial"):
                     litter.unlink()
             yield
@@ -99,7 +109,7 @@ class Store:
                 filed[index] = old
         return filed
 
-    def result(self, job: Job, *, with_solution: bool) -> Stored | None:
+    def result(self, job: Job, *, with_solution: bool, with_trace: bool) -> Stored | None:
         """Return a finished run. One that failed or is damaged counts as missing."""
         stored = self._read(self._record(job))
         result, revisions = stored.get("result"), stored.get("revisions", {})
@@ -111,8 +121,9 @@ class Store:
         if not (is_whole and stored.get("run") == job.identity):
             return None
         is_format_1 = stored.get("format_version") == 1  # It kept no x.
-        needs_solution = with_solution and not (job.is_bound or is_format_1)
-        if needs_solution and not self._has_solution(job, stored.get("solution")):
+        wanted = {"solution": with_solution and not is_format_1, "trace": with_trace}
+        lacking = (wanted[part] and not self._has(job, part, stored.get(part)) for part in _PARTS)
+        if not job.is_bound and any(lacking):
             return None
         outdated = (
             part for part, now in job.forecast.revisions.items() if revisions.get(part, 1) != now
@@ -120,31 +131,56 @@ class Store:
         version, changed = str(stored.get("drsub")), _changed(job, stored.get("files", {}))
         return Stored(stored["result"], version, tuple(outdated), is_format_1, changed)
 
+    def timeout(self, job: Job) -> float | None:
+        """Return the seconds after which this very run was stopped, if it was."""
+        stored = self._read(self._record(job))
+        seconds = stored.get("timeout")
+        is_same = stored.get("revisions") == job.forecast.revisions
+        is_same = is_same and not _changed(job, stored.get("files", {}))
+        return seconds if is_same and isinstance(seconds, float) else None
+
+    def trace(self, job: Job) -> list[Moment]:
+        rows = list(
+            csv.reader(io.StringIO(gzip.decompress(self._part(job, "trace").read_bytes()).decode()))
+        )
+        return [Moment(int(calls), float(time), float(value)) for _, calls, time, value in rows[1:]]
+
     def save(self, job: Job, done: Done) -> None:
         """The record is written last, so a run that has one is whole."""
         self._supersede(job)
-        if done.solution is not None:
-            self._solutions.mkdir(exist_ok=True)
-            write_whole(self._solution(job), done.solution)
-        digest = done.solution and hashlib.sha256(done.solution).hexdigest()
-        parts = {"revisions": job.forecast.revisions, "result": done.measured, "solution": digest}
-        self._write(job, **parts, **({"files": done.files} if done.files else {}))
+        parts: Record = {"result": done.measured, "solution": None}
+        for part in _PARTS:
+            if (content := getattr(done, part)) is not None:
+                self._part(job, part).parent.mkdir(exist_ok=True)
+                write_whole(self._part(job, part), content)
+                parts[part] = hashlib.sha256(content).hexdigest()
+        parts |= {"files": done.files} if done.files else {}
+        self._write(job, revisions=job.forecast.revisions, **parts)
 
-    def save_failure(self, job: Job, reason: str) -> None:
-        """An earlier result stays where it is."""
-        if "result" not in self._read(self._record(job)):
-            self._supersede(job)
-            self._write(job, error=reason)
+    def save_failure(self, job: Job, failed: Failed) -> None:
+        """An earlier result stays where it is, unless its files have changed."""
+        stored, parts = self._read(self._record(job)), Record(error=failed.reason)
+        if "result" in stored and not (failed.timeout and _changed(job, stored.get("files", {}))):
+            return
+        if failed.timeout:  # Its worker could not say what it read, but the plan knows some.
+            files = {source.kind: source.files() for source in job.sources}
+            parts |= {
+                "timeout": failed.timeout,
+                "revisions": job.forecast.revisions,
+                "files": files,
+            }
+        self._supersede(job)
+        self._write(job, **parts)
 
     def _record(self, job: Job) -> Path:
         return self._runs / f"{job.key}.json"
 
-    def _solution(self, job: Job) -> Path:
-        return self._solutions / f"{job.key}.csv.gz"
+    def _part(self, job: Job, part: str) -> Path:
+        return self.folder / f"{part}s" / f"{job.key}.csv.gz"
 
-    def _has_solution(self, job: Job, digest: object) -> bool:
+    def _has(self, job: Job, part: str, digest: object) -> bool:
         try:
-            return hashlib.sha256(self._solution(job).read_bytes()).hexdigest() == digest
+            return hashlib.sha256(self._part(job, part).read_bytes()).hexdigest() == digest
         except FileNotFoundError:
             return False
 
@@ -156,8 +192,9 @@ class Store:
         folder.mkdir(exist_ok=True)
         stems = (f"{job.key}.{number}" for number in itertools.count(1))
         stem = next(stem for stem in stems if not (folder / f"{stem}.json").exists())
-        with suppress(FileNotFoundError):
-            self._solution(job).replace(folder / f"{stem}.csv.gz")
+        for part, suffix in zip(_PARTS, (".csv.gz", ".trace.csv.gz"), strict=True):
+            with suppress(FileNotFoundError):
+                self._part(job, part).replace(folder / (stem + suffix))
         record.replace(folder / f"{stem}.json")
 
     def _write(self, job: Job, **parts: object) -> None:

@@ -45,16 +45,19 @@ def where(code: object) -> str:
 
 
 @contextmanager
-def blamed(suspect: object) -> Iterator[None]:
-    """Turn a failure into one line, which starts at the user's own line or else at `suspect`."""
+def blamed(suspect: object, remedy: str) -> Iterator[None]:
+    """Turn a failure into one line, which starts at the user's own line or else at `suspect`.
+
+    `remedy` is for code that numba cannot compile.
+    """
     try:
         yield
     except (Exception, SystemExit) as error:
         if isinstance(error, DrsubError) and error.x is not None:
             raise  # An objective's failure already names its point.
-        places = _numbas_places(error) if _is_numbas(error) else places_of(error)
+        places = places_of(error) + (_numbas_places(error) if _is_numbas(error) else [])
         theirs = [f"{file_name(file)}, line {line}" for file, line in places if is_users(file)]
-        cause = _numbas_cause(error) if _is_numbas(error) else one_line(error)
+        cause = f"{_numbas_cause(error)} {remedy}" if _is_numbas(error) else one_line(error)
         raise DrsubError(f"{theirs[-1] if theirs else where(suspect)}: {cause}") from error
 
 
@@ -80,7 +83,7 @@ def _numbas_cause(error: BaseException) -> str:
     details = r'During:|File "|Raised from |There are \d+ candidate'
     cause = " ".join(re.split(details, innermost)[0].split())
     cause = re.sub(r"Function\(<[\w -]*function (\w+)[^>]*>\)", r"\1", cause)
-    return f"numba cannot compile this ({cause:.200}). Change it, or set compiled to False."
+    return f"numba cannot compile this ({cause:.200})."
 
 
 def file_name(path: str) -> str:

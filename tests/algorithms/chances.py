@@ -76,6 +76,9 @@ def expectation(score, objective, caps, algorithm, **options):
 
     if algorithm == "exact":  # Its draws only choose where it starts.
         return score(maximize(objective, caps, algorithm, **options).x)
+    if algorithm == "stochastic-greedy":  # It may draw without end. test_fair has its exact mean.
+        runs = (maximize(objective, caps, algorithm, seed=seed, **options) for seed in range(20))
+        return np.mean([score(run.x) for run in runs])
 
     def follow(outcomes):
         try:

@@ -16,7 +16,7 @@ from tests.helpers import ListLine, box
 from tests.objectives.naive import plain
 from tests.problems import Declared
 
-RULES = ["sg", "dg", "lattice-dg", "fast-dg", "bisect-dg", "game-dg"]
+RULES = ["sg", "dg", "lattice-dg", "fast-dg", "bisect-dg", "game-dg", "dr-dg"]
 ON_ANY_ORACLE = [name for name in ALGORITHMS if name != "anneal"]
 DISTORTIONS = {"as is": (0, 1), "shifted": (1e6, 1), "tiny": (0, 1e-9), "huge": (0, 1e9)}
 

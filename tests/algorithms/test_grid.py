@@ -21,6 +21,7 @@ RATIOS = {
     "fast-dg": 1 / 2.5,
     "bisect-dg": 1 / 2,
     "game-dg": 1 / 2,
+    "dr-dg": 1 / 2,
 }
 SCANNING = ("sg", "dg", "lattice-dg", "game-dg")
 WITHOUT_DR = ("lattice-dg", "game-dg")
@@ -105,7 +106,7 @@ def test_under_a_total_too(algorithm, name):
             assert ((result.x >= 0) & (result.x <= CAPS)).all() and result.x.sum() <= 4
             assert result.value == pytest.approx(f(result.x))
         if ratio := results[0].guarantee:
-            assert {"dr", "non-negative", "monotone" if algorithm == "greedy" else "dr"} <= holds
+            assert {"dr", "non-negative", "monotone" if ratio > 0.5 else "dr"} <= holds
             assert np.mean([result.value for result in results]) >= ratio * best
 
 
@@ -191,7 +192,12 @@ def test_bisect_dg_gets_half_of_every_directed_cut_of_three_vertices():
         assert expected_value(cut, caps * 0, caps) >= optimum(cut, caps) / 2 - 1e-9
 
 
-OWN_DRIVERS = ("anneal", "priced", "exact")  # They ask an objective for more than its gains.
+OWN_DRIVERS = (
+    "anneal",
+    "priced",
+    "exact",
+    "dr-dg",
+)  # They ask an objective for more than its gains.
 BUILDS = {
     "revenue": lambda graph: Revenue(graph, 0.01, weights="random", directed=True),
     "profit": lambda graph: Profit(graph, 0.01),

@@ -37,7 +37,7 @@ def table(name="objective"):
 
 
 def figures(drawn):
-    looks = plots.styles(drawn.values())
+    looks = plots.styles([line for grid in drawn.values() for line in grid.lines])
     return {name: plots.draw(grid, looks) for name, grid in drawn.items()}
 
 

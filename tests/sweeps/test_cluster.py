@@ -147,3 +147,13 @@ def test_a_worker_without_our_disk_gets_the_files_that_a_run_reads(
         outcome = drsub("sweep c.toml --scheduler", near_cluster.scheduler_address)
         assert outcome.status == 0 and f"{due} runs to do" in outcome.err, outcome.err
         assert [row["spent"] for row in answers()] == [str(34 * (7 + int(here)))]
+
+
+@pytest.mark.slow
+def test_a_timeout_stops_a_run_there_too(drsub, near_cluster):
+    obedient("wait")
+    write("c.toml", "timeout = 0.5\n" + Path("c.toml").read_text())
+    outcome = drsub("sweep c.toml --scheduler", near_cluster.scheduler_address)
+    assert outcome.status == 0 and [row["B"] for row in answers()] == ["3", "4", "5"]
+    (run,) = caught()
+    assert "timed out after 0.5 s" in outcome.err and is_gone(run)

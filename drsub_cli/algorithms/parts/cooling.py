@@ -1,6 +1,7 @@
 """Anneal roundings of the relaxation on its cube, and keep the best parts of each."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -15,19 +16,19 @@ from drsub_cli.jit import unsigned
 _SETTLED = 0.02  # A shorter move is not worth telling the neighbours of. The polish makes it.
 
 
-def cooled(task: Task, cube: Cube, relaxation: Relaxation, sweeps: int) -> Reals:
-    """Return the shares s of the best point found."""
+def cooled(task: Task, cube: Cube, relaxation: Relaxation, sweeps: int) -> Iterator[Reals]:
+    """After each run, yield the shares s of the best point found."""
     matrix = cube.edges.matrix(cube.couplings).copy()
     matrix.eliminate_zeros()  # Such as the edges of a vertex that the box has fixed.
     rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data
     best = relaxation.rounded(task.rng)
-    for batches in runs(sweeps, task.size, _typical_pull(cube), task.rng, task.progress):
+    for batches in runs(task, sweeps, _typical_pull(cube)):
         t = relaxation.rounded(task.rng)
         force = matrix @ t
         for batch in batches:
             task.call(_sweep, *rows, cube.diagonal, t, force, batch)
         best = _crossover(matrix, cube.diagonal, best, t)
-    return (1 + best[:-1]) / 2
+        yield (1 + best[:-1]) / 2
 
 
 def _typical_pull(cube: Cube) -> float:

@@ -1,6 +1,5 @@
 """Try every feasible point."""
 
-import time
 from collections import Counter
 from typing import NamedTuple
 
@@ -42,11 +41,12 @@ def best_point(task: Task, count: int, seconds: float) -> tuple[Units, bool]:
     depth = int(min(task.limits.most_units, count)) + 2
     path, rises = np.zeros(depth, np.int64), np.zeros(depth)
     walk = _Walk(answer_at(task), path, rises, np.zeros(1, np.int64), *_nothing(task.size))
-    began, tried = time.perf_counter() - task.compiling_seconds, 1
+    began, tried = task.seconds, 1
     for length in task.batches():
-        if tried == count or time.perf_counter() - task.compiling_seconds - began > seconds:
+        if tried == count or task.seconds - began > seconds:
             break
         task.progress(tried / count)
+        task.log(walk.best)
         task.call(_visit, walk, min(length, count - tried))
         tried += min(length, count - tried)
     return walk.best, tried == count

@@ -61,6 +61,7 @@ def kicked(task: Task, x: Units, effort: Effort) -> tuple[Units, int]:
     movable, counts = np.flatnonzero(task.limits.reach), np.zeros(2, np.int64)
     for length in task.batches():
         task.progress(min(max(counts[0] / effort.kicks, task.calls / effort.calls), 0.99))
+        task.log(search.best)
         if task.call(_kicks, search, movable, task.rng, effort, typical, counts, length):
             break
     return search.best, int(counts[0])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drsub_cli.arrays import Reals, Units
-from drsub_cli.engine.task import Progress
+from drsub_cli.engine.task import Task
 
 _HEATS = (1.0, 0.5, 0.25, 0.12)  # First temperatures, in typical pulls on a vertex, in turn.
 _COLD = 0.04
@@ -25,10 +25,9 @@ class Batch(NamedTuple):
     offsets: Units
 
 
-def runs(
-    sweeps: int, size: int, pull: float, rng: np.random.Generator, progress: Progress
-) -> Iterator[Iterator[Batch]]:
+def runs(task: Task, sweeps: int, pull: float) -> Iterator[Iterator[Batch]]:
     """Share the sweeps among runs, each of which cools to 0. More sweeps make more, longer runs."""
+    size, rng, movable = task.size, task.rng, int(np.count_nonzero(task.limits.reach))
 
     def cooling(hot: float, done: int, length: int) -> Iterator[Batch]:
         noise, most = rng.standard_exponential(size + _OFFSETS), 1 + _BATCH_STEPS // (size + 1)
@@ -38,7 +37,8 @@ def runs(
                 steps > length - _FROZEN_SWEEPS, 0, hot + (_COLD - hot) * steps / length
             )
             yield Batch(pull * heats, noise, rng.integers(_OFFSETS, size=len(steps)))
-            progress((done + int(steps[-1])) / sweeps)
+            task.count(len(steps) * movable)
+            task.progress((done + int(steps[-1])) / sweeps)
 
     count = max(1, round(math.sqrt(sweeps / _RUN_SWEEPS) * 3))
     for run in range(count):

@@ -10,6 +10,7 @@ Floor = Annotated[
     float, partial(values.amount, name="floor"), "A gain of this size or less counts as 0."
 ]
 Epsilon = Annotated[float, values.epsilon, "The accuracy."]
+Lazy = Annotated[bool, "False asks for every gain afresh, as its paper counts."]
 
 
 def first_below(line: Line, low: int, high: int, level: float) -> int:

@@ -2,7 +2,8 @@
 
 An element's last gain per cost is an upper bound on its next, so it is asked again only at the
 first threshold which that reaches. A heap of (threshold's number, element) gives the visits in the
-order of a full pass at each threshold, and skips all that would be in vain.
+order of a full pass at each threshold, and skips all that would be in vain. Where it is not
+lazy, it makes those visits too.
 """
 
 import math
@@ -11,12 +12,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from drsub_cli.arrays import Reals, Units
-from drsub_cli.engine.algorithm import bits
 from drsub_cli.engine.counting import CountedPoint
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.task import Task
 from drsub_cli.objectives.protocol import Point
-from drsub_cli.parameters import Settings
 
 _NEVER = 2**63 - 1
 
@@ -24,6 +23,10 @@ _NEVER = 2**63 - 1
 class Taker(Protocol):
     def take(self, e: int, level: float) -> float:
         """Give e the units whose gain per cost reaches `level`. Return that of the next, or 0."""
+
+    def has_room(self, e: int) -> bool: ...
+
+    def answers(self) -> tuple[Units, ...]: ...
 
 
 class Answer(NamedTuple):
@@ -37,6 +40,12 @@ class Answer(NamedTuple):
         units, following = self.run(e, self.ledger.room(e), level)
         self.add(e, units)
         return following
+
+    def has_room(self, e: int) -> bool:
+        return self.ledger.room(e) > 0
+
+    def answers(self) -> tuple[Units, ...]:
+        return (self.ledger.x,)
 
     def run(self, e: int, room: int, level: float) -> tuple[int, float]:
         """Count the next units that reach `level`. Also return the gain per cost after them."""
@@ -85,15 +94,11 @@ def best_single(gains: Reals) -> Units:
     return x
 
 
-def likely_calls(cap: float, settings: Settings) -> float:
-    """Guess an element's calls: a bisection at each threshold where it takes a unit."""
-    return 1 + bits(cap) * min(cap, 1 / math.log1p(settings["epsilon"]))
-
-
 class _Ladder(NamedTuple):
     top: float
     step: float
     bottom: float
+    is_lazy: bool
 
     def level(self, rung: int) -> float:
         return max(self.top * math.exp(-rung * self.step), 5e-324)
@@ -104,7 +109,7 @@ class _Ladder(NamedTuple):
         return rung - 1 if rung > 0 and self.level(rung - 1) <= density else rung
 
 
-def descend(task: Task, taker: Taker, gains: Reals, epsilon: float) -> None:
+def descend(task: Task, taker: Taker, gains: Reals, epsilon: float, *, lazy: bool = True) -> None:
     """Go from the best gain per cost down to ε · (the best gain) / K, where K can be spent at most.
 
     All the units below that gain less, together, than ε times the best single one.
@@ -112,17 +117,18 @@ def descend(task: Task, taker: Taker, gains: Reals, epsilon: float) -> None:
     densities = gains / task.limits.relative_costs
     if not densities.max(initial=0) > 0:
         return
-    ladder = _Ladder(float(densities.max()), math.log1p(epsilon), 0.0)
+    ladder = _Ladder(float(densities.max()), math.log1p(epsilon), 0.0, lazy)
     last = ladder.rung(max(epsilon * gains.max() / task.limits.most_spent, 5e-324))
     ladder = ladder._replace(bottom=ladder.level(max(last, 0)))
     heap = np.empty(task.size, np.int64)
-    task.call(_queue, ladder, densities, heap)
+    task.call(_queue, ladder, densities if lazy else np.full(task.size, ladder.top), heap)
     heap.sort()
     for visits in task.batches():
         if heap[0] == _NEVER:
             break
         task.progress(int(heap[0]) // task.size / (max(last, 0) + 1))
         task.call(_visit, taker, ladder, heap, visits)
+        task.log(*taker.answers())
 
 
 def _queue(ladder: _Ladder, densities: Reals, heap: Units) -> None:
@@ -140,6 +146,8 @@ def _visit(taker: Taker, ladder: _Ladder, heap: Units, visits: int) -> None:
             break
         rung, e = divmod(int(heap[0]), len(heap))
         following = taker.take(e, ladder.level(rung))
+        if not ladder.is_lazy and ladder.level(rung) > ladder.bottom and taker.has_room(e):
+            following = ladder.top
         _replace_top(heap, _key(ladder, following, rung + 1, e, len(heap)))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drsub_cli.arrays import Units
+from drsub_cli.engine.trace import Moment
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.runs import Record, Run
 from drsub_cli.reports.answer.allocation import Allocation, money
@@ -18,6 +19,7 @@ class Answer(NamedTuple):
     x: Units
     unproven: str | None = None
     what_if: dict[str, float] | None = None
+    trace: list[Moment] | None = None
     is_plan: bool = False
     is_feasible: bool = True
     is_optimal: bool = False

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from drsub_cli.arrays import Matrix
+from drsub_cli.engine.trace import Moment
 from drsub_cli.errors import note
 from drsub_cli.files import Table, csv_text, workbook
 from drsub_cli.inputs.network import Network
@@ -18,6 +19,7 @@ from drsub_cli.reports.answer.allocation import positions
 from drsub_cli.reports.answer.answer import Answer, against_plan, best_of
 from drsub_cli.reports.answer.export import Column, export
 from drsub_cli.reports.canvas import load_matplotlib
+from drsub_cli.reports.sweep.tables import Line
 
 _TAKEN_COLUMNS = {"id", "label", "cap", "cost", "group", "bipartite", "size", "color", *"xyzrgb"}
 """Ours, and those to which Gephi gives a meaning."""
@@ -33,6 +35,26 @@ def _records(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
 
 def _solution(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
     return _table(units_table(problem, {answer.label: answer.x for answer in answers}), kind)
+
+
+def _trace(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
+    traced = [answer for answer in answers if answer.trace]
+    if kind not in ("png", "pdf", "svg"):
+        rows = ([answer.label, *moment] for answer in traced for moment in answer.trace or ())
+        return _table((["label", *Moment._fields], rows), kind)
+    load_matplotlib()
+    from drsub_cli.reports.sweep import plots
+
+    curves = {}
+    for answer in traced:
+        method = answer.run.method
+        is_ours = method.source is None
+        line = Line(problem.input.name, (), method.label, is_ours=is_ours, is_users=not is_ours)
+        curves[line] = answer.trace or []
+    drawn = plots.figures({}, curves, kinds=[kind])
+    for remark in drawn.remarks:
+        note(remark)
+    return drawn.files[f"trace.{kind}"]
 
 
 def _export(problem: Problem, answers: list[Answer], kind: str) -> bytes:
@@ -105,6 +127,7 @@ def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
 MAKERS: dict[str, Callable[[Problem, list[Answer], str], str | bytes]] = {
     "csv": _records,
     "solution": _solution,
+    "trace": _trace,
     "export": _export,
     "plot": _plot,
 }

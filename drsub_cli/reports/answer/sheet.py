@@ -14,7 +14,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from drsub_cli.arrays import Reals
-from drsub_cli.reports.canvas import FONT, font_for, has
+from drsub_cli.reports.canvas import FONT, UNDATED, font_for, has
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#cbd2d9"
 SIZE = 9.0
@@ -30,7 +30,6 @@ _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "drsub",
 }
-_UNDATED: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 class Sheet:
@@ -74,7 +73,7 @@ class Sheet:
         # Type 42 keeps text searchable, but suits only TrueType, which another font may not be.
         matplotlib.rcParams["pdf.fonttype"] = 42 if len(self._fonts) == 1 else 3
         file = io.BytesIO()
-        self.figure.savefig(file, format=self._kind, metadata=_UNDATED[self._kind])
+        self.figure.savefig(file, format=self._kind, metadata=UNDATED[self._kind])
         return file.getvalue()
 
     def _can_write(self, mark: str) -> bool:

@@ -9,7 +9,7 @@ from drsub_cli.reports.canvas import load_matplotlib
 from drsub_cli.reports.sweep import latex, reference, rows
 from drsub_cli.reports.sweep.manifest import manifest
 from drsub_cli.reports.sweep.markdown import markdown
-from drsub_cli.reports.sweep.tables import Grid, grid
+from drsub_cli.reports.sweep.tables import Grid, grid, traces
 from drsub_cli.sweeps.axes import pick
 from drsub_cli.sweeps.plan import Plan
 from drsub_cli.sweeps.runner import Sweep
@@ -47,7 +47,7 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     files["table.tex"], remarks = latex.latex(tables), []
     if latex.needs_xelatex(files["table.tex"]):
         remarks.append("table.tex needs XeLaTeX for these names. Its first lines say how.")
-    if sweep.failures:
+    if sweep.failures or sweep.timed_out:
         files["failures.csv"] = rows.failures_csv(sweep)
     if plan.config.reference:
         comparisons = reference.compare(sweep)
@@ -58,8 +58,10 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     shown = [
         name for name in pictures if name != "budget" or pictures[name] is not grids["objective"]
     ]
+    curves = traces(sweep) if pictures else {}
+    drawn_too = ["trace"] if curves else []
     preface = filter(None, [_preface(plan), sweep.outdated, *remarks])
-    files["report.md"] = markdown(tables, list(preface), shown)
+    files["report.md"] = markdown(tables, list(preface), shown + drawn_too)
     files[MANIFEST] = manifest(sweep)
     for name in sorted(set(OUTPUTS) - files.keys()):
         try:
@@ -74,12 +76,14 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
             load_matplotlib()
             from drsub_cli.reports.sweep import plots
 
-            drawn = plots.figures(pictures)
+            drawn = plots.figures(pictures, curves)
             remarks[:0] = drawn.remarks
             yield from ((folder / name, data) for name, data in drawn.files.items())
 
     write_each(contents())
-    return Report(tables, remarks, runs, [*files, *(f"{name}.png" for name in pictures)])
+    return Report(
+        tables, remarks, runs, [*files, *(f"{name}.png" for name in [*pictures, *drawn_too])]
+    )
 
 
 def _is_classic(plan: Plan) -> bool:
@@ -114,12 +118,19 @@ def _preface(plan: Plan) -> str:
 
 
 def _lacking(sweep: Sweep) -> list[str]:
+    found = []
+    if sweep.timed_out:
+        found.append(
+            f"{len(sweep.timed_out):,} of the runs timed out, and failures.csv lists them. "
+            "They are tried again only under a longer timeout."
+        )
     if not (missing := sweep.missing):
-        return []
+        return found
     failed = len(sweep.failures.keys() - sweep.results.keys())
     return [
+        *found,
         f"The tables lack {missing} of {missing + len(sweep.results)} runs, of which "
-        f"{failed} failed. Run the sweep again to do them."
+        f"{failed} failed. Run the sweep again to do them.",
     ]
 
 

@@ -55,6 +55,7 @@ def manifest(sweep: Sweep) -> str:
             "done": len(sweep.results),
             "failed": len(sweep.failures),
             "missing": sweep.missing,
+            "timed_out": len(sweep.timed_out),
             "by_version": Counter(stored.version for stored in sweep.results.values()),
         },
         "versions": _versions(),

@@ -13,20 +13,24 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from drsub_cli.reports.canvas import FONT, font_for, has
+from drsub_cli.engine.trace import Moment
+from drsub_cli.reports.canvas import FONT, UNDATED, font_for, has
 from drsub_cli.reports.sweep import scales
-from drsub_cli.reports.sweep.tables import TITLES, Cell, Grid, Line
+from drsub_cli.reports.sweep.tables import TITLES, Cell, Grid, Line, in_blocks
 from drsub_cli.sweeps.axes import shown
 
 MOST_PANELS = 24
-_OKABE_ITO = ("#E69F00", "#56B4E9", "#000000", "#009E73", "#D55E00", "#0072B2", "#CC79A7")
+_OKABE_ITO = ("#E69F00", "#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
+_DARKEST = ("#000000", "#8c2d04", "#3f007d", "#00441b")
 _MARKERS = "osD^vP<X>h"
-_DASHES = ("-", "-", (0, (4, 3)), (0, (6, 2, 1, 2)), (0, (1, 1.5)), (0, (2, 3)))
+_DASHES = ("-", (0, (4, 3)), (0, (6, 2, 1, 2)), (0, (1, 1.5)), (0, (2, 3)))
 _BOUND = {"color": "0.78", "marker": "none", "linestyle": "-", "linewidth": 3.5, "zorder": 1.8}
-_SETTINGS = {"font.size": 9, "text.usetex": False, "savefig.dpi": 200}
+_SETTINGS = {"font.size": 9, "text.usetex": False, "savefig.dpi": 250}
+_HEIGHT = 2.5
 _MOST_MARKERS, _MOST_BARS = 12, 50
 
 Style = dict[str, Any]
+Traces = Mapping[Line, list[Moment]]
 
 
 @dataclass
@@ -35,88 +39,131 @@ class Drawn:
     remarks: list[str] = field(default_factory=list)
 
 
-def figures(grids: Mapping[str, Grid]) -> Drawn:
-    """Draw each grid as NAME.png and NAME.pdf."""
-    drawn, looks, pictures = Drawn(), styles(grids.values()), dict[int, dict[str, bytes]]()
-    fonts, has_all = _fonts(grids.values())
+def figures(
+    grids: Mapping[str, Grid], traces: Traces, kinds: Sequence[str] = ("png", "pdf")
+) -> Drawn:
+    """Draw each grid as NAME.KIND, and any traces as trace.KIND."""
+    lines = [*(line for grid in grids.values() for line in grid.lines), *traces]
+    drawn, looks, pictures = Drawn(), styles(lines), dict[int, dict[str, bytes]]()
+    fonts, has_all = _fonts(grids.values(), lines)
     # Type 42 keeps text searchable, but suits only TrueType, which another font may not be.
     settings: Any = _SETTINGS | {"font.family": fonts, "pdf.fonttype": 3 if fonts[1:] else 42}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of a glyph that the fonts lack, or an empty axis.
         for name, grid in grids.items():
             if id(grid) not in pictures:
-                pictures[id(grid)] = _saved(draw(grid, looks))
+                pictures[id(grid)] = _saved(draw(grid, looks), kinds)
             drawn.files |= {f"{name}.{kind}": data for kind, data in pictures[id(grid)].items()}
+        if traces:
+            saved = _saved(draw_traces(traces, looks), kinds)
+            drawn.files |= {f"trace.{kind}": data for kind, data in saved.items()}
     if not has_all:
         drawn.remarks.append(
             "No installed font has all the letters of the names, so the figures show boxes. "
             "Install one, such as Noto Sans CJK, or give another name or label."
         )
-    most = max(grids.values(), key=lambda grid: len(_panels(grid)))
-    if (count := len(_panels(most))) > MOST_PANELS:
+    count = max([len(in_blocks(traces)), *(len(_panels(grid)) for grid in grids.values())])
+    if count > MOST_PANELS:
         drawn.remarks.append(f"A figure shows the first {MOST_PANELS} of its {count} panels.")
     return drawn
 
 
-def _fonts(grids: Iterable[Grid]) -> tuple[list[str], bool]:
+def _fonts(grids: Iterable[Grid], lines: list[Line]) -> tuple[list[str], bool]:
     """Return the fonts that users' text needs, and whether they are enough."""
-    marks: set[str] = set()
+    marks = {mark for line in lines for mark in line.heading + line.label}
     for grid in grids:
         marks.update(grid.across.title, *map(shown, grid.columns))
-        marks.update(*(line.heading + line.label for line in grid.lines))
     needed = [font_for(mark) for mark in sorted(marks) if mark.isalpha() and not has(FONT, mark)]
     return list(dict.fromkeys([FONT, *filter(None, needed)])), None not in needed
 
 
-def styles(grids: Iterable[Grid]) -> dict[str, Style]:
+def styles(lines: Sequence[Line]) -> dict[str, Style]:
     """Give each label one look for all the figures.
 
-    Later lines are thinner and have smaller markers, so the ones that they cover still show.
+    A user's own methods get the darkest and thickest lines. Of the others, later ones are thinner
+    and have smaller markers, so the ones that they cover still show.
     """
-    lines = [line for grid in grids for line in grid.lines]
-    labels = list(dict.fromkeys(line.label for line in lines if not line.is_bound))
-    found = {line.label: _BOUND for line in lines if line.is_bound}
+    methods = {line.label: line.is_users for line in lines if not line.is_bound}
+    labels = sorted(methods, key=lambda label: not methods[label])
+    found, users = {line.label: _BOUND for line in lines if line.is_bound}, sum(methods.values())
     for index, label in enumerate(labels):
         size = 1 - index / max(len(labels) - 1, 4) if len(labels) > 1 else 0.4
         size *= min(1, (len(labels) + 2) / 8)
+        colours, place = (_DARKEST, index) if methods[label] else (_OKABE_ITO, index - users)
         found[label] = {
-            "color": _OKABE_ITO[index % len(_OKABE_ITO)],
+            "color": colours[place % len(colours)],
             "marker": _MARKERS[index % len(_MARKERS)],
             "linestyle": _DASHES[index % len(_DASHES)],
-            "linewidth": 1.1 + 1.6 * size**3,
-            "markersize": 3.5 + 7 * size**1.5,
+            "linewidth": 2.2 if methods[label] else 1.1 + (0.5 if users else 1.1) * size**2,
+            "markersize": 3.5 + 5 * size**1.5,
             "markerfacecolor": "none",
         }
     return found
 
 
 def draw(grid: Grid, looks: Mapping[str, Style]) -> Figure:
-    panels = _panels(grid)[:MOST_PANELS]
-    columns, as_bars = _columns(panels), len(grid.columns) == 1
-    rows = math.ceil(len(panels) / columns)
-    names = {line.label: line for panel in panels for line in panel}
-    height = 1.0 + 0.24 * max(map(len, panels)) if as_bars else 2.7
-    figure = Figure((max(5.2, 3.1 * columns + as_bars), height * rows + 0.2), layout="constrained")
-    for place, panel in enumerate(panels):
-        axes = figure.add_subplot(rows, columns, place + 1)
-        is_mixed = panel[0].heading != panel[-1].heading
+    panels, as_bars = _panels(grid)[:MOST_PANELS], len(grid.columns) == 1
+    height = 1.0 + 0.24 * max(map(len, panels)) if as_bars else _HEIGHT
+    figure, frames = _frames(panels, height, 1.0 if as_bars else 0.0)
+    for axes, panel in zip(frames, panels, strict=True):
+        is_mixed, is_first = panel[0].heading != panel[-1].heading, _is_first(axes)
         if as_bars:
             _bars(axes, grid, panel, looks, is_mixed)
-            axes.tick_params(labelleft=is_mixed or place % columns == 0)
+            axes.tick_params(labelleft=is_mixed or is_first)
         else:
             _curves(axes, grid, panel, looks)
-            axes.yaxis.label.set_visible(place % columns == 0)
+            axes.yaxis.label.set_visible(is_first)
         column = [f"{grid.across.name} = {shown(grid.columns[0])}"] if as_bars else []
         if is_mixed:
             title = ", ".join([_name(panel[0]), *column])
         else:
-            title = _title(panel[0].graph, column + panel[0].conditions, 30 if columns > 1 else 54)
-        axes.set_title(title, parse_math=is_mixed and panel[0].is_ours, size=10)
+            title = _title(panel[0].graph, column + panel[0].conditions)
+        axes.set_title(title, parse_math=is_mixed and panel[0].is_ours, size=9)
+    if not as_bars:
+        named = {line.label: line for panel in panels for line in panel}.values()
+        _legend(figure, {line: _look(looks, line, grid) for line in named})
+    if grid.footnotes:
+        text = "\n".join(
+            textwrap.fill(each, int(17 * figure.get_figwidth())) for each in grid.footnotes
+        )
+        figure.suptitle(text, size=7)
+    return figure
+
+
+def draw_traces(traces: Traces, looks: Mapping[str, Style]) -> Figure:
+    """Value against calls. A marker shows where each run ended."""
+    panels = in_blocks(traces)[:MOST_PANELS]
+    figure, frames = _frames(panels, _HEIGHT, 0.0)
+    for axes, panel in zip(frames, panels, strict=True):
+        moments = [moment for line in panel for moment in traces[line]]
+        scales.of_calls(axes, [moment.oracle_calls for moment in moments])
+        scales.of_measure(axes, "y", [moment.value for moment in moments], is_logarithmic=False)
+        for line in panel:
+            calls, _, values = zip(*traces[line], strict=True)
+            axes.plot(calls, values, **looks[line.label], markevery=[-1])
+        axes.set(xlabel=TITLES["oracle_calls"], ylabel=TITLES["value"] if _is_first(axes) else "")
+        axes.set_title(_title(panel[0].graph, panel[0].conditions), parse_math=False, size=9)
+        axes.grid(color="0.9", linewidth=0.6)
+    named = {line.label: line for panel in panels for line in panel}.values()
+    _legend(figure, {line: looks[line.label] for line in named})
+    return figure
+
+
+def _frames(panels: list[list[Line]], height: float, margin: float) -> tuple[Figure, list[Axes]]:
+    """One panel is as wide as a journal's column, so its text keeps its size there."""
+    columns = _columns(panels)
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure((0.4 + 3.1 * columns + margin, height * rows + 0.2), layout="constrained")
+    frames = [figure.add_subplot(rows, columns, place + 1) for place in range(len(panels))]
+    for axes in frames:
         axes.spines[["top", "right"]].set_visible(False)
         axes.set_axisbelow(True)
-    if not as_bars:
-        _legend(figure, list(names.values()), looks, grid)
-    return figure
+    return figure, frames
+
+
+def _is_first(axes: Axes) -> bool:
+    place = axes.get_subplotspec()
+    return place is None or place.is_first_col()
 
 
 def _panels(grid: Grid) -> list[list[Line]]:
@@ -152,6 +199,9 @@ def _curves(axes: Axes, grid: Grid, panel: list[Line], looks: Mapping[str, Style
             axes.fill_between(xs, low, high, color=style["color"], alpha=alpha, linewidth=0)
         elif low != high:
             axes.vlines(xs, low, high, color=style["color"], linewidth=1)
+        for at, x, mean in zip(found, xs, means, strict=True):
+            if mark := grid.marks.get((line, at)):
+                axes.annotate(mark, (x, mean), (3, 3), textcoords="offset points", size=7)
         axes.plot(xs, means, **style, markevery=math.ceil(len(xs) / _MOST_MARKERS) or None)
     scales.of_columns(axes, grid.columns, is_numeric)
     axes.set_xlabel(grid.across.title, parse_math=False)
@@ -179,8 +229,17 @@ def _bars(
     axes.hlines(list(found), low, high, color="0.45", linewidth=1.2)
     for row, mean, end in zip(found, means, high, strict=True):
         text = f"{mean:.2g}" if grid.measure == "seconds" else grid.write(mean)
+        text += grid.marks.get((panel[row], grid.columns[0]), "")
         beside: Any = {"textcoords": "offset points", "va": "center", "size": 8}
         axes.annotate(text, (max(end, 0), row), (3, 0), **beside)
+    for row, line in enumerate(panel):
+        if row not in found:
+            axes.annotate(
+                grid.marks.get((line, grid.columns[0]), ""),
+                (0.01, row),
+                xycoords=("axes fraction", "data"),
+                va="center",
+            )
     names = [line.heading if by_heading else _name(line) for line in panel]
     axes.set_yticks(range(len(panel)), names)
     for tick, line in zip(axes.get_yticklabels(), panel, strict=True):
@@ -205,19 +264,21 @@ def _measure_axis(axes: Axes, name: str, grid: Grid, cells: Sequence[Cell]) -> N
     scales.of_measure(axes, name, ends, is_logarithmic=scales.spans_decades(grid))
 
 
-def _legend(figure: Figure, lines: list[Line], looks: Mapping[str, Style], grid: Grid) -> None:
-    inches = 0.66 + 0.062 * max(len(line.label) for line in lines)
+def _legend(figure: Figure, looks: Mapping[Line, Style]) -> None:
+    lines = list(looks)
+    inches = 0.5 + 0.056 * max(len(line.label) for line in lines)
     rows = math.ceil(len(lines) / max(1, figure.get_figwidth() // inches))
     figure.set_figheight(figure.get_figheight() + 0.2 * rows + 0.1)
     below: Any = "outside lower center"
     legend = figure.legend(
-        [Line2D([], [], **_look(looks, line, grid)) for line in lines],
+        [Line2D([], [], **looks[line]) for line in lines],
         ["–"] * len(lines),  # matplotlib may drop a label that starts with an underscore.
         loc=below,
         ncols=math.ceil(len(lines) / rows),
         frameon=False,
-        handlelength=3.2 if grid.across.is_numeric else 1.5,
-        columnspacing=1.4,
+        handlelength=2.8,
+        columnspacing=1,
+        fontsize=8,
     )
     for text, line in zip(legend.get_texts(), lines, strict=True):
         text.set(text=_name(line), parse_math=line.is_ours)
@@ -228,16 +289,16 @@ def _name(line: Line) -> str:
     return head + (subscript and rf"$_\mathregular{{{subscript}}}$") + tail
 
 
-def _title(graph: str, conditions: list[str], width: int) -> str:
+def _title(graph: str, conditions: list[str], width: int = 34) -> str:
     """The graph has a line of its own, and no NAME = VALUE is broken."""
     whole = ", ".join(each.replace(" = ", "\u00a0=\u00a0") for each in conditions)
     return "\n".join([*textwrap.wrap(graph, width), *textwrap.wrap(whole, width)])
 
 
-def _saved(figure: Figure) -> dict[str, bytes]:
+def _saved(figure: Figure, kinds: Sequence[str]) -> dict[str, bytes]:
     files = {}
-    for kind, stamp in (("png", {}), ("pdf", {"CreationDate": None})):
-        figure.savefig(content := io.BytesIO(), format=kind, metadata=stamp)
+    for kind in kinds:
+        figure.savefig(content := io.BytesIO(), format=kind, metadata=UNDATED[kind])
         files[kind] = content.getvalue()
         figure.set_layout_engine("none")  # Laying out is the slow part, and is done.
     return files

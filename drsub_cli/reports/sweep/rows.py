@@ -36,6 +36,8 @@ def runs_csv(sweep: Sweep) -> str:
 
 
 def failures_csv(sweep: Sweep) -> str:
+    reasons = {key: f"timed out after {limit:g} s." for key, limit in sweep.timed_out.items()}
+    reasons |= sweep.failures
     rows = [
         [
             sweep.plan.problems[job.problem].facts.graph,
@@ -44,7 +46,7 @@ def failures_csv(sweep: Sweep) -> str:
             *(job.run.seed, job.repeat, error, job.key, sweep.plan.describe(job)),
         ]
         for job in sweep.plan.jobs
-        if (error := sweep.failures.get(job.key))
+        if (error := reasons.get(job.key))
     ]
     header = ["graph", "algorithm", "B", "epsilon", "sweeps", "total", "seed", "repeat", "error"]
     return csv_text([*header, "key", "run"], rows)

@@ -12,6 +12,9 @@ from matplotlib.axes import Axes
 from drsub_cli.reports.sweep.tables import Grid
 from drsub_cli.sweeps.axes import shown
 
+_LETTERS = 26
+"""The digits that fit between the first and the last tick."""
+
 
 def of_measure(axes: Axes, name: str, numbers: Sequence[float], *, is_logarithmic: bool) -> None:
     if any(numbers) and is_logarithmic:
@@ -39,25 +42,46 @@ def spans_decades(grid: Grid) -> bool:
 
 
 def of_columns(axes: Axes, columns: Sequence[Any], is_numeric: bool) -> None:
-    """Choose the scale on which the columns stand more evenly."""
+    """Choose the scale on which the columns stand more evenly. Label them if there is room."""
     if not is_numeric:
-        width = max(8, 44 // len(columns))
-        names = [textwrap.fill(shown(column), width) for column in columns]
-        axes.set_xticks(range(len(columns)), names, parse_math=False)
+        names = [
+            textwrap.fill(shown(column), max(8, _LETTERS // len(columns))) for column in columns
+        ]
+        is_crowded = not _fit(range(len(names)), names)
+        slant: Any = {"rotation": 90} if is_crowded else {}
+        names = [textwrap.fill(shown(column), 40) for column in columns] if is_crowded else names
+        axes.set_xticks(range(len(columns)), names, parse_math=False, **slant)
         axes.set_xlim(-0.5, len(columns) - 0.5)
         return
-    positive = [column for column in columns if column > 0]
+    positive, names = [column for column in columns if column > 0], list(map(shown, columns))
     spans_a_decade = columns[0] >= 0 and positive[-1] >= 9.99 * positive[0]
-    if spans_a_decade and _widest(list(map(math.log, positive))) <= _widest(positive):
+    logarithms = list(map(math.log, positive))
+    if spans_a_decade and _widest(logarithms) <= _widest(positive):
         _logarithmic(axes, "x", columns)
-        if len(columns) <= 5 and _are_short(positive) and not _are_decades(positive):
-            axes.set_xticks(columns, map(shown, columns))
-    elif len(columns) <= 6 and _widest(columns) < 2 / len(columns) + 1e-9:
-        axes.set_xticks(columns, map(shown, columns))
+        if positive == columns and max(columns) < 1e5 and _fit(logarithms, names):
+            axes.set_xticks(columns, names)
+    elif _fit(columns, names):
+        axes.set_xticks(columns, names)
     else:
         whole = all(isinstance(column, int) for column in columns)
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]))
-        axes.ticklabel_format(axis="x", useMathText=True, scilimits=(-3, 5))
+        bins = max(1, min(5, _LETTERS // (max(map(len, names)) + 4)))
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(bins, integer=whole, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter(lambda number, _: f"{number:,.12g}")
+
+
+def of_calls(axes: Axes, calls: Sequence[int]) -> None:
+    if max(calls) >= 30 * max(min(calls), 1):
+        _logarithmic(axes, "x", calls)
+    else:
+        of_measure(axes, "x", calls, is_logarithmic=False)
+
+
+def _fit(places: Sequence[float], names: Sequence[str]) -> bool:
+    """Say whether these labels stay apart on the narrowest axis that a figure has."""
+    widths = [max(map(len, name.splitlines()), default=0) + 1 for name in names]
+    scale = _LETTERS / (places[-1] - places[0] or 1)
+    gaps = ((b - a) * scale for a, b in pairwise(places))
+    return all(gap >= (u + v) / 2 for gap, (u, v) in zip(gaps, pairwise(widths), strict=True))
 
 
 def _widest(numbers: Sequence[float]) -> float:
@@ -71,26 +95,21 @@ def _logarithmic(axes: Axes, name: str, numbers: Sequence[float]) -> None:
     least = min(number for number in numbers if number > 0)
     if min(numbers) <= 0:
         scale("symlog", linthresh=10.0 ** math.floor(math.log10(least)))
-        axis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
+        axis.get_major_locator().set_params(numticks=5)  # type: ignore[call-arg]
     elif name == "y" and max(numbers) < 100 * least:
         scale("log")
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter("{x:g}" if _are_short([least, max(numbers)]) else _power)
     else:
         scale("log")
-        axis.set_major_locator(ticker.LogLocator(numticks=9))
+        axis.set_major_locator(ticker.LogLocator(numticks=6 if name == "x" else 9))
+    axis.set_major_formatter(_tick)
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def _are_short(numbers: Sequence[float]) -> bool:
-    return min(numbers) >= 2e-4 and max(numbers) < 1e5
-
-
-def _are_decades(numbers: Sequence[float]) -> bool:
-    return all(math.log10(number).is_integer() for number in numbers)
-
-
-def _power(number: float, _: object) -> str:
+def _tick(number: float, _: object) -> str:
+    """100 and 1,000 are written so, and only longer numbers as powers of ten."""
+    if number == 0 or 1e-3 <= abs(number) < 1e4:
+        return f"{number:,.6g}"
     digits, _, power = f"{number:.2e}".partition("e")
     factor = "" if float(digits) == 1 else rf"{float(digits):g}{{\times}}"
     return rf"$\mathregular{{{factor}10^{{{int(power)}}}}}$"

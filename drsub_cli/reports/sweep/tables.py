@@ -2,10 +2,13 @@
 
 import re
 import statistics
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
+from drsub_cli.engine.trace import Moment
 from drsub_cli.files import csv_text
+from drsub_cli.solving.method import labelled
 from drsub_cli.sweeps import axes
 from drsub_cli.sweeps.axes import Axis, Value
 from drsub_cli.sweeps.runner import Sweep
@@ -28,6 +31,8 @@ class Line(NamedTuple):
     is_bound: bool = False
     is_ours: bool = False
     """Whether the label is a built-in one, and so no user's text."""
+    is_users: bool = False
+    """Whether the method is the user's own."""
 
     @property
     def heading(self) -> str:
@@ -42,6 +47,14 @@ class Line(NamedTuple):
         """Split the label around its subscript: the 0.5 of Fast-DG_0.5."""
         found = re.fullmatch(r"([^_ ]+)_(\S+)(.*)", self.label) if self.is_ours else None
         return (found[1], found[2], found[3]) if found else (self.label, "", "")
+
+
+def in_blocks(lines: Iterable[Line]) -> list[list[Line]]:
+    """Group the lines that can be compared. Those of a block have one heading."""
+    blocks: dict[object, list[Line]] = {}
+    for line in sorted(lines, key=lambda line: line.is_bound):
+        blocks.setdefault((line.graph, line.held), []).append(line)
+    return list(blocks.values())
 
 
 class Cell(NamedTuple):
@@ -91,11 +104,7 @@ class Grid:
         return [f"{mark} {text}" for mark, text in FOOTNOTES.items() if mark in used]
 
     def blocks(self) -> list[list[Line]]:
-        """Group the lines that can be compared. Those of a block have one heading."""
-        blocks: dict[object, list[Line]] = {}
-        for line in sorted(self.lines, key=lambda line: line.is_bound):
-            blocks.setdefault((line.graph, line.held), []).append(line)
-        return list(blocks.values())
+        return in_blocks(self.lines)
 
     def written(self, block: list[Line]) -> dict[Line, list[Written]]:
         """The best is judged as written, so cells that look equal are both marked."""
@@ -174,7 +183,9 @@ def _samples(
         at = place.pop(across.name, at)
         instance = tuple(place.pop(axis.name) for axis in plan.averaged if axis.name in place)
         family = plan.problems[job.problem].family
-        line = Line(family, tuple(place.items()), label, job.is_bound, is_ours)
+        line = Line(
+            family, tuple(place.items()), label, job.is_bound, is_ours, bool(job.run.method.source)
+        )
         cells = samples.setdefault(line, {})
         measured = sweep.measured(job)
         number = measured.get("upper_bound" if job.is_bound else measure)
@@ -183,7 +194,9 @@ def _samples(
         for column in across.values if at is None or at not in across.values else [at]:
             if number is not None:
                 cells.setdefault(column, {}).setdefault(instance, []).append(float(number))
-            if is_unproven and measure == "value":
+            if job.key in sweep.timed_out and number is None:
+                marks[line, column] = TIMED_OUT
+            elif is_unproven and measure == "value":
                 marks.setdefault((line, column), UNPROVEN)
     return samples, marks
 
@@ -200,3 +213,21 @@ def _cell(numbers: list[float]) -> Cell:
     if len(numbers) == 1:
         return Cell(numbers[0])
     return Cell(statistics.mean(numbers), statistics.stdev(numbers), (min(numbers), max(numbers)))
+
+
+def traces(sweep: Sweep) -> dict[Line, list[Moment]]:
+    """Return each method's trace on each problem: of its first repeat, on the first instance."""
+    plan, found = sweep.plan, dict[Line, list[Moment]]()
+    ours = {
+        method.label
+        for method, plain in zip(labelled(plan.methods), plan.methods, strict=True)
+        if plain.has_our_label
+    }
+    for job in plan.jobs if plan.config.trace else ():
+        method, averaged = job.run.method, [axis.name for axis in plan.averaged]
+        held = tuple(item for item in plan.place(job).items() if item[0] not in averaged)
+        family = plan.problems[job.problem].family
+        line = Line(family, held, method.label, False, method.label in ours, bool(method.source))
+        if job.key in sweep.results and not job.is_bound and line not in found:
+            found[line] = sweep.store.trace(job)
+    return found

@@ -175,13 +175,15 @@ def _attempt(
         return Failed(f"its worker has drsub {__version__}. Install {version} there.")
     jobs, inbox = get_worker().state.tasks, queue.SimpleQueue[News]()
     order = order._replace(place=pickle.loads(files).unpack(get_worker().local_directory))
-    worker, news = _idle.take(sweep), None
+    worker, news = _idle.take(sweep) or Worker(is_timed=bool(order.timeout)), None
     worker.start(problem, lambda: parcel, order, inbox.put)
     while not isinstance(news, Done | Failed):
         if key in jobs and jobs[key].state == "cancelled":
             worker.end()
         with suppress(queue.Empty):
             news = inbox.get(timeout=POLL_SECONDS)
+    if isinstance(news, Failed) and news.timeout:
+        return news
     if isinstance(news, Failed) and news.died:
         raise DrsubError(news.reason)  # So that Dask tries it again.
     _idle.give(sweep, worker)
@@ -195,14 +197,14 @@ class _Idle:
         self._lock = threading.Lock()
         self._workers: dict[Worker, tuple[str, threading.Timer]] = {}
 
-    def take(self, sweep: str) -> Worker:
+    def take(self, sweep: str) -> Worker | None:
         with self._lock:
             for worker, (owner, timer) in self._workers.items():
                 if owner == sweep:
                     timer.cancel()
                     del self._workers[worker]
                     return worker
-        return Worker()
+        return None
 
     def give(self, sweep: str, worker: Worker) -> None:
         timer = threading.Timer(_IDLE_SECONDS, self._dismiss, [worker])

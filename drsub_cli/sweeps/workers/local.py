@@ -31,7 +31,7 @@ def local(
     try:
         while (waiting or busy) and not stop.is_set():
             while waiting and len(busy) < parallel and not stop.is_set():
-                employ(Worker())
+                employ(Worker(is_timed=bool(plan.config.timeout)))
             try:
                 worker, news = inbox.get(timeout=POLL_SECONDS)
             except queue.Empty:

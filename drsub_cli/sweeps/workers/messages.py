@@ -9,6 +9,8 @@ class Order(NamedTuple):
     run: bytes
     """Pickled, so that reading an order imports nothing."""
     wants_solution: bool
+    wants_trace: bool = False
+    timeout: float | None = None
     place: tuple[str, str | None] | None = None
     """On a cluster: the sweep's working folder, and the mirror that holds users' files, if any."""
 
@@ -21,13 +23,22 @@ class Done(NamedTuple):
     measured: dict[str, Any]
     solution: bytes | None = None
     """x, as gzipped CSV."""
+    trace: bytes | None = None
     files: Read | None = None
 
 
 class Failed(NamedTuple):
     reason: str
     died: bool = False
+    timeout: float | None = None
+    """The seconds after which it was stopped, if it was."""
     files: Read | None = None
+
+
+class Clock(NamedTuple):
+    """A timeout's clock starts with the run, and stands still while numba compiles."""
+
+    is_running: bool
 
 
 News = float | str | Done | Failed

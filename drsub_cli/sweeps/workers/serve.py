@@ -9,13 +9,13 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from typing import IO, TYPE_CHECKING
 
 from drsub_cli.errors import notes_to, one_line
-from drsub_cli.files import csv_text
-from drsub_cli.sweeps.workers.messages import GREETING, Done, Failed, News, Order
+from drsub_cli.files import Table, csv_text
+from drsub_cli.sweeps.workers.messages import GREETING, Clock, Done, Failed, News, Order
 from drsub_cli.usercode.source import Source, work_in
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def serve() -> None:
         except OSError:
             os._exit(1)
 
-    def tell(news: News) -> None:
+    def tell(news: News | Clock) -> None:
         sys.stdout.flush()
         send(pickle.dumps(news))
 
@@ -66,7 +66,7 @@ def _listen(source: IO[bytes], keep: Callable[[tuple[bytes | None, Order]], None
 class Bench:
     """Does runs on one problem at a time."""
 
-    def __init__(self, tell: Callable[[News], None]) -> None:
+    def __init__(self, tell: Callable[[News | Clock], None]) -> None:
         self._tell, self._told = tell, time.monotonic()
         self._parcel = b""
         self._problem: Problem | None = None
@@ -87,22 +87,44 @@ class Bench:
                 self._problem, self._parcel = unpack(self._parcel), b""
             run = pickle.loads(order.run)
             sources = run.sources(self._problem.model)
-            outcome: Done | Failed = self._done(self._problem, run, order.wants_solution)
+            outcome: Done | Failed = self._done(self._problem, run, order)
         except Exception as error:
             outcome = Failed(one_line(error))
         return outcome._replace(files={source.kind: source.files() for source in sources})
 
-    def _done(self, problem: "Problem", run: "Run", wants_solution: bool) -> Done:
+    def _done(self, problem: "Problem", run: "Run", order: Order) -> Done:
+        from drsub_cli.engine.trace import Moment
         from drsub_cli.problems.records import units_table
         from drsub_cli.problems.runs import perform
 
-        measured, x = perform(problem, run, self._progress)
-        if x is None or not wants_solution:
-            return Done(measured)
-        text = csv_text(*units_table(problem, {"units": x})).encode(errors="backslashreplace")
-        return Done(measured, gzip.compress(text, compresslevel=4, mtime=0))
+        with self._timed(problem) if order.timeout else nullcontext():
+            measured, x, trace = perform(problem, run, self._progress, traced=order.wants_trace)
+        done = Done(measured)
+        if x is not None and order.wants_solution:
+            done = done._replace(solution=_packed(units_table(problem, {"units": x})))
+        if trace:
+            rows = ([run.method.label, *moment] for moment in trace)
+            done = done._replace(trace=_packed((["label", *Moment._fields], rows)))
+        return done
+
+    @contextmanager
+    def _timed(self, problem: "Problem") -> Iterator[None]:
+        from drsub_cli.jit.cache import while_compiling
+
+        if not problem.model.source:
+            problem.fresh_objective()  # Ours is built once, for all the runs.
+        self._tell(Clock(is_running=True))
+        try:
+            with while_compiling(lambda is_on: self._tell(Clock(is_running=not is_on))):
+                yield
+        finally:
+            self._tell(Clock(is_running=False))
 
     def _progress(self, share: float) -> None:
         if time.monotonic() - self._told > _QUIET_SECONDS:
             self._told = time.monotonic()
             self._tell(float(share))
+
+
+def _packed(table: Table) -> bytes:
+    return gzip.compress(csv_text(*table).encode(errors="backslashreplace"), 4, mtime=0)
