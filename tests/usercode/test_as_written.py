@@ -19,7 +19,7 @@ import pytest
 from numba.extending import overload
 
 from drsub_cli import Revenue, maximize, rule
-from drsub_cli.jit import Kernel, cache
+from drsub_cli.jit import Kernel, machine
 from drsub_cli.jit.frozen import frozen, is_lasting
 from drsub_cli.usercode.source import Source
 from tests.conftest import ROOT
@@ -141,7 +141,7 @@ def test_what_cannot_be_read_is_not_kept_on_disk():
 
 @pytest.mark.slow
 def test_nor_is_what_a_users_overload_reaches(monkeypatch):
-    monkeypatch.setattr(cache, "_undigested", [])
+    monkeypatch.setattr(machine, "_undigested", [])
     monkeypatch.setattr(numba.config, "CACHE_DIR", "kept")
     overload(os.getpid)(lambda: lambda: 7)
     assert Kernel(lambda: os.getpid())() == 7

@@ -109,7 +109,7 @@ class Bench:
 
     @contextmanager
     def _timed(self, problem: "Problem") -> Iterator[None]:
-        from drsub_cli.jit.cache import while_compiling
+        from drsub_cli.jit.machine import while_compiling
 
         if not problem.model.source:
             problem.fresh_objective()  # Ours is built once, for all the runs.
