@@ -1,4 +1,4 @@
-"""What 0.1.0 offered. The files in `released/` were recorded from it, and never change."""
+"""What releases offered. The files in `released/` were recorded from them, and never change."""
 
 import inspect
 import json
@@ -13,7 +13,7 @@ from drsub_cli.cli.main import drsub as commands
 from tests.helpers import read_csv, write
 
 FOLDER = Path(__file__).with_name("released")
-SURFACE = json.loads((FOLDER / "surface.json").read_text())
+SURFACES = [json.loads((FOLDER / f"surface{v}.json").read_text()) for v in ("", "-0.2.0")]
 SWEEPS = json.loads((FOLDER / "sweeps.json").read_text())
 FIELDS = [
     *("graph", "vertices", "edges", "objective", "p", "weights", "self_weight", "cost"),
@@ -22,19 +22,23 @@ FIELDS = [
 ]
 
 
+def released(part):
+    return [item for surface in SURFACES for item in surface[part].items()]
+
+
 def test_the_public_names_stay():
-    assert set(SURFACE["names"]) <= set(drsub_cli.__all__)
+    assert all(set(surface["names"]) <= set(drsub_cli.__all__) for surface in SURFACES)
 
 
-@pytest.mark.parametrize("name", SURFACE["signatures"])
-def test_a_signature_only_gains_optional_keywords(name):
+@pytest.mark.parametrize(("name", "signature"), released("signatures"))
+def test_a_signature_only_gains_optional_keywords(name, signature):
     now = {
         f"{each.kind.name.lower()} {each.name}"
         + ("" if each.default is each.empty else f"={each.default!r}"): each
         for each in inspect.signature(getattr(drsub_cli, name)).parameters.values()
     }
     # None lets each algorithm have its own default. That of fast-dg is pinned by its answers.
-    then = [text.replace("epsilon=0.5", "epsilon=None") for text in SURFACE["signatures"][name]]
+    then = [text.replace("epsilon=0.5", "epsilon=None") for text in signature]
     assert [text for text in now if text in then] == then
     for added in (each for text, each in now.items() if text not in then):
         assert added.kind == added.VAR_KEYWORD or (
@@ -42,13 +46,13 @@ def test_a_signature_only_gains_optional_keywords(name):
         )
 
 
-@pytest.mark.parametrize("name", SURFACE["options"])
-def test_a_command_keeps_its_options(name):
+@pytest.mark.parametrize(("name", "options"), released("options"))
+def test_a_command_keeps_its_options(name, options):
     command = commands
     for word in name.split():
         command = command.commands[word]
     flags = {flag for each in command.params for flag in each.opts + each.secondary_opts}
-    assert set(SURFACE["options"][name]) <= flags
+    assert set(options) <= flags
 
 
 @pytest.mark.slow
@@ -59,6 +63,8 @@ def test_new_fields_come_after_the_old(drsub):
     assert (plain["value"], plain["oracle_calls"]) == (pytest.approx(43.03074968109721), 1994)
     assert drsub("run karate --bound --csv r.csv").status == 0
     assert list(read_csv("r.csv")[0])[: len(FIELDS) + 2] == [*FIELDS, "upper_bound", "gap"]
+    record, _ = drsub("run karate -B 9 --total 9 -a sg -a greedy --bound --json").records
+    assert list(record)[: len(SURFACES[1]["fields"])] == SURFACES[1]["fields"]
 
 
 @cache
