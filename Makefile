@@ -16,6 +16,7 @@ reproduce: .venv/has-drsub ## Redo the paper's Table 1 and Figure 1, into result
 	$(BIN)/drsub sweep configs/table1.toml --stand-ins
 
 test: .venv/has-test ## Run the tests
+	@$(BIN)/python -m compileall -q drsub_cli
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 test-quick: .venv/has-test ## Run the tests that are not marked slow, in under a minute

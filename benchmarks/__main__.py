@@ -22,6 +22,7 @@ BENCHMARKS = {
     "unequal": bounds.unequal,
     "small": small.small,
     "start": commands.start,
+    "first": commands.first,
     "large": commands.large,
     "scaling": commands.scaling,
     "sweeps": sweeps.sweeps,
@@ -42,7 +43,7 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    os.environ["DRSUB_OFFLINE"] = "1"
+    os.environ.update(DRSUB_OFFLINE="1", DRSUB_COMPILE="always")
     try:
         main(sys.argv[1:])
     except DrsubError as error:

@@ -101,6 +101,10 @@ def choice(value: object, name: str, choices: Sequence[str]) -> str:
     return word
 
 
+def route(value: object, name: str) -> str:
+    return choice(value, name, ("auto", "always", "never"))
+
+
 def power_of_ten(number: Amount) -> str:
     """Write 1000000 as 10^6, and any other number in full. So too 100 and 1,000."""
     digits = str(number)

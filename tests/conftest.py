@@ -38,6 +38,7 @@ def _isolated(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("DRSUB_OFFLINE", "1")
     monkeypatch.setenv("DRSUB_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("DRSUB_COMPILE", "always")  # The route would depend on the tests before.
     for name in ("DRSUB_DATA", "DRSUB_MIRROR", "FORCE_COLOR", "NO_COLOR"):
         monkeypatch.delenv(name, raising=False)
 
@@ -87,3 +88,9 @@ def drsub(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def plainly(monkeypatch):
+    """Spare a test on small problems the compiling of code that no other test needs."""
+    monkeypatch.setenv("DRSUB_COMPILE", "never")

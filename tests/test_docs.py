@@ -12,6 +12,7 @@ from tests.conftest import ROOT
 from tests.helpers import write
 
 PAGES = ["README.md", "data/README.md", *sorted(f"docs/{p.name}" for p in ROOT.glob("docs/*.md"))]
+SECONDS = re.compile(r"(?<=\d) +\d+\.\d{3}\*? (?= )|\* Plain Python.*")
 
 
 def blocks(page):
@@ -24,6 +25,7 @@ def test_examples_run(page, drsub, request, monkeypatch):
     for folder in ("configs", "data", "examples"):
         shutil.copytree(ROOT / folder, folder)
     monkeypatch.setattr(sys, "path", [str(Path.cwd()), *sys.path])
+    monkeypatch.setenv("DRSUB_COMPILE", "never" if "walkthrough" in page else "auto")
     targets = re.findall(r"(?m)^([a-z-]+):", (ROOT / "Makefile").read_text())
     for kind, text in blocks(page):
         if kind == "python" and (file := re.match(r"# (\w+\.py)\n", text)):
@@ -44,9 +46,7 @@ def test_examples_run(page, drsub, request, monkeypatch):
             assert status == 0, err
             if kind == "console":  # It is real, but for the seconds, and up to an ellipsis.
                 start, cut, _ = text.partition("\n")[2].partition("…")
-                shown, printed = (
-                    re.sub(r"(?<=\d) +\d+\.\d{3} (?= )", " ", t).split() for t in (start, out)
-                )
+                shown, printed = (SECONDS.sub(" ", text).split() for text in (start, out))
                 assert printed[: len(shown) if cut else None] == shown
 
 

@@ -15,6 +15,7 @@ from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
+from drsub_cli.jit import route
 from drsub_cli.objectives.claims import alteration
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.shifted import above
@@ -36,11 +37,10 @@ def exact(task: Task, *, time_limit: Seconds = 60.0) -> Units:
     model = formulation(task.objective, task.limits)
     with task.stage(0.0, 0.0):
         x = improved(task, starts(task))
-    left = time_limit - task.seconds
     if model and model.size <= MOST_VARIABLES:
-        x, bound, is_optimal = _solved(task, model, x, left)
+        x, bound, is_optimal = _solved(task, model, x, time_limit)
     else:
-        x, bound, is_optimal = _tried(task, x, left)
+        x, bound, is_optimal = _tried(task, x, time_limit)
     task.proof = bound, is_optimal
     return x
 
@@ -95,6 +95,8 @@ def _tried(task: Task, x: Units, seconds: float) -> tuple[Units, float | None, b
     if alteration(task.objective):  # Its gains need not be those of its values.
         walker = Task(Remembered(task.value, task.size), task.limits, task.rng, task.progress)
     best, is_whole = best_point(walker, count, seconds)
+    if not is_whole:
+        route.current().compile()  # Machine code would have tried more in the time.
     value, best_value = task.value(x), task.value(best)
     if best_value > value + 1e-13 * abs(value):
         x, value = best, best_value

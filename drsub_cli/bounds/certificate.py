@@ -3,7 +3,8 @@
 import math
 
 import numpy as np
-from scipy import linalg, sparse
+import scipy  # It imports linalg when that is first used.
+from scipy import sparse
 
 from drsub_cli.arrays import Matrix, Reals
 from drsub_cli.bounds.budgets import ROUNDING
@@ -37,10 +38,10 @@ def least_eigenvalue(matrix: Matrix, rng: np.random.Generator, progress: Progres
     gershgorin = float((diagonal - radii).min())
     try:
         if len(diagonal) <= _DENSE_SIZE:
-            estimate = float(linalg.eigvalsh(matrix.toarray())[0])
+            estimate = float(scipy.linalg.eigvalsh(matrix.toarray())[0])
         else:
             estimate = _lanczos(matrix, rng, progress)
-    except linalg.LinAlgError:
+    except np.linalg.LinAlgError:
         estimate = gershgorin
     return max(gershgorin, estimate) - ROUNDING * float((np.abs(diagonal) + radii).max())
 
@@ -68,11 +69,11 @@ def _lanczos(matrix: Matrix, rng: np.random.Generator, progress: Progress) -> fl
         following -= main[-1] * vector
         previous = vector
         progress((step + 1) / steps)
-    ritz = linalg.eigvalsh_tridiagonal(main, beside[1:])
+    ritz = scipy.linalg.eigvalsh_tridiagonal(main, beside[1:])
     half = (len(main) + 1) // 2
     margin = _LANCZOS_ERROR * (ritz[-1] - ritz[0]) / (1 - 2 * _LANCZOS_ERROR)
     # Half the steps promise four times the error. Anything worse means that the theory failed.
-    drift = linalg.eigvalsh_tridiagonal(main[:half], beside[1:half])[0] - ritz[0]
+    drift = scipy.linalg.eigvalsh_tridiagonal(main[:half], beside[1:half])[0] - ritz[0]
     if len(main) == steps and not drift <= 5 * margin:
-        raise linalg.LinAlgError("Lanczos did not converge")
+        raise np.linalg.LinAlgError("Lanczos did not converge")
     return float(ritz[0] - margin)

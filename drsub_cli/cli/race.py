@@ -13,7 +13,7 @@ from drsub_cli.bounds.upper import has_form
 from drsub_cli.cli import interrupt, outputs, screen
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.task import Progress
-from drsub_cli.jit import COMPILING, when_compiling
+from drsub_cli.jit import COMPILING, route, when_compiling
 from drsub_cli.problems import doubts, pace, words
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.records import Facts, fields, record, users_parameters
@@ -48,6 +48,7 @@ class Race:
             require_budget(self._limits)
         screen.note(doubts.on_limits(self.problem, self._allowance))
         self._algorithms: dict[str, Algorithm] = {}
+        self._kept: dict[str, Outcome] = {}
         for run in filter(None, [self.bounding, *self.runs]):
             calls = forecast(self.problem, run, self._algorithms).calls
             screen.warn_if_slow(run.method.label, pace.warning(self.problem, run, calls))
@@ -59,11 +60,13 @@ class Race:
 
     def hold(self, files: dict[str, str], *, as_json: bool) -> None:
         stdout, problem, self._is_traced = sys.stdout, self.problem, "trace" in files
+        self._as_json, self._printed = as_json, 0
         for_people = not as_json and "-" not in files.values()
 
         def show_finished() -> None:
             screen.end_aside()
             with redirect_stdout(stdout):
+                self._print_records()
                 if self._answers and for_people:
                     self._show()
 
@@ -71,14 +74,22 @@ class Race:
             screen.show([words.headline(problem), words.model_line(problem, self._allowance)])
         try:
             with interrupt.on_interrupt(show_finished):
-                self._run_all(as_json=as_json)
+                self._run_all()
+            self._print_records()
             outputs.write(files, problem, self._answers)
             with redirect_stdout(sys.stderr):
                 self._explain_leftovers()
         finally:  # Last, as showing runs the objective again and so may fail.
             show_finished()
 
-    def _run_all(self, *, as_json: bool) -> None:
+    def _run_all(self) -> None:
+        """The bound takes a route of its own, as it has no seconds to compare."""
+        if self.bounding:
+            self._perform(self.bounding)
+        route.either_way(self._run_methods, len({run.method.name for run in self.runs}))
+
+    def _run_methods(self) -> None:
+        self._answers.clear()
         shared: Record = {} if self.what_if is None else {"what_if": None}
         # What finds a bound goes first, as every record has the best one.
         self._early = {run.method.label: self._perform(run) for run in self._provers}
@@ -96,8 +107,13 @@ class Race:
             self._answers.append(answer._replace(record=row, is_optimal=is_optimal))
             if not answer.is_feasible and "gap" in row:
                 row["gap"] = None
-            if as_json:
-                print(json.dumps(row), flush=True)
+            if route.current().is_settled:
+                self._print_records()
+
+    def _print_records(self) -> None:
+        for answer in self._answers[self._printed :] if self._as_json else []:
+            self._printed += 1
+            print(json.dumps(answer.record), flush=True)
 
     def _finishing(self, shared: Record) -> Iterator[Answer]:
         """Yield each answer with what was measured, and last the plan."""
@@ -110,7 +126,8 @@ class Race:
                     objective = self.problem.fresh_objective()
                     earnings = extra_earnings(objective, self._limits, x, self.what_if, progress)
                 measured["what_if"] = json.dumps(earnings, ensure_ascii=False)
-            yield Answer(run, measured, x, measured["unproven"], earnings, trace)
+            is_plain = self.problem.objective.compiled and not measured["compiled"]
+            yield Answer(run, measured, x, measured["unproven"], earnings, trace, is_plain)
         if self.plan is not None:
             with _working("Plan"):
                 run, measured, faults = score_plan(self.problem, self.runs, self.plan)
@@ -118,8 +135,15 @@ class Race:
             yield Answer(run, measured | shared, self.plan, is_plan=True, is_feasible=not faults)
 
     def _perform(self, run: Run) -> Outcome:
-        with _working(run.method.label) as progress:
-            return perform(self.problem, run, progress, traced=self._is_traced)
+        """If the runs start again by the other route, those that it cannot change are kept."""
+        label = run.method.label
+        if label in self._kept:
+            return self._kept[label]
+        with _working(label) as progress:
+            outcome = perform(self.problem, run, progress, traced=self._is_traced)
+        if run is self.bounding or (run.method.source and not outcome.measured["compiled"]):
+            self._kept[label] = outcome
+        return outcome
 
     def _explain_leftovers(self) -> None:
         """For the best answer, and for each method that is known to stop early."""

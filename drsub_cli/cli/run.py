@@ -69,6 +69,13 @@ def _group_total(_: object, __: object, texts: Sequence[str]) -> GroupTotal:
         help="The effort of anneal.  [default: by size]",
     ),
     options.seed,
+    option(
+        "--compile",
+        "compiling",
+        parse=partial(values.route, name="--compile"),
+        metavar="WHEN",
+        help="Use machine code: always, never, or auto where it pays.  [default: auto]",
+    ),
 )
 @section("Objective", options.objective)
 @section(
@@ -126,6 +133,7 @@ def run(
     epsilon: tuple[str, ...],
     sweeps: int | None,
     seed: int,
+    compiling: str | None,
     total: Amount | None,
     group_total: GroupTotal,
     bound: bool,
@@ -148,10 +156,12 @@ def run(
     from drsub_cli.bounds.upper import has_form
     from drsub_cli.cli import outputs
     from drsub_cli.cli.race import Race
+    from drsub_cli.jit import route
     from drsub_cli.problems.problem import Allowance
     from drsub_cli.problems.runs import Bound, Run
     from drsub_cli.reports.answer.documents import MAKERS
 
+    click.get_current_context().with_resource(route.choosing(compiling or route.chosen()))
     request = options.Request.among(rest)
     files = {name: rest[name] for name in MAKERS if rest[name] is not None}
     short = {"epsilon": list(map(values.epsilon, epsilon)), "sweeps": [sweeps] if sweeps else []}

@@ -14,7 +14,7 @@ from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.rehearsal import UnfinishedError, briefly
 from drsub_cli.engine.trace import GROWTH, Trace
 from drsub_cli.errors import DrsubError
-from drsub_cli.jit import Kernel
+from drsub_cli.jit import Kernel, route
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.values import Amount
 
@@ -81,7 +81,13 @@ class Task:
 
     @property
     def is_compiled(self) -> bool:
-        return self.objective.compiled
+        """Whether `call` runs machine code."""
+        return self.objective.compiled and not route.current().is_plain
+
+    @property
+    def has_called(self) -> bool:
+        """Whether any kernel has been offered to the compiler."""
+        return bool(self._kernels)
 
     @property
     def seconds(self) -> float:
@@ -129,7 +135,7 @@ class Task:
 
         Compiled code cannot hear Ctrl-C, so do long work in `batches`.
         """
-        if not self.is_compiled:
+        if not self.objective.compiled:
             return kernel(*arguments)
         try:
             answer: R = self._kernels.setdefault(kernel, Kernel(kernel))(*arguments)
@@ -137,8 +143,9 @@ class Task:
             raise
         except Exception:
             # Machine code has no traceback, so let the kernel fail again as plain Python.
-            with suppress(UnfinishedError):
-                briefly(partial(kernel, *arguments), _REPLAYED_STEPS)
+            if self.is_compiled:
+                with suppress(UnfinishedError):
+                    briefly(partial(kernel, *arguments), _REPLAYED_STEPS)
             raise
         return answer
 

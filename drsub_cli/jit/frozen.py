@@ -16,30 +16,35 @@ from collections.abc import Callable, Hashable, Iterator
 from enum import Enum
 from numbers import Number
 from types import CellType, CodeType, FunctionType, ModuleType
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-import numba
 import numpy as np
-from numba.extending import is_jitted, register_jitable
 
 from drsub_cli.errors import note
-from drsub_cli.jit import methods, primitives
-from drsub_cli.jit.lowering import INLINE
+from drsub_cli.jit import primitives
 from drsub_cli.usercode.blame import is_ours
 
 T = TypeVar("T")
 
+FROZEN = "drsub_compiled_"
+"""How the name of a frozen copy's module starts."""
 _KNOWN_TO_NUMBA = {*sys.stdlib_module_names, "numpy", "numba", "scipy"}
-_CONSTANTS = Number | np.generic | str | bytes | np.dtype | slice | None | numba.types.Type
+_CONSTANTS = Number | np.generic | str | bytes | np.dtype | slice | None
 _OF_ANY_NAMED_TUPLE = ("collections", "typing")
 _PROCESS = uuid.uuid4().hex
 _ours: dict[Hashable, Any] = {}
+unregistered: list[FunctionType] = []
+"""The copies that numba has yet to be told of."""
 
 
-def _options(function: Callable[..., Any]) -> dict[str, Any]:
-    """Users' code fails as Python does, at a stray index or a division by 0. Ours is unchecked."""
-    ours = is_ours(function.__code__.co_filename)
-    return {"error_model": "numpy" if ours else "python", "boundscheck": not ours}
+class Origin(NamedTuple):
+    """What a copy reaches."""
+
+    is_lasting: bool
+    """Whether its name stands for all of that, so that it can be kept on disk."""
+    is_ours: bool
+    sizes: dict[str, int]
+    """The bytes of code in each function."""
 
 
 def frozen(original: T) -> T:
@@ -52,9 +57,9 @@ def frozen(original: T) -> T:
     return copy
 
 
-def is_lasting(copy: object) -> bool:
-    """Say whether a copy's name stands for all that it reaches, so that it can be kept on disk."""
-    return bool(sys.modules[copy.__module__].is_lasting)
+def origin(copy: object) -> Origin:
+    found: Origin = sys.modules[copy.__module__].origin
+    return found
 
 
 def _unchanging(thing: object) -> Hashable | None:
@@ -71,17 +76,17 @@ def _freeze(original: T) -> T:
     copier = _Copier()
     copy = copier.copy(original, set())
     digest = copier.digest.hexdigest()[:16]
-    name = methods.FROZEN + digest
+    name = FROZEN + digest
     if name not in sys.modules:
         module = ModuleType(name)
-        vars(module).update(root=copy, is_lasting=copier.is_lasting)
+        vars(module).update(root=copy, origin=copier.origin)
         for index, each in enumerate(copier.made):
             each.__name__ = each.__qualname__ = f"{each.__name__.strip('<>')}_{digest}_{index}"
             each.__module__ = name
             setattr(module, each.__name__, each)
             if isinstance(each, FunctionType):
                 each.__globals__["__name__"] = name
-                register_jitable(**INLINE, **_options(each))(each)
+                unregistered.append(each)
         sys.modules[name] = module
     root: T = sys.modules[name].root
     return root
@@ -109,9 +114,14 @@ class _Copier:
     def __init__(self) -> None:
         self.digest = hashlib.sha256()
         self.made: list[Any] = []
-        self.is_lasting = True
+        self._is_lasting = True
+        self._sizes: dict[str, int] = {}
         self._copies: dict[int, Any] = {}
         self._files: set[str] = set()
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self._is_lasting, all(map(is_ours, self._files)), self._sizes)
 
     def copy(self, thing: Any, names: set[str]) -> Any:
         """`names` are those that the code which refers to `thing` may look up in it."""
@@ -132,7 +142,7 @@ class _Copier:
             self._note(thing.dtype, thing.strides, hashlib.sha256(thing.tobytes()).digest())
             self._note(thing.shape)
             return thing.copy(order="K")  # The original may change before this is compiled again.
-        if is_jitted(thing) and not thing.signatures:
+        if (numba := _numba()) and numba.extending.is_jitted(thing) and not thing.signatures:
             return self._jitted(thing)
         self._describe(thing)
         return thing
@@ -142,19 +152,19 @@ class _Copier:
         kind = type(thing) if isinstance(thing, Enum) else thing
         if isinstance(kind, type) and issubclass(kind, Enum):
             self._note(thing, kind.__members__)
-        elif isinstance(thing, _CONSTANTS):
+        elif isinstance(thing, _CONSTANTS) or (_numba() and isinstance(thing, _numba().types.Type)):
             self._note(type(thing), thing)
         elif _is_known_by_name(thing):
             self._note(getattr(thing, "__module__", ""), thing.__name__)
         else:  # Such as a ufunc, or a function that numba has compiled with the globals of then.
             self._note(_PROCESS, id(thing))
-            self.is_lasting = False
+            self._is_lasting = False
 
     def _jitted(self, original: Any) -> Any:
         """Put numba's decorator, with the same options, on a copy."""
         self._note(original.targetoptions, original.locals)
         blank = self._blank(original.py_func)
-        copy = numba.jit(locals=original.locals, **original.targetoptions)(blank)
+        copy = _numba().jit(locals=original.locals, **original.targetoptions)(blank)
         self._copies[id(original)] = copy
         self._fill(blank, positional(original.py_func))
         return copy
@@ -187,6 +197,7 @@ class _Copier:
         if code.co_filename not in self._files:  # For whatever has no content that we can read.
             self._files.add(code.co_filename)
             self._note("".join(linecache.getlines(code.co_filename)))
+        self._sizes[f"{code.co_filename} {code.co_qualname}"] = len(code.co_code)
         names, loaded = set(), set()
         for part in _parts(code):
             constants = (each for each in part.co_consts if not isinstance(each, CodeType))
@@ -219,6 +230,11 @@ class _Copier:
                 self._note(name)
                 setattr(copy, name, self.copy(member, set()))
         return copy
+
+
+def _numba() -> Any:
+    """Nothing can be numba's until it has been imported."""
+    return sys.modules.get("numba")
 
 
 def _note_lost(kind: type, name: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, overload, type_callable
+from numba.extending import lower_builtin, overload, type_callable
 
 from drsub_cli.jit.primitives import (
     LANES,
@@ -37,22 +37,22 @@ def _on_the_stack(context: Any, builder: Any, signature: Any, _: Any) -> Any:
     return array._getvalue()
 
 
-@intrinsic
-def _borrow(_: Any, kind: Any) -> Any:
-    def strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+@lower_builtin(borrowed, types.Any)
+def _borrow(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def strip(kind: Any, value: Any) -> Any:
         if isinstance(kind, types.Array):
             array = context.make_array(kind)(context, builder, value)
             array.meminfo = array.meminfo.type(None)
             return array._getvalue()
         if isinstance(kind, types.BaseTuple):
             for index, member in enumerate(kind):
-                part = strip(context, builder, member, builder.extract_value(value, index))
+                part = strip(member, builder.extract_value(value, index))
                 value = builder.insert_value(value, part, index)
         else:
             context.nrt.incref(builder, kind, value)
         return value
 
-    return kind(kind), lambda context, builder, _, values: strip(context, builder, kind, *values)
+    return strip(signature.return_type, *values)
 
 
 def _sum_in_lanes(function: Callable[..., float], term: Callable[[Any, Any, Any], Any]) -> None:
@@ -96,7 +96,7 @@ _sum_in_lanes(dot, lambda builder, a, b: builder.fmul(a, b))
 _sum_in_lanes(excess, _above)
 overload(unsigned, jit_options=INLINE)(lambda number: lambda number: np.uint64(number))
 overload(is_number, jit_options=INLINE)(lambda thing: lambda thing: True)
-overload(borrowed, jit_options=INLINE)(lambda thing: lambda thing: _borrow(thing))
+type_callable(borrowed)(lambda _: lambda thing: thing)
 type_callable(counter)(lambda _: lambda: types.int64[::1])
 
 

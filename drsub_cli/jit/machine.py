@@ -1,45 +1,28 @@
-"""Make machine code, or find it on disk.
+"""Make machine code with numba, or load it from disk."""
 
-numba's own cache overlooks a change in a callee's file, and two processes that compile different
-signatures at once can swap their entries. So each kernel and signature gets a folder of its own,
-named by the digests of the frozen copies.
-"""
-
-import hashlib
 import os
-import re
 import shutil
 import tempfile
 import threading
-import time
 import warnings
-import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, NamedTuple
 
 import numba
-import numpy as np
 from llvmlite.binding import get_host_cpu_name
 from numba import types
 from numba.core import event
 from numba.core.errors import NumbaError, NumbaWarning, TypingError
+from numba.extending import register_jitable
 
-from drsub_cli.files import cache_folder
-from drsub_cli.jit.frozen import frozen, is_lasting, is_named_tuple
-from drsub_cli.jit.methods import FROZEN
-from drsub_cli.jit.primitives import borrowed
-from drsub_cli.usercode.blame import is_users
+from drsub_cli.jit import cache, methods  # noqa: F401 (it lets NamedTuples have methods)
+from drsub_cli.jit.frozen import FROZEN, origin, unregistered
+from drsub_cli.jit.lowering import INLINE
+from drsub_cli.usercode.blame import is_ours, is_users
 
-P = ParamSpec("P")
-R = TypeVar("R")
-
-COMPILING = "Compiling. This happens once for each algorithm, and takes a few seconds."
 _lock = threading.Lock()
-_loaded: dict[object, Any] = {}
-_SWITCH = re.compile("NUMBA_(?!CACHE_DIR|NUM_THREADS)")
 _undigested: list[Any] = []
 """Once numba has compiled one of these, any later kernel may use it unseen."""
 _PLAIN_TYPES = (
@@ -48,57 +31,43 @@ _PLAIN_TYPES = (
 )
 
 
-class Kernel(Generic[P, R]):
-    """A function run as machine code. Finding that can take milliseconds, so keep it for a loop."""
+class Code(NamedTuple):
+    run: Callable[[Any], Any]
+    is_transparent: bool
 
-    def __init__(self, function: Callable[P, R]) -> None:
-        self.loading_seconds = 0.0
-        self._function: Callable[..., R] = function
-        self._classes: dict[type, Any] = {}
-        self._codes: dict[object, Callable[[Any], R]] = {}
 
-    def __call__(self, *arguments: P.args, **_: P.kwargs) -> R:
-        if numba.config.DISABLE_JIT:
-            with np.errstate(all="ignore"):  # As in machine code.
-                return self._function(*arguments)
-        kinds = _kind(arguments)
-        if kinds not in self._codes:
-            began = time.perf_counter()
-            with _lock:
-                self._codes[kinds] = self._find(arguments)
-            self.loading_seconds += time.perf_counter() - began
-        answer = self._codes[kinds](self._recast(arguments))
-        _tie(answer, arguments)
-        return answer
+def code(
+    copy: Callable[..., Any], arguments: object, kinds: object, announce: Callable[[], None]
+) -> Code:
+    """Return the code of a frozen function of one tuple. `announce` hears if it has to be made."""
+    with _lock:
+        if (copy, kinds) not in cache.loaded:
+            _register_copies()
+            with event.install_listener("numba:compile", _Listener(lambda _: announce())):
+                dispatcher = _load(copy, numba.typeof(arguments), cache.folder(copy, kinds))
+            (signature,) = dispatcher.nopython_signatures
+            is_transparent = all(map(_is_transparent, (signature.return_type, *signature.args)))
+            cache.loaded[copy, kinds] = Code(
+                dispatcher.get_overload(signature.args), is_transparent
+            )
+        found: Code = cache.loaded[copy, kinds]
+        return found
 
-    def _find(self, arguments: tuple[Any, ...]) -> Callable[[Any], R]:
-        function = self._function
 
-        def borrowing(arguments: Any) -> R:
-            return function(*borrowed(arguments))
+def type_of(argument: object) -> object:
+    try:
+        return numba.typeof(argument)
+    except ValueError:
+        raise TypingError(f"it is given a {type(argument).__name__}") from None
 
-        def owning(arguments: Any) -> R:
-            return function(*arguments)
 
-        # A container of numba's could keep a borrowed array where `_tie` cannot reach it.
-        recast = self._recast(arguments)
-        for entry in (borrowing, owning):
-            copy = frozen(entry)
-            if (key := (copy, _kind(recast))) not in _loaded:
-                _loaded[key] = _load(copy, numba.typeof(recast))
-            (signature,) = _loaded[key].nopython_signatures
-            if _is_transparent(signature.return_type) and _is_transparent(*signature.args):
-                break
-        code: Callable[[Any], R] = _loaded[key].get_overload(signature.args)
-        return code
-
-    def _recast(self, argument: Any) -> Any:
-        """Give each NamedTuple the frozen copy of its class."""
-        if not isinstance(argument, tuple):
-            return argument
-        if is_named_tuple(argument) and type(argument) not in self._classes:
-            self._classes[type(argument)] = frozen(type(argument))
-        return tuple.__new__(self._classes.get(type(argument), tuple), map(self._recast, argument))
+def _register_copies() -> None:
+    """Users' code fails as Python does, at a stray index or a division by 0. Ours is unchecked."""
+    while unregistered:
+        function = unregistered.pop()
+        ours = is_ours(function.__code__.co_filename)
+        checks = {"error_model": "numpy" if ours else "python", "boundscheck": not ours}
+        register_jitable(**INLINE, **checks)(function)
 
 
 def _is_transparent(kind: Any) -> bool:
@@ -112,82 +81,41 @@ def _is_transparent(kind: Any) -> bool:
     return isinstance(kind, _PLAIN_TYPES)
 
 
-def _tie(answer: object, arguments: tuple[Any, ...]) -> None:
-    """An array that is returned may be a view of a borrowed one, and must keep that alive."""
-    if isinstance(answer, tuple | list):
-        for each in answer:
-            _tie(each, arguments)
-    elif isinstance(answer, np.ndarray) and answer.base is None and not answer.flags.owndata:
-        weakref.finalize(answer, len, arguments)
+class _Listener(event.Listener):  # type: ignore[misc]
+    """Tells True when the outermost of some nested events starts, and False when it ends."""
 
+    def __init__(self, tell: Callable[[bool], None]) -> None:
+        self._tell, self._depth = tell, 0
 
-def _kind(argument: Any) -> object:
-    """Tell apart all the types that numba does, in a twentieth of the time."""
-    if isinstance(argument, np.ndarray):
-        flags = argument.flags
-        return (
-            argument.dtype,
-            argument.ndim,
-            flags.writeable,
-            flags.c_contiguous,
-            flags.f_contiguous,
-        )
-    if isinstance(argument, tuple):
-        return type(argument), *map(_kind, argument)
-    simple = np.isscalar(argument) or isinstance(argument, np.random.Generator | None)
-    try:
-        return type(argument) if simple else numba.typeof(argument)
-    except ValueError:
-        raise TypingError(f"it is given a {type(argument).__name__}") from None
+    def on_start(self, _: object) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._tell(True)
 
-
-@contextmanager
-def when_compiling(tell: Callable[[], None]) -> Iterator[None]:
-    """Call `tell` whenever machine code has to be made, because the cache lacks it."""
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            tell()
-
-        def on_end(self, _: object) -> None:
-            """Nothing to tell."""
-
-    with event.install_listener("numba:compile", Listener()):
-        yield
+    def on_end(self, _: object) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._tell(False)
 
 
 @contextmanager
 def while_compiling(tell: Callable[[bool], None]) -> Iterator[None]:
     """Call `tell(True)` when numba starts to make or load any code, and `tell(False)` after."""
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        depth = 0
-
-        def on_start(self, _: object) -> None:
-            self.depth += 1
-            if self.depth == 1:
-                tell(True)
-
-        def on_end(self, _: object) -> None:
-            self.depth -= 1
-            if self.depth == 0:
-                tell(False)
-
-    with event.install_listener("numba:compiler_lock", Listener()):
+    with event.install_listener("numba:compiler_lock", _Listener(tell)):
         yield
 
 
-def _load(function: Callable[..., Any], kinds: Any) -> Any:
+def _load(function: Callable[..., Any], kinds: Any, home: Path) -> Any:
     """Return a dispatcher with one signature."""
 
     def build(keep: bool) -> Any:
         with warnings.catch_warnings(action="ignore", category=NumbaWarning):
-            return numba.njit([(kinds,)], cache=keep, nogil=True)(function)
+            return numba.njit([(kinds,)], cache=keep, nogil=True, no_cfunc_wrapper=True)(function)
 
-    if _undigested or not is_lasting(function):
+    if _undigested or not origin(function).is_lasting:
         return build(keep=False)
-    name = f"{_platform()} {function.__name__} {kinds}"
-    with _cached_in(hashlib.sha256(name.encode()).hexdigest()[:24]) as folder:
+    folder = home / cache.digest(f"{get_host_cpu_name()} {function.__name__} {kinds}")
+    with _cached_in(folder):
         for _ in range(2):
             try:
                 folder.mkdir(parents=True, exist_ok=True)
@@ -202,6 +130,7 @@ def _load(function: Callable[..., Any], kinds: Any) -> Any:
             except NumbaError:
                 with suppress(OSError):
                     folder.rmdir()
+                    home.rmdir()
                 raise
             except Exception:  # If the entry is damaged, a second try writes it afresh.
                 shutil.rmtree(folder, ignore_errors=True)
@@ -217,21 +146,10 @@ def _is_undigested(dispatcher: Any) -> bool:
 
 
 @contextmanager
-def _cached_in(name: str) -> Iterator[Path]:
+def _cached_in(folder: Path) -> Iterator[None]:
     config: Any = numba.config
-    theirs = config.CACHE_DIR
-    folder = (Path(theirs) if theirs else cache_folder() / "compiled") / name
-    config.CACHE_DIR = os.fspath(folder)
+    theirs, config.CACHE_DIR = config.CACHE_DIR, os.fspath(folder)
     try:
-        yield folder
+        yield
     finally:
         config.CACHE_DIR = theirs
-
-
-@cache
-def _platform() -> str:
-    """All that decides the machine code, besides its source."""
-    ours = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
-    digest = hashlib.sha256(b"".join(ours)).hexdigest()
-    switches = sorted(item for item in os.environ.items() if _SWITCH.match(item[0]))
-    return f"{digest} {numba.__version__} {np.__version__} {get_host_cpu_name()} {switches}"

@@ -13,8 +13,7 @@ from numba import types
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate
 from numba.extending import infer_getattr, lower_builtin
 
-FROZEN = "drsub_compiled_"
-"""How the name of a frozen copy's module starts."""
+from drsub_cli.jit.frozen import FROZEN
 
 
 @infer_getattr

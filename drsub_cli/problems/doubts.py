@@ -9,6 +9,7 @@ from drsub_cli.algorithms.parts.thresholds import answer_at, next_gains
 from drsub_cli.arrays import Mask, Units
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Task
+from drsub_cli.jit.route import either_way
 from drsub_cli.objectives.protocol import spent
 from drsub_cli.problems.problem import Allowance, Problem
 from drsub_cli.values import DEFAULT_CAP, MAX_CAP
@@ -85,7 +86,7 @@ def on_leftover(problem: Problem, limits: Limits, x: Units, remedy: str) -> str 
     if not is_open.any() or left < limits.unit_costs[limits.reach > 0].max():
         return None
     task = Task(problem.objective.with_costs(limits.costs), limits, np.random.default_rng(0))
-    gains = next_gains(task, answer_at(task, x))
+    gains = either_way(lambda: next_gains(task, answer_at(task, x)))
     earns = is_open & (
         gains > 1e-8 * abs(task.value(x) - task.value(limits.minimum)) / max(spent(x), 1)
     )

@@ -8,6 +8,7 @@ import numpy as np
 from drsub_cli.arrays import Units
 from drsub_cli.engine.counting import CountedPoint
 from drsub_cli.engine.task import Task
+from drsub_cli.jit import route
 from drsub_cli.problems.problem import Allowance, Problem
 from drsub_cli.problems.runs import Run
 from drsub_cli.solving.method import Method, built_in
@@ -31,7 +32,8 @@ def likely_seconds(problem: Problem, run: Run, calls: float, pace: Pace) -> floa
 
 def warning(problem: Problem, run: Run, calls: float | None) -> tuple[float, str] | None:
     """Return the seconds of a run that may take hours, and what to do about it."""
-    if calls is None or calls < (1e9 if problem.objective.compiled else 1e5):
+    is_compiled = problem.objective.compiled and not route.current().is_plain
+    if calls is None or calls < (1e9 if is_compiled else 1e5):
         return None
     pace = pace_of(problem, run.allowance)
     seconds = likely_seconds(problem, run, calls, pace) if pace else 0.0
@@ -53,7 +55,7 @@ def pace_of(problem: Problem, allowance: Allowance) -> Pace | None:
 def _each(task: Task, point: CountedPoint, elements: Units, cap: int, distinct: int) -> float:
     """Time ever more steps. A plain function's values are remembered, so it gets none twice."""
     began, done = task.seconds, 0
-    while task.seconds - began < _SECONDS and (task.is_compiled or done < distinct):
+    while task.seconds - began < _SECONDS and (task.objective.compiled or done < distinct):
         task.call(_ask, point, elements, cap, done, 2 * done + 1)
         done = 2 * done + 1
     return (task.seconds - began) / done

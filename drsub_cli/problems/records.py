@@ -15,7 +15,7 @@ from drsub_cli.solving.method import NEWER_PARAMETERS, Method
 
 _OF_THE_MODEL = ("p", "weights", "self_weight", "cost")
 _OF_THE_METHOD = ("epsilon", "sweeps")
-_NEWER_FIELDS = ("what_if",)
+_NEWER_FIELDS = ("what_if", "compiled")
 FIXED_FIELDS = (
     *("graph", "vertices", "edges", "objective", *_OF_THE_MODEL, "algorithm", *_OF_THE_METHOD),
     *("B", "caps", "total", "seed", *MEASURES, "upper_bound", "gap", "repeat", "key", "drsub"),
@@ -84,6 +84,7 @@ def record(
         for name, value in settings.items():  # A user may call a parameter `seed` or `value`.
             row[f"{owner}_{name}" if name in row else name] = value
     newer = {name: measured[name] for name in _NEWER_FIELDS if name in measured}
+    newer["compiled"] = measured.get("compiled")
     return row | problem.varied | {_apart(name, users): each for name, each in newer.items()}
 
 

@@ -88,7 +88,7 @@ def perform(problem: Problem, run: Run, progress: Progress, *, traced: bool = Fa
     result = solve(objective, limits, *how, progress, lambda: problem.degrees, trace)
     if doubt := on_default_cap(problem, run.allowance, result.x):
         note(doubt)
-    names = "sweeps", *MEASURES, "spent_cost", "unproven"
+    names = "sweeps", *MEASURES, "spent_cost", "unproven", "compiled"
     measured = {name: getattr(result, name) for name in names}
     if result.upper_bound is not None:
         measured["upper_bound"] = result.upper_bound
@@ -102,7 +102,7 @@ def score_plan(problem: Problem, runs: list[Run], x: Units) -> tuple[Run, Record
     is_taken = any(run.method.label == "Plan" for run in runs)
     run = runs[0]._replace(method=Method("plan", "Plan (given)" if is_taken else "Plan", {}, {}))
     limits, value = problem.limits(run.allowance), problem.fresh_objective().value(x)
-    measured = {"value": value, "spent": spent(x), "spent_cost": limits.cost(x)}
+    measured: Record = {"value": value, "spent": spent(x), "spent_cost": limits.cost(x)}
     measured |= {"oracle_calls": 0, "seconds": 0.0, "guarantee_shift": 0.0}
     faults = limits.faults(
         x, "the plan", lambda e: f"in the plan, {problem.elements[e]!s:.40} with"

@@ -11,7 +11,7 @@ from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Caps, Function, Objective
 from drsub_cli.objectives.user import as_oracle
 
-_WORTH_COMPILING = 30_000
+_WORTH_COMPILING = 30_000  # Elements. Fewer take less time than numba does to import.
 
 
 def baselines(

@@ -10,6 +10,7 @@ from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, Task, unwatched
 from drsub_cli.errors import note
+from drsub_cli.jit.route import either_way
 from drsub_cli.objectives.claims import alteration
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.shifted import above
@@ -18,15 +19,19 @@ from drsub_cli.objectives.shifted import above
 def best_bound(
     objective: Oracle, limits: Limits, effort: float, progress: Progress = unwatched
 ) -> float | None:
-    """Return None, with a note, for a subclass that our bounds are not about.
-
-    A bound without some budgets holds with them too, and can be the lower where they barely bind.
-    It is not sought where greedy shows that the optimum without them is too high.
-    """
+    """Return None, with a note, for a subclass that our bounds are not about."""
     if altered := alteration(objective):
         note(f"there is no bound, as {altered}.")
         return None
-    objective, limits = above(objective, limits.minimum), limits.above_minimum
+    shifted = above(objective, limits.minimum)
+    return either_way(lambda: _least(shifted, limits.above_minimum, effort, progress))
+
+
+def _least(objective: Oracle, limits: Limits, effort: float, progress: Progress) -> float:
+    """A bound without some budgets holds with them too, and can be lower where they barely bind.
+
+    It is not sought where greedy shows that the optimum without them is too high.
+    """
     best = upper_bound(objective, limits, effort=effort, progress=progress)
     for looser in _loosened(limits):
         task = Task(objective, looser, np.random.default_rng(0))

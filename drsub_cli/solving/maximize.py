@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from drsub_cli.engine.rule import marks
 from drsub_cli.engine.task import Progress, Task, unwatched
 from drsub_cli.engine.trace import Moment, Trace
 from drsub_cli.errors import DrsubError, note
+from drsub_cli.jit import route
 from drsub_cli.objectives.by_label import labels_of
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Caps, Function, Objective, spent
@@ -28,6 +30,7 @@ from drsub_cli.solving.method import Method, require
 from drsub_cli.solving.what_if import extra_earnings, require_budget
 from drsub_cli.usercode.blame import blamed, where
 
+_MANY_CALLS = 5e6  # As plain Python, they would take longer than compiling.
 _UNCOMPILED = "Change it, or set compiled to False."
 _CALLED = (
     "A kernel takes only points, ledgers, rng, arrays and numbers, and never the task. Change it, "
@@ -62,6 +65,8 @@ class Result:
     """Why there is no guarantee."""
     what_if: dict[str, float] | None = None
     """What `what_if` more would earn on the "total", and on each "group_total.NAME"."""
+    compiled: bool = False
+    """Whether it ran as machine code. If not, its `seconds` are those of plain Python."""
 
     @property
     def spent(self) -> int:
@@ -143,7 +148,9 @@ def maximize(
         require_bound(oracle)
     if more is not None:
         require_budget(limits)
-    result = solve(oracle, limits, name, chosen, settings, values.seed(seed), progress or unwatched)
+    how = name, chosen, settings, values.seed(seed), progress or unwatched
+    run = partial(solve, oracle, limits, *how)
+    result = route.either_way(run) if chosen.is_ours else run()
     if bound and has_form(oracle):
         result = replace(
             result, upper_bound=least(result.upper_bound, best_bound(oracle, limits, effort))
@@ -166,6 +173,9 @@ def solve(
 ) -> Result:
     """Run, time, check and score any method in the same way. Its trace goes into `moments`."""
     require(name, algorithm, objective, limits)
+    known = algorithm.calls(limits.above_minimum, settings)
+    if known and known > _MANY_CALLS:
+        route.current().compile()
     shifted, rng = above(objective, limits.minimum), np.random.default_rng(seed)
     task = Task(shifted, limits.above_minimum, rng, progress, degrees)
     if moments is not None:
@@ -200,6 +210,7 @@ def solve(
         spent_cost=limits.cost(x),
         parameters=settings,
         unproven=proof.unproven,
+        compiled=task.is_compiled and (algorithm.is_ours or task.has_called),
     )
 
 

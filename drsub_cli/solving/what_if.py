@@ -7,6 +7,7 @@ from drsub_cli.arrays import Units
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, Task, unwatched
 from drsub_cli.errors import UsageError
+from drsub_cli.jit.route import either_way
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.shifted import above
 from drsub_cli.values import Amount
@@ -25,8 +26,14 @@ def extra_earnings(
     x is first improved within the present budgets, so that what a weak method left on the table
     is not put down to the money.
     """
-    objective, y = above(objective, limits.minimum), x - limits.minimum
-    limits, earnings = limits.above_minimum, dict[str, float]()
+    shifted, y = above(objective, limits.minimum), x - limits.minimum
+    return either_way(lambda: _earnings(shifted, limits.above_minimum, y, more, progress))
+
+
+def _earnings(
+    objective: Oracle, limits: Limits, y: Units, more: Amount, progress: Progress
+) -> dict[str, float]:
+    earnings = dict[str, float]()
 
     def best_within(each: Limits, start: Units) -> Units:
         return improved(Task(objective, each, np.random.default_rng(0)), [start])

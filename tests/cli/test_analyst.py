@@ -29,11 +29,11 @@ def test_a_command_and_a_config_read_the_same_three_roles(drsub):
     (record,) = drsub(f"{RUN} --total 1 --json").records
     assert (record["value"], record["p"]) == (pytest.approx(revenue(0, 1, 0)), None)
     graph = {"path": "g.csv", "vertices": "v.csv", "vertex_columns": ROLES}
-    keys = set()
+    config, keys = {"B": 2, "total": 1, "algorithms": "greedy"}, set()
     for role in ("p", "value", "min", None):
         columns = {key: name for key, name in ROLES.items() if key != role}
         with pytest.warns(UserWarning) if role else nullcontext():
-            runs = sweep({"graphs": graph | {"vertex_columns": columns}, "B": 2, "total": 1})
+            runs = sweep(config | {"graphs": graph | {"vertex_columns": columns}})
         keys.add(runs.key[0])
     assert len(keys) == 4 and runs.value[0] == record["value"]
 

@@ -43,7 +43,7 @@ def test_values_gains_and_claims_are_those_of_the_formula():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("make", [unequal_problem, revenue_problem, profit_problem])
-def test_with_minimums_the_bound_holds_and_the_best_methods_come_near_it(make):
+def test_with_minimums_the_bound_holds_and_the_best_methods_come_near_it(make, plainly):
     shares = []
     for seed in range(60 if make is unequal_problem else 25):
         problem = make(seed)
@@ -139,7 +139,7 @@ def test_a_users_parameter_keeps_the_name_minimum():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", [Revenue, Profit])
-def test_doubling_the_values_doubles_all_and_one_chance_for_all_is_p(kind):
+def test_doubling_the_values_doubles_all_and_one_chance_for_all_is_p(kind, plainly):
     def solved(p, scale):
         values = {v: scale * (1 + v % 3) for v in KARATE}
         model = kind(KARATE, p, values=values, **({"cost": 0.05 * scale} if kind is Profit else {}))

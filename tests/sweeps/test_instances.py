@@ -49,7 +49,7 @@ def test_matrices_come_from_files_or_from_memory():
 def test_each_varied_argument_is_a_field_and_an_averaged_one_is_no_column():
     config = {"graphs": FAMILY, "B": 50, "algorithms": METHODS[0], "across": "n"}
     runs = sweep(config | {"average": "graph_seed"})
-    assert list(runs)[-3:] == ["n", "graph_seed", "graph_p"] and (runs.vertices == runs.n).all()
+    assert list(runs)[-4:-1] == ["n", "graph_seed", "graph_p"] and (runs.vertices == runs.n).all()
     (row,) = read_csv("results/sweep/objective.csv")
     assert row["graph"] == "gnp_random"
     for n in (6, 9):

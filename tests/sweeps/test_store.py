@@ -16,7 +16,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from drsub_cli import Revenue
+from drsub_cli import Revenue, __version__
 from drsub_cli.algorithms import sg
 from drsub_cli.sweeps import lock
 from drsub_cli.sweeps.store import FORMAT_VERSION, Store
@@ -56,7 +56,7 @@ def test_each_solution_is_the_x_of_its_row(drsub):
     for row in answers():
         x = solution(row["key"])
         assert f([x[str(vertex)] for vertex in order]) == pytest.approx(float(row["value"]))
-        assert (len(x), sum(x.values()), row["drsub"]) == (34, int(row["spent"]), "0.2.0")
+        assert (len(x), sum(x.values()), row["drsub"]) == (34, int(row["spent"]), __version__)
 
 
 def test_a_solution_lists_targets_too_and_keeps_labels_as_text(drsub):
@@ -107,7 +107,7 @@ def test_a_refresh_of_an_old_run_keeps_its_key_its_seed_and_its_old_record(drsub
     (old,), ((file, record),) = read_csv("own/runs.csv"), stored("own").items()
     assert "1 runs to do" in drsub("sweep own.toml --out own --refresh").err
     (new,) = read_csv("own/runs.csv")
-    assert (f"{new['key']}.json", new["seed"], new["drsub"]) == (file, old["seed"], "0.2.0")
+    assert (f"{new['key']}.json", new["seed"], new["drsub"]) == (file, old["seed"], __version__)
     assert Path(f"own/store/superseded/{new['key']}.1.json").read_bytes() == record
     assert sum(solution(new["key"], "own").values()) == 20
     assert drsub("sweep own.toml --out own --refresh").err == "0 runs to do, 1 already stored.\n"

@@ -20,7 +20,7 @@ from numba.extending import overload
 
 from drsub_cli import Revenue, maximize, rule
 from drsub_cli.jit import Kernel, machine
-from drsub_cli.jit.frozen import frozen, is_lasting
+from drsub_cli.jit.frozen import frozen, origin
 from drsub_cli.usercode.source import Source
 from tests.conftest import ROOT
 from tests.helpers import COMMAND, read_csv, write
@@ -134,9 +134,9 @@ def test_what_cannot_be_read_is_not_kept_on_disk():
 
     fresh, fixed = numba.njit(lambda k: k), numba.njit("int64(int64)")(lambda k: k)
     doubled = numba.vectorize(lambda k: 2 * k)
-    assert is_lasting(frozen(lambda k: np.sqrt(fresh(k)) + np.pi + Level.HIGH.value))
-    assert not is_lasting(frozen(lambda k: fixed(k)))
-    assert not is_lasting(frozen(lambda k: doubled(k)))
+    assert origin(frozen(lambda k: np.sqrt(fresh(k)) + np.pi + Level.HIGH.value)).is_lasting
+    assert not origin(frozen(lambda k: fixed(k))).is_lasting
+    assert not origin(frozen(lambda k: doubled(k))).is_lasting
 
 
 @pytest.mark.slow

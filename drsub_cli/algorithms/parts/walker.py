@@ -161,9 +161,9 @@ def _best_units(model: _Model, walk: _Walk, i: int) -> float:
     needed = _price(model, walk, i) / model.ps[i]
     if square + linear <= needed:
         return 0.0
-    root = math.sqrt(linear**2 + 4 * square * needed)
+    root = math.sqrt(linear * linear + 4 * square * needed)
     least_v = 2 * needed / (linear + root) if linear > 0 else (root - linear) / (2 * square)
-    return float(min(np.ceil(-np.log(least_v) / model.rates[i]), model.caps[i]))
+    return float(min(np.ceil(-math.log(least_v) / model.rates[i]), model.caps[i]))
 
 
 def _follow(model: _Model, walk: _Walk) -> bool:

@@ -20,6 +20,8 @@ class Answer(NamedTuple):
     unproven: str | None = None
     what_if: dict[str, float] | None = None
     trace: list[Moment] | None = None
+    is_plain: bool = False
+    """Whether it ran as plain Python, on an objective that can be compiled."""
     is_plan: bool = False
     is_feasible: bool = True
     is_optimal: bool = False

@@ -19,7 +19,6 @@ from drsub_cli.reports.answer.allocation import positions
 from drsub_cli.reports.answer.answer import Answer, against_plan, best_of
 from drsub_cli.reports.answer.export import Column, export
 from drsub_cli.reports.canvas import load_matplotlib
-from drsub_cli.reports.sweep.tables import Line
 
 _TAKEN_COLUMNS = {"id", "label", "cap", "cost", "group", "bipartite", "size", "color", *"xyzrgb"}
 """Ours, and those to which Gephi gives a meaning."""
@@ -44,6 +43,7 @@ def _trace(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
         return _table((["label", *Moment._fields], rows), kind)
     load_matplotlib()
     from drsub_cli.reports.sweep import plots
+    from drsub_cli.reports.sweep.tables import Line
 
     curves = {}
     for answer in traced:

@@ -25,7 +25,7 @@ def _row(answer: Answer, cost: str) -> dict[str, str]:
     row["Oracle calls"] = f"{record['oracle_calls']:,}"
     if record["evaluations"] is not None:
         row["Evaluations"] = f"{record['evaluations']:,}"
-    row["Seconds"] = f"{record['seconds']:.3f}"
+    row["Seconds"] = f"{record['seconds']:.3f}" + ("*" if answer.is_plain else "")
     row["Guarantee"] = "none" if record["guarantee"] is None else _ratio(record["guarantee"])
     if answer.bound is not None:
         row["Of optimal"] = f"≥ {answer.share}" if answer.share else "a loss"
@@ -43,6 +43,10 @@ def _ratio(ratio: float) -> str:
 
 
 def _remarks(answers: list[Answer]) -> Iterator[str]:
+    if any(answer.is_plain and not answer.run.method.source for answer in answers):
+        yield "* Plain Python. --compile always gives seconds to publish, and faster later runs."
+    elif any(answer.is_plain for answer in answers):
+        yield "* Plain Python, so its seconds are not those of compiled code."
     for why in dict.fromkeys(answer.unproven for answer in answers if answer.unproven):
         who = ", ".join(answer.label for answer in answers if answer.unproven == why)
         yield f"No guarantee for {who}: {why}."

@@ -45,12 +45,12 @@ def serve() -> None:
         send(pickle.dumps(news))
 
     send(GREETING)
-    from drsub_cli.jit import COMPILING, when_compiling
+    from drsub_cli.jit import COMPILING, machine, route, when_compiling  # noqa: F401 (numba is large)
     from drsub_cli.sweeps import shelf  # noqa: F401 (it imports all that is large)
 
     gc.freeze()  # Collecting after a run then skips the libraries' objects.
     bench = Bench(tell)
-    with when_compiling(lambda: tell(COMPILING)), notes_to(tell):
+    with when_compiling(lambda: tell(COMPILING)), notes_to(tell), route.choosing("always"):
         while True:
             tell(bench.attempt(*orders.get()))
 
