@@ -31,6 +31,8 @@ work = lambda: Revenue(read_graph(path) if name == "networkx" else load(path, Re
 if name.startswith("anneal"):
     revenue = work()
     work = lambda: maximize(revenue, 10**4, "anneal", sweeps=1000 if "1000" in name else None)
+else:
+    work()
 began = time.perf_counter()
 work()
 seconds = time.perf_counter() - began

@@ -1,6 +1,5 @@
 """The semidefinite relaxation of a cube, by the mixing method: a vector for each t_i."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 
@@ -10,10 +9,9 @@ from numpy.typing import NDArray
 from drsub_cli.arrays import Indices, Reals, Units
 from drsub_cli.bounds.cube import Cube, Edges
 from drsub_cli.jit import Kernel, unsigned
+from drsub_cli.jit.primitives import RANK, add_scaled, norm
 
 Vectors = NDArray[np.float32]
-
-_RANK = 32
 
 
 class Relaxation:
@@ -29,7 +27,7 @@ class Relaxation:
         """An algorithm passes `Task.call`, which keeps compiling out of its time."""
         self.edges, self.stiffness = edges, np.zeros(edges.size)
         self._mix = _MIX if call is None else partial(call, _mix)
-        self.vectors: Vectors = rng.standard_normal((edges.size, _RANK), dtype=np.float32)
+        self.vectors: Vectors = rng.standard_normal((edges.size, RANK), dtype=np.float32)
         self.vectors /= np.sqrt(self.squares(), dtype=np.float32)[:, None]
 
     def sweep(self, cube: Cube, momentum: float = 0.8) -> None:
@@ -66,7 +64,7 @@ class Relaxation:
 
     def rounded(self, rng: np.random.Generator) -> Reals:
         """Send each t_i to the end that a random hyperplane gives it."""
-        side = np.einsum("ij,j", self.vectors, rng.standard_normal(_RANK, dtype=np.float32)) > 0
+        side = np.einsum("ij,j", self.vectors, rng.standard_normal(RANK, dtype=np.float32)) > 0
         return np.where(side == side[-1], 1.0, -1.0)
 
 
@@ -81,39 +79,28 @@ def _mix(
     stiffness: Reals,
 ) -> None:
     """Move each vector to its best place given the others, and a little beyond."""
-    rank = vectors.shape[1]
-    pull = np.zeros(rank, np.float32)  # Made here, it overlaps nothing, so the loops vectorise.
+    pull = np.zeros(RANK, np.float32)  # Made here, it overlaps nothing, so the loops vectorise.
     for i in range(len(diagonal)):
         pull[:] = 0
         for slot in range(starts[i], starts[i + 1]):
             j = unsigned(neighbours[unsigned(slot)])
-            coupling = couplings[unsigned(numbers[unsigned(slot)])]
-            for axis in range(rank):
-                pull[axis] -= coupling * vectors[j, axis]
-        stiffness[i] = max(_norm(pull), diagonal[i])
+            add_scaled(pull, -couplings[unsigned(numbers[unsigned(slot)])], vectors[j])
+        stiffness[i] = max(norm(pull), diagonal[i])
         if stiffness[i] < 1e-30:
             continue
         ahead, behind = np.float32((1 + momentum) / stiffness[i]), np.float32(momentum)
-        for axis in range(rank):
+        for axis in range(RANK):
             pull[axis] = ahead * pull[axis] - behind * vectors[i, axis]
-        shrink = np.float32(1 / max(1.0, _norm(pull)))
-        for axis in range(rank):
+        shrink = np.float32(1 / max(1.0, norm(pull)))
+        for axis in range(RANK):
             vectors[i, axis] = pull[axis] * shrink
-
-
-def _norm(vector: Vectors) -> float:
-    even = odd = 0.0
-    for axis in range(0, _RANK, 2):
-        even += np.float64(vector[axis]) ** 2
-        odd += np.float64(vector[axis + 1]) ** 2
-    return math.sqrt(even + odd)
 
 
 def _multiply(tails: Indices, heads: Indices, vectors: Vectors, products: Reals) -> None:
     for edge in range(len(products)):
         i, j = unsigned(tails[edge]), unsigned(heads[edge])
         even = odd = np.float32(0)  # Two sums, so that neither waits for the other.
-        for axis in range(0, _RANK, 2):
+        for axis in range(0, RANK, 2):
             even += vectors[i, axis] * vectors[j, axis]
             odd += vectors[i, axis + 1] * vectors[j, axis + 1]
         products[edge] = even + odd

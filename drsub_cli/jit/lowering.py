@@ -1,6 +1,6 @@
 """The machine code of the primitives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import FunctionType
 from typing import Any
 
@@ -12,17 +12,21 @@ from numba.extending import lower_builtin, overload, type_callable
 
 from drsub_cli.jit.primitives import (
     LANES,
+    RANK,
+    add_scaled,
     borrowed,
     counter,
     dot,
     excess,
     is_number,
+    norm,
     own_rise,
     unsigned,
 )
 
 INLINE = {"forceinline": True}
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_SHORT = ir.VectorType(ir.FloatType(), RANK)
 _ZEROS = ir.Constant(_VECTOR, None)
 
 
@@ -83,7 +87,7 @@ def _is_row(kind: Any) -> bool:
     return is_array and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
 
 
-def _indices(numbers: range) -> Any:
+def _indices(numbers: Sequence[int]) -> Any:
     return ir.Constant(ir.VectorType(ir.IntType(32), len(numbers)), list(numbers))
 
 
@@ -97,7 +101,33 @@ _sum_in_lanes(excess, _above)
 overload(unsigned, jit_options=INLINE)(lambda number: lambda number: np.uint64(number))
 overload(is_number, jit_options=INLINE)(lambda thing: lambda thing: True)
 type_callable(borrowed)(lambda _: lambda thing: thing)
+type_callable(add_scaled)(lambda _: lambda total, factor, row: types.none)
 type_callable(counter)(lambda _: lambda: types.int64[::1])
+
+
+@lower_builtin(add_scaled, types.float32[::1], types.float32, types.float32[::1])
+def _add_scaled(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def start(place: int) -> Any:
+        array = context.make_array(signature.args[place])(context, builder, values[place])
+        return builder.bitcast(array.data, _SHORT.as_pointer())
+
+    factors = builder.insert_element(_SHORT(None), values[1], ir.IntType(32)(0))
+    factors = builder.shuffle_vector(factors, factors, _indices([0] * RANK))
+    total, row = (builder.load(start(place), align=4) for place in (0, 2))
+    builder.store(builder.fadd(total, builder.fmul(factors, row)), start(0), align=4)
+    return context.get_dummy_value()
+
+
+@overload(norm, jit_options=INLINE)
+def _norm(row):  # type: ignore[no-untyped-def]
+    def in_two_lanes(row):  # type: ignore[no-untyped-def]
+        even = odd = 0.0
+        for axis in range(0, RANK, 2):
+            even += np.float64(row[axis]) ** 2
+            odd += np.float64(row[axis + 1]) ** 2
+        return np.sqrt(even + odd)
+
+    return in_two_lanes
 
 
 @overload(own_rise, jit_options=INLINE)

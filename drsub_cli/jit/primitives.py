@@ -12,6 +12,9 @@ from drsub_cli.arrays import Reals
 T = TypeVar("T")
 LANES = 16
 """Sums run in this many lanes, in one order on every machine and by both routes."""
+RANK = 32
+"""The length of every ShortVector. As it is fixed, machine code can keep one in registers."""
+ShortVector = NDArray[np.float32]
 
 
 def unsigned(number: int) -> int:
@@ -58,6 +61,16 @@ def _folded(terms: Reals) -> float:
     while half := len(lanes) // 2:
         lanes = [a + b for a, b in zip(lanes[:half], lanes[half:], strict=True)]
     return float(lanes[0])
+
+
+def add_scaled(total: ShortVector, factor: np.float32, row: ShortVector) -> None:
+    total += factor * row
+
+
+def norm(row: ShortVector) -> float:
+    """Sum in double precision, and in two lanes."""
+    even, odd = np.square(row, dtype=float).reshape(-1, 2).sum(axis=0).tolist()
+    return math.sqrt(even + odd)
 
 
 def own_rise(line: Any, a: int, b: int) -> float:
