@@ -45,6 +45,9 @@ _FIRST = {
     "Les Misérables, `fast-dg`, `bisect-dg` and `greedy`": (
         "les-miserables -a fast-dg -a bisect-dg -a greedy"
     ),
+    "Les Misérables, `sg`, `greedy` and `twin-greedy`, with the bound": (
+        "les-miserables -B 5000 --total 5e4 --bound -a sg -a greedy -a twin-greedy"
+    ),
     "Les Misérables, `exact`, `priced` and `greedy`": (
         "les-miserables -p 0.3 -B 3 --total 20 -a exact -a priced -a greedy"
     ),

@@ -45,7 +45,7 @@ def test_examples_run(page, drsub, request, monkeypatch):
             status, out, err = drsub("", *words)
             assert status == 0, err
             if kind == "console":  # It is real, but for the seconds, and up to an ellipsis.
-                start, cut, _ = text.partition("\n")[2].partition("…")
+                start, cut, _ = re.sub(r"(?m)^\$ .*", "", text).partition("…")
                 shown, printed = (SECONDS.sub(" ", text).split() for text in (start, out))
                 assert printed[: len(shown) if cut else None] == shown
 

@@ -2,6 +2,7 @@
 
 import math
 from numbers import Real
+from operator import add
 from typing import Any, TypeVar
 
 import numpy as np
@@ -59,7 +60,7 @@ def excess(a: Reals, b: Reals) -> float:
 def _folded(terms: Reals) -> float:
     lanes = terms.reshape(-1, LANES).sum(axis=0).tolist()
     while half := len(lanes) // 2:
-        lanes = [a + b for a, b in zip(lanes[:half], lanes[half:], strict=True)]
+        lanes = list(map(add, lanes[:half], lanes[half:]))
     return float(lanes[0])
 
 
