@@ -30,8 +30,8 @@ lint: .venv/has-lint ## Check style and types
 bench: .venv/has-bench ## Measure speed and memory (needs a C compiler and the paper's networks)
 	$(BIN)/python -m benchmarks $(ARGS)
 
-wheel: .venv/has-lint ## Build the wheel, and try it outside the checkout
-	bash .ci/wheel
+wheel: ## Build the wheel, and try it outside the checkout
+	PYTHON=$(PYTHON) bash .ci/wheel
 
 test-oldest: .venv/has-lint ## Run the tests with the oldest dependencies that pyproject.toml allows
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/oldest
