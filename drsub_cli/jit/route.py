@@ -26,7 +26,9 @@ from drsub_cli.usercode.blame import is_ours, places_of
 R = TypeVar("R")
 
 _START_SECONDS = 1.0  # For numba to import and to make its first function.
-_SECONDS_A_BYTE = 1e-3  # To compile a byte of Python's bytecode.
+# To compile the first kilobyte of Python's bytecode. Each function is optimised again within its
+# callers, so the time grows faster than the size. Both numbers are fitted to our own methods.
+_SECONDS_A_KILOBYTE, _GROWTH = 0.45, 1.5
 _SECONDS_A_METHOD = 1.5  # The least that one takes to compile.
 _LONG_SECONDS = 0.03  # So much machine code would take seconds as plain Python.
 _WATCH_SECONDS = 0.05
@@ -125,7 +127,8 @@ class Route:
 
     @property
     def _seconds_left(self) -> float:
-        compiling = _START_SECONDS + _SECONDS_A_BYTE * sum(self._missing.values())
+        kilobytes = sum(self._missing.values()) / 1000
+        compiling = _START_SECONDS + _SECONDS_A_KILOBYTE * math.pow(kilobytes, _GROWTH)
         return max(compiling, self._least) - self._plain_seconds
 
     def _give_up(self) -> NoReturn:

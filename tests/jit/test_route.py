@@ -101,7 +101,7 @@ def impatient(monkeypatch):
     monkeypatch.setattr(cache, "has", lambda *_: False)
     monkeypatch.setattr(route, "_spent", type(route._spent)(float))
     monkeypatch.setattr(route, "_START_SECONDS", 0.1)
-    monkeypatch.setattr(route, "_SECONDS_A_BYTE", 0)
+    monkeypatch.setattr(route, "_SECONDS_A_KILOBYTE", 0)
     monkeypatch.setattr(route, "_SECONDS_A_METHOD", 0)
 
 
