@@ -23,10 +23,10 @@ class Note(UserWarning):
     """Something that the user should know. Commands print it, and in Python it is a warning."""
 
 
-def suggest(word: str, choices: Iterable[str], *, listed: bool = True) -> str:
+def suggest(word: str, choices: Iterable[str], *, listed: bool = True, cutoff: float = 0.6) -> str:
     """Return a sentence naming the choice nearest to `word`, or else all of them if `listed`."""
     by_lower = {choice.lower(): choice for choice in choices}
-    if near := difflib.get_close_matches(word.lower(), by_lower, n=1):
+    if near := difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=cutoff):
         return f"Did you mean '{by_lower[near[0]]}'?"
     return f"Choose from {', '.join(by_lower.values())}." if listed else ""
 

@@ -57,6 +57,7 @@ def test_any_spelling_reads_back(names, data):
         ("vertex,group\na,x\na,y\n", "line 3: 'a' already has another group"),
         ("vertex,group\n,x\n", "line 2: has no label"),
         ("vertex,cots\na,1\n", "needs a header.*Did you mean 'cost'"),
+        ("vertex,CPM\na,1\n", "'group'. Its columns .*--vertex-columns vertex=vertex,cost=CPM"),
         ("a,1\n", "needs a header"),
         ("vertex,cost\n", "no rows"),
         ("vertex,cost\na,€1\nb,$2\n", "line 3: the cost '.2'"),

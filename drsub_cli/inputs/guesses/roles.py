@@ -71,8 +71,10 @@ def _unused(dialect: Dialect, columns: dict[str, int]) -> list[int]:
 
 
 def _misspelt(dialect: Dialect, columns: dict[str, int]) -> str:
+    """Ask for a close likeness, as a column can have any name: CPM is no misspelt cap."""
     missing = [role for role in _ROLES if role not in columns]
-    hints = (suggest(dialect.title(i), missing, listed=False) for i in _unused(dialect, columns))
+    titles = map(dialect.title, _unused(dialect, columns))
+    hints = (suggest(title, missing, listed=False, cutoff=0.75) for title in titles)
     return next((f"{hint} " for hint in hints if hint), "")
 
 
