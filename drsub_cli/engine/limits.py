@@ -1,28 +1,31 @@
 """Caps, costs, a total and groups' budgets: which x are feasible, in exact arithmetic."""
 
 import math
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
-from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
+from drsub_cli.engine.given import (
+    Costs,
+    Groups,
+    GroupTotal,
+    checked_costs,
+    checked_group_total,
+    checked_groups,
+)
 from drsub_cli.engine.ledger import Ledger
-from drsub_cli.errors import DrsubError, UsageError, suggest
+from drsub_cli.errors import DrsubError
 from drsub_cli.objectives.by_label import Labels
 from drsub_cli.objectives.protocol import Caps, as_units, spent
 from drsub_cli.values import Amount
-
-Costs = float | Collection[float] | Mapping[Any, float]
-Groups = Collection[Hashable] | Mapping[Any, Hashable]
-GroupTotal = Amount | Mapping[Any, Amount]
 
 _MOST_TICKS = 2**62
 
@@ -61,13 +64,13 @@ class Limits:
         """A dict or a Series goes by the `labels`, or else by the elements' numbers."""
         labels = labels or Labels((), len(caps))
         costs, groups = labels.arrange(costs, "costs", 1), labels.arrange(groups, "groups", None)
-        names = None if groups is None else tuple(map(_group, _each(groups, len(caps), "groups")))
+        names = None if groups is None else checked_groups(groups, len(caps))
         limits = cls(
             _read_only(np.array(caps, dtype=np.int64)),
             None if total is None else values.total(total),
-            None if costs is None else _read_only(_costs(costs, len(caps))),
+            None if costs is None else _read_only(checked_costs(costs, len(caps))),
             names,
-            None if group_total is None else _group_total(group_total, names or ()),
+            None if group_total is None else checked_group_total(group_total, names or ()),
         )
         if minimum is None:
             return limits
@@ -297,51 +300,3 @@ def _exact(amount: Amount) -> Fraction:
 def _read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array
-
-
-def _each(given: Any, size: int, name: str) -> list[Any]:
-    if isinstance(given, str | set) or not isinstance(given, Iterable):
-        raise UsageError(f"{name} must be a list with one entry for each element.")
-    if len(items := list(given)) != size:
-        raise UsageError(f"{name} has {len(items)} entries, but there are {size} elements.")
-    return items
-
-
-def _costs(given: Costs, size: int) -> Reals:
-    if np.isscalar(given):
-        return np.full(size, values.cost(given, "costs"))
-    costs = _each(given, size, "costs")
-    return np.array([values.cost(cost, f"costs[{e}]") for e, cost in enumerate(costs)])
-
-
-def _group(name: Any) -> Hashable:
-    """pandas writes a missing name as NaN or NA."""
-    if not isinstance(name, Hashable):
-        raise UsageError(f"A group's name must be text or a number, not '{name}'.")
-    name = name.item() if isinstance(name, np.generic) else name
-    missing = not isinstance(name, str) and str(name) in ("nan", "<NA>")
-    return None if missing else name
-
-
-def _group_total(given: GroupTotal, groups: Sequence[Hashable]) -> dict[Hashable, Amount] | None:
-    known = dict.fromkeys(group for group in groups if group is not None)
-    if isinstance(given, Mapping) and not given:
-        return None
-    if not known:
-        raise UsageError(
-            "A group's budget needs groups, and no vertex is in one. Give them in the column "
-            "`group` of a vertices table, or as groups= in Python."
-        )
-    if not isinstance(given, Mapping):
-        return dict.fromkeys(known, values.total(given, "group_total"))
-    given = {_as_spelt(name, known): budget for name, budget in given.items()}
-    for name in given:
-        if name not in known:
-            raise UsageError(f"Unknown group {name!r}. {suggest(str(name), map(str, known))}")
-    return {g: values.total(given[g], f"group {g}'s budget") for g in known if g in given}
-
-
-def _as_spelt(name: Hashable, known: Mapping[Hashable, None]) -> Hashable:
-    """A keyboard gives ü as one character, where a file from a Mac may have u and a mark."""
-    forms = [normalize("NFC", name), normalize("NFD", name)] if isinstance(name, str) else []
-    return next((form for form in (name, *forms) if form in known), name)

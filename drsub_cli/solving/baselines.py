@@ -3,8 +3,9 @@
 import numpy as np
 
 from drsub_cli.arrays import Reals, Units
+from drsub_cli.engine.given import Costs, Groups, GroupTotal
 from drsub_cli.engine.ledger import Ledger
-from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
+from drsub_cli.engine.limits import Limits
 from drsub_cli.jit import Kernel
 from drsub_cli.objectives.by_label import labels_of
 from drsub_cli.objectives.oracle import Oracle

@@ -12,7 +12,8 @@ from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.bounds.upper import has_form, require_bound
 from drsub_cli.engine.algorithm import Algorithm
-from drsub_cli.engine.limits import Costs, Groups, GroupTotal, Limits
+from drsub_cli.engine.given import Costs, Groups, GroupTotal
+from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.rule import marks
 from drsub_cli.engine.task import Progress, Task, unwatched
 from drsub_cli.engine.trace import Moment, Trace
