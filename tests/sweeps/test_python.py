@@ -59,7 +59,15 @@ def test_a_failed_run_is_a_warning():
     assert [Path(each.filename).name for each in warned] == ["test_python.py"]
 
 
-def test_ctrl_c_keeps_the_finished_runs_and_their_tables():
+@pytest.fixture
+def hears_ctrl_c():
+    """A shell starts a background job with Ctrl-C ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_keeps_the_finished_runs_and_their_tables(hears_ctrl_c):
     def interrupt(share):
         if len(stored()) == 2:
             signal.raise_signal(signal.SIGINT)
