@@ -11,6 +11,7 @@ import time
 import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 
 import platformdirs
 
@@ -20,6 +21,7 @@ Table = tuple[Sequence[object], Iterable[Iterable[object]]]
 """A header, and rows."""
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_ILLEGAL_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 writing = threading.Lock()
 """Held while a partial file exists, so that a thread that ends the process can wait for it."""
 
@@ -94,11 +96,12 @@ def same_file(one: Path, other: Path) -> bool:
 
 def csv_text(header: Sequence[object], rows: Iterable[Iterable[object]]) -> str:
     """Format a table as CSV. None becomes an empty cell."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    # Some versions of Python quote a cell with a carriage return only if lines end in one.
+    lines: list[str] = []
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerow(map(inert, header))
     writer.writerows(map(inert, row) for row in rows)
-    return text.getvalue()
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def inert(cell: object) -> object:
@@ -108,11 +111,19 @@ def inert(cell: object) -> object:
     return cell
 
 
+def legal_text(text: object) -> str:
+    """Return the text with each character that XML forbids spelt out, as \\x1b or \\uffff.
+
+    Those are most control characters, lone surrogates and two noncharacters. A single one makes a
+    workbook, an SVG or a GraphML file unreadable.
+    """
+    return _ILLEGAL_IN_XML.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
 def workbook(header: Sequence[object], rows: Iterable[Iterable[object]]) -> bytes:
     """Format a table as .xlsx, in which text is never a formula."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     book = Workbook(write_only=True)
     sheet = book.create_sheet("drsub")
@@ -121,8 +132,7 @@ def workbook(header: Sequence[object], rows: Iterable[Iterable[object]]) -> byte
         is_exact = not isinstance(content, int) or abs(content) < 10**15  # Excel keeps 15 digits.
         if content is None or (isinstance(content, int | float) and is_exact):
             return content
-        text = str(content).encode(errors="backslashreplace").decode()
-        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(lambda c: ascii(c[0])[1:-1], text))
+        made = WriteOnlyCell(sheet, legal_text(content))
         made.data_type = "s"
         return made
 

@@ -5,7 +5,6 @@ Its GraphML also calls the fourth column d3, which Gephi then takes for the labe
 """
 
 import io
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 from xml.sax.saxutils import escape
@@ -13,6 +12,7 @@ from xml.sax.saxutils import escape
 from scipy import sparse
 
 from drsub_cli.arrays import Matrix
+from drsub_cli.files import legal_text
 from drsub_cli.inputs.network import Network
 
 Column = Sequence[int | None] | Sequence[float | None] | Sequence[str | None]
@@ -20,7 +20,6 @@ Column = Sequence[int | None] | Sequence[float | None] | Sequence[str | None]
 
 _TYPES = {int: "long", float: "double", str: "string"}
 _ENTITIES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
-_FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _BATCH = 100_000
 
 
@@ -56,10 +55,8 @@ def export(network: Network, weights: Matrix, columns: Mapping[str, Column], kin
 
 
 def _text(cell: object) -> str:
-    """What XML cannot hold in any form is spelt out, as \\x1b."""
-    if not isinstance(cell, str):
-        return str(cell)
-    return escape(_FORBIDDEN.sub(lambda found: ascii(found[0])[1:-1], cell), _ENTITIES)
+    """Return a cell as it may stand in an XML attribute or element."""
+    return escape(legal_text(cell), _ENTITIES) if isinstance(cell, str) else str(cell)
 
 
 def _ids(network: Network) -> list[str]:

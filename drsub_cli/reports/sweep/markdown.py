@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from drsub_cli.files import legal_text
 from drsub_cli.reports.sweep.tables import Grid
 from drsub_cli.sweeps.axes import shown
 
@@ -30,4 +31,4 @@ def markdown(grids: Sequence[Grid], preface: Sequence[str], figures: Sequence[st
 
 
 def _text(text: str) -> str:
-    return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
+    return _MARKUP.sub(r"\\\g<0>", legal_text(" ".join(text.split())))

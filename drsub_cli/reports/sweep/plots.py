@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from drsub_cli.engine.trace import Moment
+from drsub_cli.files import legal_text
 from drsub_cli.reports.canvas import FONT, UNDATED, font_for, has
 from drsub_cli.reports.sweep import scales
 from drsub_cli.reports.sweep.tables import TITLES, Cell, Grid, Line, in_blocks
@@ -118,7 +119,7 @@ def draw(grid: Grid, looks: Mapping[str, Style]) -> Figure:
             title = ", ".join([_name(panel[0]), *column])
         else:
             title = _title(panel[0].graph, column + panel[0].conditions)
-        axes.set_title(title, parse_math=is_mixed and panel[0].is_ours, size=9)
+        axes.set_title(legal_text(title), parse_math=is_mixed and panel[0].is_ours, size=9)
     if not as_bars:
         named = {line.label: line for panel in panels for line in panel}.values()
         _legend(figure, {line: _look(looks, line, grid) for line in named})
@@ -142,7 +143,9 @@ def draw_traces(traces: Traces, looks: Mapping[str, Style]) -> Figure:
             calls, _, values = zip(*traces[line], strict=True)
             axes.plot(calls, values, **looks[line.label], markevery=[-1])
         axes.set(xlabel=TITLES["oracle_calls"], ylabel=TITLES["value"] if _is_first(axes) else "")
-        axes.set_title(_title(panel[0].graph, panel[0].conditions), parse_math=False, size=9)
+        axes.set_title(
+            legal_text(_title(panel[0].graph, panel[0].conditions)), parse_math=False, size=9
+        )
         axes.grid(color="0.9", linewidth=0.6)
     named = {line.label: line for panel in panels for line in panel}.values()
     _legend(figure, {line: looks[line.label] for line in named})
@@ -204,7 +207,7 @@ def _curves(axes: Axes, grid: Grid, panel: list[Line], looks: Mapping[str, Style
                 axes.annotate(mark, (x, mean), (3, 3), textcoords="offset points", size=7)
         axes.plot(xs, means, **style, markevery=math.ceil(len(xs) / _MOST_MARKERS) or None)
     scales.of_columns(axes, grid.columns, is_numeric)
-    axes.set_xlabel(grid.across.title, parse_math=False)
+    axes.set_xlabel(legal_text(grid.across.title), parse_math=False)
     axes.grid(axis="both" if is_numeric else "y", color="0.9", linewidth=0.6)
 
 
@@ -240,7 +243,7 @@ def _bars(
                 xycoords=("axes fraction", "data"),
                 va="center",
             )
-    names = [line.heading if by_heading else _name(line) for line in panel]
+    names = [legal_text(line.heading) if by_heading else _name(line) for line in panel]
     axes.set_yticks(range(len(panel)), names)
     for tick, line in zip(axes.get_yticklabels(), panel, strict=True):
         tick.set_parse_math(line.is_ours and not by_heading)
@@ -286,7 +289,7 @@ def _legend(figure: Figure, looks: Mapping[Line, Style]) -> None:
 
 def _name(line: Line) -> str:
     head, subscript, tail = line.typeset
-    return head + (subscript and rf"$_\mathregular{{{subscript}}}$") + tail
+    return legal_text(head + (subscript and rf"$_\mathregular{{{subscript}}}$") + tail)
 
 
 def _title(graph: str, conditions: list[str], width: int = 34) -> str:

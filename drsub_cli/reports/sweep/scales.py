@@ -9,6 +9,7 @@ from typing import Any
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from drsub_cli.files import legal_text
 from drsub_cli.reports.sweep.tables import Grid
 from drsub_cli.sweeps.axes import shown
 
@@ -50,7 +51,9 @@ def of_columns(axes: Axes, columns: Sequence[Any], is_numeric: bool) -> None:
         is_crowded = not _fit(range(len(names)), names)
         slant: Any = {"rotation": 90} if is_crowded else {}
         names = [textwrap.fill(shown(column), 40) for column in columns] if is_crowded else names
-        axes.set_xticks(range(len(columns)), names, parse_math=False, **slant)
+        axes.set_xticks(
+            range(len(columns)), list(map(legal_text, names)), parse_math=False, **slant
+        )
         axes.set_xlim(-0.5, len(columns) - 0.5)
         return
     positive, names = [column for column in columns if column > 0], list(map(shown, columns))
