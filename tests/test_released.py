@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import shutil
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +14,10 @@ from drsub_cli.cli.main import drsub as commands
 from tests.helpers import read_csv, write
 
 FOLDER = Path(__file__).with_name("released")
-SURFACES = [json.loads((FOLDER / f"surface{v}.json").read_text()) for v in ("", "-0.2.0")]
+SURFACES = [
+    json.loads((FOLDER / f"surface{version}.json").read_text())
+    for version in ("", "-0.2.0", "-0.3.0")
+]
 SWEEPS = json.loads((FOLDER / "sweeps.json").read_text())
 FIELDS = [
     *("graph", "vertices", "edges", "objective", "p", "weights", "self_weight", "cost"),
@@ -39,6 +43,11 @@ def test_a_signature_only_gains_optional_keywords(name, signature):
     }
     # None lets each algorithm have its own default. That of fast-dg is pinned by its answers.
     then = [text.replace("epsilon=0.5", "epsilon=None") for text in signature]
+    # A required argument may become optional.
+    now = {
+        text.partition("=")[0] if text.partition("=")[0] in then else text: each
+        for text, each in now.items()
+    }
     assert [text for text in now if text in then] == then
     for added in (each for text, each in now.items() if text not in then):
         assert added.kind == added.VAR_KEYWORD or (
@@ -65,6 +74,22 @@ def test_new_fields_come_after_the_old(drsub):
     assert list(read_csv("r.csv")[0])[: len(FIELDS) + 2] == [*FIELDS, "upper_bound", "gap"]
     record, _ = drsub("run karate -B 9 --total 9 -a sg -a greedy --bound --json").records
     assert list(record)[: len(SURFACES[1]["fields"])] == SURFACES[1]["fields"]
+
+
+def test_the_fields_of_0_3_0_keep_their_places(drsub, plainly):
+    methods = "-a sg -a priced -a exact -a random-greedy"
+    record, *_ = drsub(f"run karate -B 1 --total 2 {methods} --what-if 1 --json").records
+    assert list(record)[: len(SURFACES[2]["fields"])] == SURFACES[2]["fields"]
+
+
+@pytest.mark.parametrize("name", ["matrix", "graph"])
+def test_a_folder_of_0_3_0_with_minimums_opens_whole(drsub, name):
+    shutil.copytree(FOLDER / "sweep-0.3.0", ".", dirs_exist_ok=True)
+    kept = read_csv(f"{name}/runs.csv")
+    status, _, err = drsub(f"sweep {name}.toml --out {name}")
+    assert status == 0 and err.startswith("0 runs to do")
+    for old, new in zip(kept, read_csv(f"{name}/runs.csv"), strict=True):
+        assert list(new.items())[: len(old)] == list(old.items())
 
 
 @cache
