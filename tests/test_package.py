@@ -14,8 +14,8 @@ from tests.helpers import COMMAND, write
 
 PACKAGE = Path(drsub_cli.__file__).parent
 LAYERS = [
-    *("usercode", "jit", "inputs", "objectives", "engine", "bounds", "algorithms", "solving"),
-    *("problems", "sweeps", "reports", "sweeping", "cli"),
+    *("usercode", "jit", "labelled", "inputs", "objectives", "engine", "bounds", "algorithms"),
+    *("solving", "problems", "sweeps", "reports", "sweeping", "cli"),
 ]
 
 

@@ -9,8 +9,8 @@ from drsub_cli.cli import reading, screen
 from drsub_cli.inputs.options import ReadOptions
 
 if TYPE_CHECKING:
-    from drsub_cli.inputs.matrices import Rows
-    from drsub_cli.inputs.network import Network
+    from drsub_cli.labelled.matrix import Rows
+    from drsub_cli.labelled.network import Network
 
 _SPELLING = ("format", "kind", "packing", "encoding", "separator", "header", "columns")
 _MOST_ENTRIES = 10**7
@@ -30,7 +30,7 @@ def info(**given: Any) -> None:
     Example:
       drsub info edges.csv --columns from,to,calls
     """
-    from drsub_cli.inputs.matrices import is_matrix, load_matrix
+    from drsub_cli.inputs.load import is_matrix, load_matrix
 
     found: Network | Rows
     if is_matrix(given["graph"], options := ReadOptions.among(given)):

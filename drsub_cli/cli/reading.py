@@ -9,7 +9,7 @@ from drsub_cli.cli.option import FILE, option, together
 from drsub_cli.inputs.options import FORMATS, ROLES, ReadOptions
 
 if TYPE_CHECKING:
-    from drsub_cli.inputs.network import Network
+    from drsub_cli.labelled.network import Network
 
 graph_argument = click.argument("graph", type=FILE)
 max_size = option(

@@ -12,8 +12,9 @@ import numpy as np
 
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.files import cache_folder
-from drsub_cli.inputs.network import Network, NxGraph
 from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.labelled.graphs import NxGraph
+from drsub_cli.labelled.network import Network
 
 BUNDLED: dict[str, Callable[[], NxGraph]] = {
     "karate": nx.karate_club_graph,

@@ -10,7 +10,8 @@ import networkx as nx
 from drsub_cli.errors import DrsubError, one_line, suggest
 from drsub_cli.inputs import labels
 from drsub_cli.inputs.datasets import Dataset
-from drsub_cli.inputs.network import Network, NxGraph
+from drsub_cli.labelled.graphs import NxGraph, from_networkx
+from drsub_cli.labelled.network import Network
 
 
 def generate(generator: str, arguments: dict[str, Any]) -> Network:
@@ -75,7 +76,7 @@ def stand_in(dataset: Dataset) -> Network:
 
 
 def from_generated(graph: NxGraph, name: str) -> Network:
-    network = Network.from_networkx(graph)
+    network = from_networkx(graph)
     labels.reorder(network, [str(node) for node in graph])
     network.name, network.understood = name, {"format": "networkx", "rows": len(network.source)}
     return network

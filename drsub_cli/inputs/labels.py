@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from drsub_cli.inputs.network import Network
+from drsub_cli.labelled.network import Network
 
 Column = NDArray[Any]
 TARGET = " (target)"

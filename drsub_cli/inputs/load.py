@@ -1,6 +1,7 @@
-"""From whatever a user calls a graph, a path or a name, to the graph."""
+"""From whatever a user calls an input, a path or a name, to the graph or the matrix."""
 
 import os
+import re
 import warnings
 from pathlib import Path
 
@@ -8,8 +9,10 @@ from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.inputs import datasets
 from drsub_cli.inputs.download import Downloading, download
 from drsub_cli.inputs.generate import from_generated
-from drsub_cli.inputs.network import Network, NxGraph
 from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.labelled.graphs import NxGraph, to_networkx
+from drsub_cli.labelled.matrix import Rows
+from drsub_cli.labelled.network import Network
 
 
 def read_graph(
@@ -38,7 +41,7 @@ def read_graph(
     if vertices is None and (checked.vertex_columns or checked.skip_unknown):
         raise UsageError("vertex_columns and skip_unknown need a table. Give it as vertices=PATH.")
     network = load(os.fspath(source), checked)
-    graph = (network.as_directed() if directed else network).to_networkx()
+    graph = to_networkx(network.as_directed() if directed else network)
     if vertices is not None:
         from drsub_cli.inputs.vertices import read_vertices  # Most graphs come without one.
 
@@ -72,6 +75,18 @@ def load(
     from drsub_cli.inputs.reader import read_file  # A bundled dataset does without.
 
     return read_file(source if source == "-" else os.fspath(path), options)
+
+
+def is_matrix(source: str, options: ReadOptions) -> bool:
+    return options.format == "matrix" or bool(re.search(r"(?i)\.npy(\.(gz|bz2|xz))?$", source))
+
+
+def load_matrix(source: str, options: ReadOptions, base: Path = Path()) -> Rows:
+    """Load a path, relative to `base`, or "-" for standard input."""
+    from drsub_cli.inputs.reader import read_matrix  # A bundled dataset does without.
+
+    path = base / os.path.expanduser(source)  # noqa: PTH111 (Path's raises for an unknown user)
+    return read_matrix(source if source == "-" else os.fspath(path), options)
 
 
 def _hint(path: Path) -> str:

@@ -24,10 +24,10 @@ from drsub_cli.inputs.formats import (
 )
 from drsub_cli.inputs.formats.tabular import EDGES
 from drsub_cli.inputs.guesses import remarks, shapes
-from drsub_cli.inputs.matrices import Rows
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables.text import JSON, Text, opened
+from drsub_cli.labelled.matrix import Rows
+from drsub_cli.labelled.network import Network
 
 
 class Format(NamedTuple):

@@ -12,8 +12,9 @@ from typing import Any, cast, get_args
 from drsub_cli import values
 from drsub_cli.catalogue import OBJECTIVES
 from drsub_cli.errors import DrsubError, UsageError, suggest
-from drsub_cli.inputs.matrices import Rows
-from drsub_cli.inputs.network import Network
+from drsub_cli.labelled.graphs import for_objective, to_networkx
+from drsub_cli.labelled.matrix import Rows
+from drsub_cli.labelled.network import Network
 from drsub_cli.objectives.oracle import Oracle, Takes
 from drsub_cli.objectives.protocol import is_objective
 from drsub_cli.objectives.user import wrapped
@@ -96,7 +97,7 @@ class Model:
         settings = {name: value for name, value in self.changed.items() if name in own}
         arguments: list[object] = []
         if isinstance(given, Network):
-            arguments = [given.to_networkx() if self.source else given.for_objective()]
+            arguments = [to_networkx(given) if self.source else for_objective(given)]
             if settings.get("directed") is True:
                 settings["directed"] = given.directed
         elif isinstance(given, Rows):

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from drsub_cli.errors import UsageError
 from drsub_cli.inputs.download import Downloading
-from drsub_cli.inputs.load import load
-from drsub_cli.inputs.matrices import Rows, is_matrix, load_matrix
-from drsub_cli.inputs.network import Network
+from drsub_cli.inputs.load import is_matrix, load, load_matrix
 from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.labelled.matrix import Rows
+from drsub_cli.labelled.network import Network
 from drsub_cli.objectives.oracle import Takes
 
 

@@ -12,10 +12,10 @@ from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.limits import Limits
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.inputs.caps import read_caps, read_plan
-from drsub_cli.inputs.matrices import Rows
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.vertices import VertexTable, read_vertices
+from drsub_cli.labelled.matrix import Rows
+from drsub_cli.labelled.network import Network
 from drsub_cli.objectives.by_label import Labels
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.parameters import Settings

@@ -1,7 +1,7 @@
 """A problem in words."""
 
 from drsub_cli.errors import listed
-from drsub_cli.inputs.matrices import Rows
+from drsub_cli.labelled.matrix import Rows
 from drsub_cli.parameters import written
 from drsub_cli.problems.problem import Allowance, Problem
 from drsub_cli.values import power_of_ten

@@ -12,9 +12,10 @@ from drsub_cli.errors import DrsubError, note
 from drsub_cli.inputs import datasets
 from drsub_cli.inputs.download import Downloading, UnavailableError
 from drsub_cli.inputs.generate import generate, stand_in
-from drsub_cli.inputs.matrices import as_rows
-from drsub_cli.inputs.network import Network, NxGraph, real
 from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.labelled.graphs import NxGraph, from_networkx
+from drsub_cli.labelled.matrix import as_rows
+from drsub_cli.labelled.network import Network, real
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.origin import Input, Nothing, load_input
@@ -119,7 +120,7 @@ def named_apart(names: list[str], instances: list[Instance]) -> list[str]:
 
 def _from_networkx(graph: NxGraph) -> Network:
     """An edge stands for as many rows as its `rows` says, so `read_graph` loses nothing."""
-    found = Network.from_networkx(graph)
+    found = from_networkx(graph)
     found.name = str(graph.name or "graph")
     if not found.edges:
         raise DrsubError(f"{found.name} has no edges.")

@@ -4,6 +4,7 @@ import zipfile
 
 from drsub_cli.inputs.load import load
 from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.labelled.graphs import to_networkx
 from tests.helpers import write
 
 KONECT = b"% sym unweighted\n1 3\n"
@@ -15,7 +16,7 @@ def read(content, name="g", **options):
 
 
 def edges(network):
-    return {f"{u}-{v}": w for u, v, w in network.to_networkx().edges(data="weight")}
+    return {f"{u}-{v}": w for u, v, w in to_networkx(network).edges(data="weight")}
 
 
 def arcs(network):

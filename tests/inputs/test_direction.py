@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse, stats
 
 from drsub_cli import DrsubError, read_graph
-from drsub_cli.inputs.network import adjacency
+from drsub_cli.labelled.graphs import adjacency, to_networkx
 from tests.helpers import write
 from tests.inputs.helpers import read
 
@@ -20,7 +20,7 @@ def test_a_row_is_an_arc_by_both_routes():
     network = read("1 2 5\n2 1 7\n3 2 1\n3 2 2\n3 3 9\n")
     view = network.as_directed()
     assert (network.edges, view.edges, view.loops) == (2, 3, 1)
-    for route in (network, view, view.to_networkx(), read_graph("g", directed=True)):
+    for route in (network, view, to_networkx(view), read_graph("g", directed=True)):
         assert dense(route, "file", directed=True) == [[0, 5, 0], [7, 0, 0], [0, 3, 0]]
         assert dense(route, "rows", directed=True) == [[0, 1, 0], [1, 0, 0], [0, 2, 0]]
         assert dense(route, "unit", directed=True) == [[0, 1, 0], [1, 0, 0], [0, 1, 0]]
@@ -116,7 +116,7 @@ def test_random_weights_depend_on_the_edges_and_their_seed_alone():
     rows = [edge[::-1] for edge in random.Random(0).sample(list(graph.edges), 600)]
     network = read("".join(f"{u} {v}\n" for u, v in rows + rows[:9]))
     weights = drawn(graph)
-    for route in (nx.Graph(rows), network, network.to_networkx(), nx.adjacency_matrix(graph)):
+    for route in (nx.Graph(rows), network, to_networkx(network), nx.adjacency_matrix(graph)):
         assert drawn(route) == weights
     assert drawn(graph.to_directed(), directed=True) == weights
     assert drawn(network, directed=True) == {row: weights[row] for row in rows}

@@ -12,8 +12,7 @@ import pytest
 
 from drsub_cli import DrsubError, Profit, Revenue, read_graph
 from drsub_cli.inputs.caps import read_caps
-from drsub_cli.inputs.load import load
-from drsub_cli.inputs.matrices import load_matrix
+from drsub_cli.inputs.load import load, load_matrix
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.vertices import read_vertices
 from tests.conftest import ROOT

@@ -17,6 +17,7 @@ from drsub_cli.inputs import options, reader
 from drsub_cli.inputs.load import load
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables import table
+from drsub_cli.labelled.graphs import to_networkx
 from tests.helpers import read_csv, write
 from tests.inputs.helpers import FOLDER, KONECT, edges, read, tarred, zipped
 
@@ -27,7 +28,7 @@ def test_the_real_files_in_every_weight_mode_by_both_routes(shared):
     assert len(rows) == 15
     for row in rows:
         network = load(str(shared / row["file"]), ReadOptions())
-        graph = network.to_networkx()
+        graph = to_networkx(network)
         assert (len(graph), len(graph.edges)) == (int(row["vertices"]), int(row["edges"]))
         is_signed = row["weight_file"] == "refused"
         assert ["signed graph" in note for note in network.notes] == [True] * is_signed
@@ -121,7 +122,7 @@ def test_what_libraries_write_reads_back(writer):
     graph = nx.les_miserables_graph()
     graph.add_edge("Zoë", "Valjean", weight=0.25)
     WRITERS[writer](graph, "g")
-    again = load("g", ReadOptions()).to_networkx()
+    again = to_networkx(load("g", ReadOptions()))
     assert list(again) == sorted(graph)
     assert (nx.adjacency_matrix(again) != nx.adjacency_matrix(graph, sorted(graph))).nnz == 0
 

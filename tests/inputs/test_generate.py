@@ -3,6 +3,7 @@ import pytest
 
 from drsub_cli import DrsubError
 from drsub_cli.inputs.generate import generate
+from drsub_cli.labelled.graphs import to_networkx
 
 BLOCKS = {"sizes": [5, 7], "p": [[0.9, 0.1], [0.1, 0.9]]}
 LFR = {"n": 250, "tau1": 3, "tau2": 1.5, "mu": 0.1, "average_degree": 5, "min_community": 20}
@@ -32,7 +33,7 @@ LFR = {"n": 250, "tau1": 3, "tau2": 1.5, "mu": 0.1, "average_degree": 5, "min_co
 def test_a_generator_gives_what_networkx_gives(name, arguments, expected):
     network, graph = generate(name, arguments), expected()
     graph.remove_edges_from(list(nx.selfloop_edges(graph)))
-    ours = (network.as_directed() if graph.is_directed() else network).to_networkx()
+    ours = to_networkx(network.as_directed() if graph.is_directed() else network)
     assert {u: set(ours[u]) for u in ours} == {u: set(graph[u]) for u in graph}
     assert network.has_direction == graph.is_directed()
 

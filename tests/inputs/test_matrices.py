@@ -11,8 +11,9 @@ import scipy.io
 from scipy import sparse
 
 from drsub_cli import DrsubError
-from drsub_cli.inputs.matrices import as_rows, is_matrix, load_matrix
+from drsub_cli.inputs.load import is_matrix, load_matrix
 from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.labelled.matrix import as_rows
 from tests.helpers import write
 from tests.inputs.formats.test_binary import Trap, mat, npz
 from tests.inputs.helpers import arcs, edges, read, saved

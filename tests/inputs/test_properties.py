@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from drsub_cli import DrsubError
 from drsub_cli.inputs.caps import read_caps
 from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.labelled.graphs import to_networkx
 from tests.helpers import write
 from tests.inputs.helpers import FOLDER, read, tarred, zipped
 from tests.inputs.test_formats import REFUSED
@@ -72,7 +73,7 @@ def test_any_graph_in_any_spelling_and_order_reads_back(names, data):
     used, expected = sorted({name for row in rows for name in row[:2]}), Counter()
     for source, target, weight in rows:
         expected[frozenset((source, target))] += float(weight)
-    graph = nx.relabel_nodes(network.to_networkx(), str)
+    graph = nx.relabel_nodes(to_networkx(network), str)
     assert list(graph) == (sorted(used, key=int) if set(used) <= set(NUMBERS) else used)
     assert {frozenset((u, v)): w for u, v, w in graph.edges(data="weight")} == expected
 

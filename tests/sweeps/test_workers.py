@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from drsub_cli.inputs.network import Network
+from drsub_cli.labelled.network import Network
 from drsub_cli.sweeps.plan import make_plan
 from drsub_cli.sweeps.workers import local, process
 from drsub_cli.sweeps.workers.messages import Done

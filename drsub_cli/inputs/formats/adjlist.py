@@ -7,10 +7,10 @@ from drsub_cli.inputs.formats import tabular
 from drsub_cli.inputs.formats.collector import Collector
 from drsub_cli.inputs.guesses import attributes
 from drsub_cli.inputs.guesses.detect import detect
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect, split
 from drsub_cli.inputs.tables.refusals import LineError
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network
 
 SUFFIXES = (".adjlist", ".adj")
 MULTILINE = re.compile(

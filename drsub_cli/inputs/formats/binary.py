@@ -9,9 +9,10 @@ from scipy import sparse
 from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.inputs.formats import matlab
 from drsub_cli.inputs.guesses import parts
-from drsub_cli.inputs.network import Network, limit_vertices
 from drsub_cli.inputs.tables.refusals import on_failure
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.graphs import from_matrix
+from drsub_cli.labelled.network import Network, limit_vertices
 
 
 def read(text: Text) -> Network:
@@ -20,7 +21,7 @@ def read(text: Text) -> Network:
     height, width = matrix.shape
     limit_vertices(height if height == width else height + width)
     first = 1 if text.kind == "mat" else 0
-    network = Network.from_matrix(matrix, first, f"{text.name}, ", text.options.bipartite)
+    network = from_matrix(matrix, first, f"{text.name}, ", text.options.bipartite)
     network.understood = {"format": text.kind, **network.understood}
     return network
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import labels
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network
 
 
 class Collector:

@@ -7,11 +7,11 @@ import numpy as np
 from drsub_cli.inputs.formats import tabular
 from drsub_cli.inputs.guesses import remarks
 from drsub_cli.inputs.guesses.weights import read_weights
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect, whole_numbers
 from drsub_cli.inputs.tables.refusals import LineError
 from drsub_cli.inputs.tables.table import Table
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network
 
 NO_COINCIDENCE = 10
 """With this many rows, a first edge that happens to give both sizes is too unlikely."""

@@ -11,8 +11,6 @@ from drsub_cli.inputs import labels
 from drsub_cli.inputs.formats import binary, mtx, tabular
 from drsub_cli.inputs.guesses import remarks
 from drsub_cli.inputs.guesses.margins import detect_matrix
-from drsub_cli.inputs.matrices import Rows, as_rows, complaint
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect
 from drsub_cli.inputs.tables.numbers import differ, readings
 from drsub_cli.inputs.tables.refusals import (
@@ -24,6 +22,9 @@ from drsub_cli.inputs.tables.refusals import (
 )
 from drsub_cli.inputs.tables.table import Body, by_cell, stripped
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.graphs import from_matrix
+from drsub_cli.labelled.matrix import Rows, as_rows, complaint
+from drsub_cli.labelled.network import Network
 
 _TRUTHS = {"true": "1", "false": "0"}
 
@@ -45,7 +46,7 @@ def as_network(rows: Rows, bipartite: bool | None, where: str = "") -> Network:
         place = {name: index for index, name in enumerate(rows.columns)}
         values = values[:, [place[name] for name in names]]
     first = 1 if rows.understood["format"] in ("mat", "mtx") else 0
-    network = Network.from_matrix(values, first, where, bipartite)
+    network = from_matrix(values, first, where, bipartite)
     network.understood = rows.understood | network.understood
     if network.left is None and not isinstance(rows.labels, range):
         labels.reorder(network, names)

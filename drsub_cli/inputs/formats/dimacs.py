@@ -6,10 +6,10 @@ from dataclasses import replace
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.formats import tabular
 from drsub_cli.inputs.guesses.weights import read_weights
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect
 from drsub_cli.inputs.tables.refusals import LineError
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network
 
 SUFFIXES = (".col", ".clq", ".gr", ".dimacs")
 PROBLEM = re.compile(

@@ -9,10 +9,10 @@ from drsub_cli.inputs.formats import tabular
 from drsub_cli.inputs.guesses import remarks, times
 from drsub_cli.inputs.guesses.detect import detect
 from drsub_cli.inputs.guesses.weights import read_weights
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect
 from drsub_cli.inputs.tables.table import Table
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network
 
 _SNAP_UNDIRECTED = re.compile(r"(?im)^# *Undirected graph\b")
 _GEPHI_TYPES = {"directed", "undirected", "mutual"}

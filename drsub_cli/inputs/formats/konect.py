@@ -7,9 +7,9 @@ import numpy as np
 from drsub_cli.inputs.formats import tabular
 from drsub_cli.inputs.guesses import remarks
 from drsub_cli.inputs.guesses.weights import read_weights
-from drsub_cli.inputs.network import MAX_VERTICES, Network
 from drsub_cli.inputs.tables.table import Table
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import MAX_VERTICES, Network
 
 HEADER = re.compile(
     r"""

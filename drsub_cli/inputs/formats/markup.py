@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.formats.collector import Collector
-from drsub_cli.inputs.network import Network, real
 from drsub_cli.inputs.tables.refusals import on_failure
 from drsub_cli.inputs.tables.text import XML, Text
+from drsub_cli.labelled.network import Network, real
 
 Keys = dict[str | None, Element]
 """The declarations of one attribute, by their ids. networkx may write two."""

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs.network import Network, limit_vertices
 from drsub_cli.inputs.tables.refusals import LineError
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network, limit_vertices
 
 SUFFIXES = (".graph", ".metis")
 _SIZES = re.compile(r"(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?", re.ASCII)

@@ -6,10 +6,10 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.formats import tabular
 from drsub_cli.inputs.guesses.remarks import SIGNS_IGNORED
 from drsub_cli.inputs.guesses.weights import read_weights
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect, whole_numbers
 from drsub_cli.inputs.tables.refusals import LineError
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network
 
 BANNER = re.compile(r"(?im)^[ \t]*%+[ \t]*MatrixMarket\b(.*)")
 _COMMENTED_SIZES = re.compile(r"(?m)^[ \t]*%+[ \t]*(\d{1,30})[ \t]+(\d{1,30})[ \t]+(\d{1,30}) *$")

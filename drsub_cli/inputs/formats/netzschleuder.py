@@ -3,10 +3,10 @@
 import io
 
 from drsub_cli.inputs import labels
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.options import SEPARATORS
 from drsub_cli.inputs.tables.refusals import on_failure
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network
 
 
 def add_nodes(network: Network, text: Text) -> None:

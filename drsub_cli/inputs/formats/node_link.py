@@ -5,9 +5,9 @@ from typing import Any
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.formats.collector import Collector
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.refusals import on_failure
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network
 
 Item = dict[str, Any]
 _ENDS = frozenset(("source", "from", "target", "to"))

@@ -7,10 +7,10 @@ import numpy as np
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import labels
 from drsub_cli.inputs.formats.collector import Collector
-from drsub_cli.inputs.network import Network, limit_vertices, real
 from drsub_cli.inputs.tables.dialect import whole_numbers
 from drsub_cli.inputs.tables.refusals import LineError
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network, limit_vertices, real
 
 START = re.compile(r"(?i)(?>(?:[%#].*\n|\s)*)\*(vertices|network)\s")
 _FIELD = re.compile(r'"((?:\\"(?=.*")|[^"])*)"|(\S+)')

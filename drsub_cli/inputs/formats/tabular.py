@@ -10,11 +10,11 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import labels
 from drsub_cli.inputs.guesses import remarks
 from drsub_cli.inputs.guesses.detect import detect
-from drsub_cli.inputs.network import MAX_VERTICES, Network
 from drsub_cli.inputs.options import SEPARATORS
 from drsub_cli.inputs.tables.dialect import Dialect, Schema
 from drsub_cli.inputs.tables.table import Column, Ids, Table, by_cell
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import MAX_VERTICES, Network
 
 _END = "(?:node|vertex)?(?:id|name|label)?"
 EDGES = Schema(

@@ -8,9 +8,9 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.guesses.comments import doubt_comments
 from drsub_cli.inputs.guesses.detect import detect
 from drsub_cli.inputs.guesses.remarks import SHEET_ERROR
-from drsub_cli.inputs.network import real
 from drsub_cli.inputs.tables.dialect import TITLE_ROWS, Dialect
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import real
 
 _VALUE = re.compile(
     r"(?i)\W{0,2}\d[\d.,'’\s]*(e[-+]?\d+)?\W{0,2}"

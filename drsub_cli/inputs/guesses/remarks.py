@@ -7,8 +7,6 @@ from collections.abc import Iterable
 import numpy as np
 
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs.matrices import Rows
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import (
     SAMPLE_ROWS,
     Dialect,
@@ -18,6 +16,8 @@ from drsub_cli.inputs.tables.dialect import (
 )
 from drsub_cli.inputs.tables.table import Table
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.matrix import Rows
+from drsub_cli.labelled.network import Network
 
 AS_LISTS = "If it is an adjacency list, use --format adjlist."
 AS_LABELS = "To take ids as labels, use --format edges."

@@ -8,9 +8,9 @@ from drsub_cli.inputs.formats import adjlist, edges, metis, mtx
 from drsub_cli.inputs.guesses.detect import detect
 from drsub_cli.inputs.guesses.remarks import AS_LISTS, refuse_matrix
 from drsub_cli.inputs.guesses.sizes import doubt_vertex_rows, guess_sizes
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import Dialect, has_many_lengths, whole_numbers
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled.network import Network
 
 _SPARE_LINES = 1000
 _NETWORKX = re.compile(r"#.*\n# GMT .*\n#")  # The comments that write_adjlist starts with.

@@ -1,13 +1,13 @@
 """Tell a first row that gives sizes, such as `n m`, from an edge."""
 
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs import pairs
 from drsub_cli.inputs.formats import counted, mtx, tabular
 from drsub_cli.inputs.formats.counted import NO_COINCIDENCE, Sizes
 from drsub_cli.inputs.guesses import remarks
-from drsub_cli.inputs.network import MAX_VERTICES, Network
 from drsub_cli.inputs.tables.dialect import Dialect, whole_numbers
 from drsub_cli.inputs.tables.text import Text
+from drsub_cli.labelled import pairs
+from drsub_cli.labelled.network import MAX_VERTICES, Network
 
 _AS_SIZES = "use --format gset, or --format counted if the rows have a direction."
 

@@ -7,11 +7,11 @@ import numpy as np
 from drsub_cli.inputs.guesses.header import TIME
 from drsub_cli.inputs.guesses.remarks import SIGNS_IGNORED
 from drsub_cli.inputs.guesses.times import are_unix_times
-from drsub_cli.inputs.network import Network
 from drsub_cli.inputs.tables.dialect import is_number
 from drsub_cli.inputs.tables.numbers import differ
 from drsub_cli.inputs.tables.refusals import NEVER_COMPUTED, UNCOMPUTED
 from drsub_cli.inputs.tables.table import Table
+from drsub_cli.labelled.network import Network
 
 _ROW_NUMBER = re.compile(r"(?i)|(edge[ _]?)?id|index|unnamed: 0")
 _SIGNED = re.compile(r"(?i).*(sign|rating|trust|vote|score|sentiment|polarity|corr(elation)?)s?")

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from drsub_cli.arrays import Matrix
 from drsub_cli.files import legal_text
-from drsub_cli.inputs.network import Network
+from drsub_cli.labelled.network import Network
 
 Column = Sequence[int | None] | Sequence[float | None] | Sequence[str | None]
 """A cell for each vertex. None is left out."""

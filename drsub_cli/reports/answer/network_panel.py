@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgb
 
 from drsub_cli.arrays import Matrix, Reals
-from drsub_cli.inputs.network import Network
+from drsub_cli.labelled.network import Network
 from drsub_cli.reports.answer.allocation import Allocation, positions
 from drsub_cli.reports.answer.layout import place_vertices
 from drsub_cli.reports.answer.marks import discs, label_discs

@@ -11,6 +11,7 @@ import scipy.io
 from scipy import sparse
 
 from drsub_cli import DrsubError
+from drsub_cli.labelled.graphs import to_networkx
 from tests.inputs.helpers import read, saved, zipped
 
 GRAPHS = 8
@@ -98,7 +99,7 @@ def test_a_random_graph_reads_back(writer):
     for _ in range(GRAPHS):
         graph = random_graph(rng, keeps)
         network = read(write(graph))
-        again = (network.as_directed() if graph.is_directed() else network).to_networkx()
+        again = to_networkx(network.as_directed() if graph.is_directed() else network)
         if "1" in keeps:
             again = nx.relabel_nodes(again, lambda node: node - 1)
         assert set(again) == {node for node in graph if "I" in keeps or graph.degree[node]}
