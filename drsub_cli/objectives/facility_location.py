@@ -6,9 +6,9 @@ import numpy as np
 
 from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
-from drsub_cli.errors import DrsubError, UsageError
+from drsub_cli.errors import UsageError
 from drsub_cli.jit.primitives import dot, excess, padded
-from drsub_cli.objectives.on_matrix import OnMatrix, Similarity, Width
+from drsub_cli.objectives.on_matrix import OnMatrix, Similarity, Width, refuse_negative
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.parameters import checked
 
@@ -45,15 +45,11 @@ class FacilityLocation(OnMatrix):
     ) -> None:
         rows, self.diversity = self._read_rows(matrix, similarity, width), diversity
         self._refuse_over(MOST_ROWS, self.size, "rows")
-        if similarity == "given" and rows.min() < 0:
-            row, column = np.unravel_index(rows.argmin(), rows.shape)
-            raise DrsubError(
-                f"The similarity in row {row + 1:,}, column {column + 1:,} is negative: "
-                f"{rows.min():g}. With similarity = given, each must be 0 or more."
-            )
+        if similarity == "given":
+            refuse_negative(rows, "similarity", similarity)
         self.line_nanoseconds = self.size * (0.8 if diversity else 0.4)
         self._serves = self._served = self._similarities(rows)
-        if similarity == "given" and diversity:  # It need not be symmetric.
+        if similarity in ("given", "distance") and diversity:  # It need not be symmetric.
             self._served = padded(rows)
 
     def value(self, x: Units, /) -> float:

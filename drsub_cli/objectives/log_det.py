@@ -9,8 +9,8 @@ import numpy as np
 
 from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
-from drsub_cli.errors import DrsubError, note
 from drsub_cli.jit.primitives import LANES, dot, padded
+from drsub_cli.objectives.factoring import kernel_rows, pivoted_triangle
 from drsub_cli.objectives.on_matrix import OnMatrix, Similarity, Width
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.parameters import checked
@@ -18,7 +18,7 @@ from drsub_cli.parameters import checked
 MOST_DIMENSIONS = 5_000
 _MOST_SHRINKING = 1e5  # Taking units away magnifies the root's error, by as much as M shrinks.
 _FEWEST_MOVES = 1000
-_ROUNDED = 1e-5  # Of the largest eigenvalue: what a kernel that was saved as text may be off by.
+_WIDE = 1e5
 
 
 class LogDet(OnMatrix):
@@ -46,27 +46,32 @@ class LogDet(OnMatrix):
     ) -> None:
         rows = self._read_rows(matrix, similarity, width)
         self.noise, self.cost, self._costs = noise, cost, np.ones(self.size)
-        if similarity in ("gaussian", "given") or rows.shape[1] > self.size:
+        is_kernel = similarity not in ("cosine", "dot")
+        if is_kernel or rows.shape[1] > self.size:
             self._refuse_over(MOST_DIMENSIONS, self.size, "rows")
         else:
             self._refuse_over(MOST_DIMENSIONS, rows.shape[1], "columns")
-        if similarity in ("gaussian", "given"):
-            rows = _factored(self._similarities(rows)[:, : self.size])
+        if is_kernel:
+            rows = kernel_rows(self._similarities(rows)[:, : self.size], noise)
         elif rows.shape[1] > self.size:  # Fewer columns give the same products.
-            rows = np.linalg.qr(rows.T).R.T
+            rows = _square_root(rows.T).T
         self._dimensions, self._rows = rows.shape[1], padded(rows / math.sqrt(noise))
         self.line_nanoseconds = 50 + 0.15 * self._dimensions**2
 
     def value(self, x: Units, /) -> float:
         x = as_units(x, self.size, "x")
-        spreads = np.linalg.svd(self._design(x), compute_uv=False)
-        return float(np.log1p(spreads**2).sum() - self.cost * (self._costs * x).sum()) + 0.0
+        design = self._design(x)
+        if _is_wide(design):
+            triangle, _ = pivoted_triangle(np.vstack([design, np.eye(self._dimensions)]))
+            information = 2 * np.log(np.abs(triangle.diagonal())).sum()
+        else:  # This keeps the digits of a value that is close to 0.
+            information = np.log1p(np.linalg.svd(design, compute_uv=False) ** 2).sum()
+        return float(information - self.cost * (self._costs * x).sum()) + 0.0
 
     def point(self, x: Units, /, largest: int = values.MAX_CAP) -> Point:
-        x, root = as_units(x, self.size, "x"), np.eye(self._dimensions)
+        x = as_units(x, self.size, "x")
         design = self._design(x)
-        if len(design):
-            root = np.tril(np.linalg.inv(np.linalg.qr(np.vstack([design, root]), mode="r")).T)
+        root = _inverse_root(design) if len(design) else np.eye(self._dimensions)
         wear = np.array([0.0, 1.0, 1.0 + (design**2).sum()])
         work = np.zeros((2, self._rows.shape[1]))
         return _Design(self._rows, self.cost * self._costs, x, padded(root), wear, work)
@@ -93,22 +98,26 @@ class LogDet(OnMatrix):
         return np.sqrt(x[x > 0])[:, None] * self._rows[x > 0, : self._dimensions]
 
 
-def _factored(kernel: Reals) -> Reals:
-    """Return rows whose dot products are the kernel's entries."""
-    if np.abs(kernel - kernel.T).max() > _ROUNDED * np.abs(kernel).max():
-        raise DrsubError("For log-det the similarities must be symmetric, and these are not.")
-    sizes, axes = np.linalg.eigh((kernel + kernel.T) / 2)
-    least, most = sizes[0], max(sizes[-1], 0)
-    if least < -_ROUNDED * most:
-        raise DrsubError(
-            "For log-det the similarities must be positive semi-definite, and these have the "
-            f"eigenvalue {least:.3g}."
-        )
-    if least < -1e-10 * most:
-        note(f"the similarities have the eigenvalue {least:.2g}, which is taken for a rounded 0.")
-    kept = sizes >= 1e-15 * most
-    rows: Reals = axes[:, kept] * np.sqrt(np.maximum(sizes[kept], 0))
-    return rows
+def _is_wide(matrix: Reals) -> bool:
+    """Say whether rounding errors of the largest entry would show beside I."""
+    return bool(np.abs(matrix).max(initial=0) > _WIDE)
+
+
+def _square_root(matrix: Reals) -> Reals:
+    """Return a square S for which SᵀS = AᵀA, where A has at least as many rows as columns."""
+    triangle, order = pivoted_triangle(matrix)
+    return triangle[:, np.argsort(order)]
+
+
+def _inverse_root(design: Reals) -> Reals:
+    """Return the lower triangle R for which RᵀR is the inverse of I + AᵀA."""
+    stacked = np.vstack([design, np.eye(design.shape[1])])
+    if not _is_wide(design):
+        return np.tril(np.linalg.inv(np.linalg.qr(stacked, mode="r")).T)
+    triangle, order = pivoted_triangle(stacked)
+    root = np.linalg.inv(triangle).T[:, np.argsort(order)]
+    lower: Reals = np.linalg.qr(root[:, ::-1], mode="r")[::-1, ::-1]
+    return lower
 
 
 class _Repeats(NamedTuple):

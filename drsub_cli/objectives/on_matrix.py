@@ -13,11 +13,11 @@ from drsub_cli.jit.primitives import padded
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.parameters import Settings
 
-_KINDS = ("cosine", "dot", "gaussian", "given")
+_KINDS = ("cosine", "dot", "gaussian", "given", "distance")
 Similarity = Annotated[
     str,
     partial(values.choice, name="similarity", choices=_KINDS),
-    "cosine, dot, gaussian, or given if the matrix is the similarities.",
+    "cosine, dot or gaussian of the rows. Or the matrix itself: given, or distance.",
 ]
 Width = Annotated[
     float | None,
@@ -40,14 +40,21 @@ class OnMatrix(Oracle):
             note(doubt)
         if width is not None and similarity != "gaussian":
             raise UsageError(f"width does not apply to similarity = {similarity}. Leave it out.")
+        if mismatch := _mismatch(rows, similarity):
+            note(mismatch)
         if similarity == "cosine":
             rows = _divided(rows, np.abs(rows).max(axis=1))  # So that no square overflows.
             return _divided(rows, np.linalg.norm(rows, axis=1))
         if np.abs(rows).max() > _LARGEST:
             raise DrsubError("The matrix has an entry over 1e100 in size. Scale it down.")
-        if similarity == "given" and rows.shape[0] != rows.shape[1]:
+        if similarity in ("given", "distance") and rows.shape[0] != rows.shape[1]:
             shape = " × ".join(f"{length:,}" for length in rows.shape)
-            raise DrsubError(f"With similarity = given, the matrix must be square, not {shape}.")
+            raise DrsubError(
+                f"With similarity = {similarity}, the matrix must be square, not {shape}."
+            )
+        if similarity == "distance":
+            refuse_negative(rows, "distance", similarity)
+            rows = rows.max() - rows
         if similarity == "gaussian":
             rows = rows - rows.mean(axis=0)
             self.width = width or _typical_distance(rows)
@@ -63,7 +70,7 @@ class OnMatrix(Oracle):
 
     def _similarities(self, rows: Reals) -> Reals:
         """Return them padded, with s_ij in row j, and 0 for a negative product."""
-        if self.similarity == "given":
+        if self.similarity in ("given", "distance"):
             return padded(rows.T)
         size, columns = len(rows), padded(rows.T)
         similarities, halves = np.empty((size, columns.shape[1])), (rows**2).sum(axis=1) / 2
@@ -81,6 +88,47 @@ class OnMatrix(Oracle):
 
     def chosen_settings(self) -> Settings:
         return {"width": self.width}
+
+
+def refuse_negative(matrix: Reals, what: str, similarity: str) -> None:
+    if matrix.min() < 0:
+        row, column = np.unravel_index(matrix.argmin(), matrix.shape)
+        raise DrsubError(
+            f"The {what} in row {row + 1:,}, column {column + 1:,} is negative: "
+            f"{matrix.min():g}. With similarity = {similarity}, each must be 0 or more."
+        )
+
+
+def _mismatch(matrix: Reals, similarity: str) -> str | None:
+    """Return a note if a square matrix looks like distances and is not read so, or the reverse."""
+    if matrix.shape[0] != matrix.shape[1]:
+        return None
+    if similarity == "distance":
+        if not _has_extreme_diagonal(matrix, np.greater):
+            return None
+        return (
+            "each row's largest entry is on the diagonal, so these look like similarities and "
+            "not distances. If they are, set similarity=given."
+        )
+    could_be_features = similarity != "given" and len(matrix) < 4
+    if could_be_features or not _has_extreme_diagonal(matrix, np.less):
+        return None
+    read_as = "similarities" if similarity == "given" else "features"
+    return (
+        f"each row's least entry is on the diagonal, so these look like distances, and they are "
+        f"read as {read_as}. If they are distances, set similarity=distance."
+    )
+
+
+def _has_extreme_diagonal(matrix: Reals, beats: np.ufunc) -> bool:
+    """Say whether no entry beats the diagonal in its row, and the diagonal beats most entries.
+
+    So the 0 on the diagonal of a sparse graph's adjacency matrix does not count.
+    """
+    diagonal = matrix.diagonal()[:, None]
+    if any(beats(matrix[:end], diagonal[:end]).any() for end in (1, len(matrix))):
+        return False
+    return bool(2 * beats(diagonal, matrix).sum() > matrix.size - len(matrix))
 
 
 def _divided(rows: Reals, lengths: Reals) -> Reals:

@@ -154,7 +154,7 @@ def test_a_data_frames_rows_go_by_label_and_log_det_charges_their_costs():
         (lambda: FacilityLocation([[1, 0]], "given"), "square, not 1 × 2"),
         (lambda: FacilityLocation([[1]], diversity=2), "from 0 to 1"),
         (lambda: FacilityLocation([[1]], width=2), "width does not apply"),
-        (lambda: LogDet([[1, 2], [2, 1]], "given"), "positive semi-definite.* -1"),
+        (lambda: LogDet([[1, -2], [-2, 1]], "given"), "positive semi-definite.* -1"),
         (lambda: LogDet([[1, 0.5], [0, 1]], "given"), "symmetric"),
         (lambda: LogDet([[1]], noise=0), "noise"),
         (lambda: LogDet(np.array([[1, np.nan]])), "column"),
