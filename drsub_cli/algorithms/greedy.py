@@ -2,18 +2,26 @@
 
 import math
 
-from drsub_cli.algorithms.parts.search import Epsilon, Lazy
-from drsub_cli.algorithms.parts.thresholds import answer_at, descend, next_gains
+from drsub_cli.algorithms.parts.search import Epsilon, Finish, Lazy
+from drsub_cli.algorithms.parts.thresholds import (
+    STOPS_EARLY,
+    answer_at,
+    descend,
+    finished,
+    next_gains,
+)
 from drsub_cli.arrays import Units
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, Guarantee, Needs
 from drsub_cli.engine.task import Task
 
 
-def greedy(task: Task, *, epsilon: Epsilon = 0.1, lazy: Lazy = True) -> Units:
+def greedy(
+    task: Task, *, epsilon: Epsilon = 0.1, lazy: Lazy = True, finish: Finish = True
+) -> Units:
     """Add the units that gain most for their cost, to within a factor of 1+ε."""
     answer = answer_at(task)
     descend(task, answer, next_gains(task, answer), epsilon, lazy=lazy)
-    return answer.ledger.x
+    return finished(task, answer.ledger.x, epsilon) if finish else answer.ledger.x
 
 
 _NEEDS = Needs.EQUAL_COSTS, Needs.DR, Needs.NON_NEGATIVE, Needs.MONOTONE
@@ -29,5 +37,6 @@ ALGORITHM = Algorithm(
         Guarantee("1/2 − ε", lambda given: 1 / 2 - given["epsilon"], _NEEDS),
     ),
     honours=EVERY_LIMIT,
-    stops="it stops where a unit earns under ε / K of the best one. Lower -e, or use -a priced",
+    stops=STOPS_EARLY,
+    revision=2,
 )

@@ -6,21 +6,30 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from drsub_cli.algorithms.parts.search import Lazy
-from drsub_cli.algorithms.parts.thresholds import Answer, answer_at, next_gains
+from drsub_cli.algorithms.parts.search import Finish, Lazy
+from drsub_cli.algorithms.parts.thresholds import (
+    STOPS_EARLY,
+    Answer,
+    answer_at,
+    finished,
+    next_gains,
+)
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.algorithm import Algorithm, Guarantee, Needs
 from drsub_cli.engine.task import Task
 
 
-def random_greedy(task: Task, *, lazy: Lazy = True) -> Units:
+def random_greedy(task: Task, *, lazy: Lazy = True, finish: Finish = True) -> Units:
     """K times, take one of the K best free units at random, if it gains anything.
 
     Of equal gains, the earlier element's ranks first.
     """
     answer, budget = answer_at(task), task.limits.equal_units
-    if not lazy:
-        return _afresh(task, answer, budget)
+    x = _lazily(task, answer, budget) if lazy else _afresh(task, answer, budget)
+    return finished(task, x) if finish else x
+
+
+def _lazily(task: Task, answer: Answer, budget: int) -> Units:
     gains, ledger = next_gains(task, answer), answer.ledger
     ranking = _Ranking(np.argsort(-gains, kind="stable"), gains, np.zeros(task.size, np.int64))
     done = 0
@@ -98,6 +107,7 @@ ALGORITHM = Algorithm(
     calls=lambda limits, given: (
         None if given["lazy"] else limits.equal_units * float(len(limits.caps))
     ),
-    revision=2,
     slow="Its time is linear in the total, and that of twin-greedy grows with its logarithm.",
+    stops=STOPS_EARLY,
+    revision=3,
 )

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from drsub_cli.algorithms.parts.search import Epsilon
-from drsub_cli.algorithms.parts.thresholds import Answer, answer_at
+from drsub_cli.algorithms.parts.search import Epsilon, Finish
+from drsub_cli.algorithms.parts.thresholds import STOPS_EARLY, Answer, answer_at, finished
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.algorithm import Algorithm, Guarantee, Needs
 from drsub_cli.engine.limits import Limits
@@ -15,7 +15,7 @@ from drsub_cli.objectives.protocol import spent
 from drsub_cli.parameters import Settings
 
 
-def stochastic_greedy(task: Task, *, epsilon: Epsilon = 0.1) -> Units:
+def stochastic_greedy(task: Task, *, epsilon: Epsilon = 0.1, finish: Finish = True) -> Units:
     """K times, draw ⌈(N/K)·ln(1/ε)⌉ free copies of the N, and take the best if it gains."""
     answer, budget, copies = answer_at(task), task.limits.equal_units, spent(task.limits.reach)
     sample = max(math.ceil(copies / budget * math.log(1 / epsilon)), 1)
@@ -29,7 +29,7 @@ def stochastic_greedy(task: Task, *, epsilon: Epsilon = 0.1) -> Units:
         free = task.call(_steps, answer, starts, drawn, task.rng, sample, free, steps)
         done += steps
         task.log(answer.ledger.x)
-    return answer.ledger.x
+    return finished(task, answer.ledger.x) if finish else answer.ledger.x
 
 
 def _steps(
@@ -79,4 +79,6 @@ ALGORITHM = Algorithm(
     honours=frozenset({"total"}),
     calls=_calls,
     slow="Its time is linear in the caps, and that of greedy grows with their logarithm.",
+    stops=STOPS_EARLY,
+    revision=2,
 )

@@ -2,18 +2,28 @@
 
 from typing import NamedTuple
 
-from drsub_cli.algorithms.parts.search import Epsilon, Lazy
-from drsub_cli.algorithms.parts.thresholds import Answer, answer_at, descend, next_gains
+from drsub_cli.algorithms.parts.search import Epsilon, Finish, Lazy
+from drsub_cli.algorithms.parts.thresholds import (
+    STOPS_EARLY,
+    Answer,
+    answer_at,
+    descend,
+    finished,
+    next_gains,
+)
 from drsub_cli.arrays import Units
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, Guarantee, Needs
 from drsub_cli.engine.task import Task
 
 
-def twin_greedy(task: Task, *, epsilon: Epsilon = 0.1, lazy: Lazy = True) -> Units:
+def twin_greedy(
+    task: Task, *, epsilon: Epsilon = 0.1, lazy: Lazy = True, finish: Finish = True
+) -> Units:
     """Grow two answers that share no unit, each within the budgets, and return the better."""
     twins = _Twins(answer_at(task), answer_at(task))
     descend(task, twins, next_gains(task, twins.first), epsilon, lazy=lazy)
-    return max(twins.answers(), key=task.value)
+    x = max(twins.answers(), key=task.value)
+    return finished(task, x, epsilon) if finish else x
 
 
 class _Twins(NamedTuple):
@@ -64,4 +74,6 @@ ALGORITHM = Algorithm(
         ),
     ),
     honours=EVERY_LIMIT,
+    stops=STOPS_EARLY,
+    revision=2,
 )

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from drsub_cli.arrays import Units
 
 
@@ -23,6 +25,14 @@ class Ledger(NamedTuple):
             if self.prices[e, slot]:
                 room = min(room, self.left[self.accounts[e, slot]] // self.prices[e, slot])
         return int(room)
+
+    def rooms(self) -> Units:
+        """Return the room of every element. This is for plain Python, and not for kernels."""
+        rooms = self.caps - self.x
+        for accounts, prices in zip(self.accounts.T, self.prices.T, strict=True):
+            affordable = self.left[accounts] // np.maximum(prices, 1)
+            rooms = np.where(prices > 0, np.minimum(rooms, affordable), rooms)
+        return rooms
 
     def add(self, e: int, units: int) -> None:
         """Give e more units, at most its room. A negative number takes some back."""

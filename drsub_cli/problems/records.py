@@ -15,6 +15,7 @@ from drsub_cli.solving.method import NEWER_PARAMETERS, Method
 
 _OF_THE_MODEL = ("p", "weights", "self_weight", "cost")
 _OF_THE_METHOD = ("epsilon", "sweeps")
+_PARAMETERS_OF_0_3 = ("kicks", "time_limit", "lazy")
 _NEWER_FIELDS = ("what_if", "compiled")
 FIXED_FIELDS = (
     *("graph", "vertices", "edges", "objective", *_OF_THE_MODEL, "algorithm", *_OF_THE_METHOD),
@@ -100,8 +101,10 @@ def _apart(name: str, users: set[str]) -> str:
 def fields(records: Iterable[Record], users: set[str], varied: Iterable[str] = ()) -> Record:
     """Return a row of None with every field, as each method has parameters of its own."""
     found = {name: None for each in records for name in each}
-    newer = [name for name in NEWER_PARAMETERS if name not in users]
+    ours = [name for name in NEWER_PARAMETERS if name not in users]
+    newer = [name for name in ours if name in _PARAMETERS_OF_0_3]
     newer += [*varied, *(_apart(name, users) for name in _NEWER_FIELDS)]
+    newer += [name for name in ours if name not in _PARAMETERS_OF_0_3]
     return dict.fromkeys(sorted(found, key=lambda name: name in newer and 1 + newer.index(name)))
 
 

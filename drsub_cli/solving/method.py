@@ -18,7 +18,7 @@ from drsub_cli.parameters import Settings, settle, written
 from drsub_cli.usercode.source import Source
 
 T = TypeVar("T")
-NEWER_PARAMETERS = ("kicks", "time_limit", "lazy")
+NEWER_PARAMETERS = ("kicks", "time_limit", "lazy", "finish")
 """Ours. A user's parameter of such a name keeps it for itself, as it did before ours came."""
 _LIMITS = {"total": "a total budget", "groups": "groups' budgets", "costs": "unequal costs"}
 

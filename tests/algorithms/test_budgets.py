@@ -29,7 +29,7 @@ def with_draws(problem, method, *, epsilon=None, **draws):
     """Run a method with its random draws decided."""
     oracle, caps = as_oracle(problem.objective, problem.caps)
     task = Task(oracle, Limits.checked(caps, **problem.limits), SimpleNamespace(**draws))
-    return method(task) if epsilon is None else method(task, epsilon=epsilon)
+    return method(task, finish=False, **({} if epsilon is None else {"epsilon": epsilon}))
 
 
 def unit_by_unit(problem, epsilon, sides=1, caps=None):
@@ -91,11 +91,11 @@ def test_batches_equal_single_units(kind):
         problem = random_problem(seed, most=6, monotone=seed % 3 == 0, **kind)
         f = problem.objective.value
         assert (
-            solve(problem, "greedy", epsilon=epsilon).x.tolist()
+            solve(problem, "greedy", epsilon=epsilon, finish=False).x.tolist()
             == unit_by_unit(problem, epsilon)[0].tolist()
         )
         twins = unit_by_unit(problem, epsilon, sides=2)
-        assert solve(problem, "twin-greedy", epsilon=epsilon).value == pytest.approx(
+        assert solve(problem, "twin-greedy", epsilon=epsilon, finish=False).value == pytest.approx(
             max(map(f, twins))
         )
 

@@ -86,7 +86,7 @@ def test_the_calls_are_those_of_the_naive_versions(seed):
     f, caps = dr_function(np.random.default_rng(seed), np.ones(7, int)), [1] * 7
 
     def calls(name):
-        return maximize(f, caps, name, total=3, lazy=False, seed=seed).oracle_calls
+        return maximize(f, caps, name, total=3, lazy=False, finish=False, seed=seed).oracle_calls
 
     sample = np.flatnonzero(np.random.default_rng(seed).binomial(caps, math.sqrt(2) - 1))
     assert calls("greedy") == passes(f, 7, 3, 0.1, 1, range(7))
@@ -162,7 +162,8 @@ def test_stochastic_greedy_draws_as_its_paper_does_and_meets_its_ratio():
             continue
         sample = math.ceil(caps.sum() / steps * math.log(1 / epsilon))
         ends = stochastic_ends(f, caps * 0, caps, steps, sample)
-        run = partial(maximize, problem.objective, caps, "stochastic-greedy", **problem.limits)
+        published = {"finish": False, **problem.limits}
+        run = partial(maximize, problem.objective, caps, "stochastic-greedy", **published)
         ratio = run(epsilon=epsilon).guarantee
         assert ratio == pytest.approx(1 - 1 / math.e - epsilon)
         assert sum(f(np.array(x)) * p for x, p in ends.items()) >= ratio * problem.optimum()

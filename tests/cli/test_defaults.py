@@ -57,7 +57,10 @@ def test_the_default_cap_is_named_where_it_holds_a_budget_back(drsub):
         ("-B 5 --total 99", "leaves 74 of the total unspent, as each vertex is at its cap"),
         ("-B 50 --total 9 --vertices v.csv --group-total 2", "the groups' budgets have run out"),
         ("-B 1 --vertices v.csv --group-total 9", "leaves 4 of the groups' budgets unspent"),
-        ("--objective profit --cost 0 -p 0.5 -B 9 --total 20 -a greedy -e 0.9", "Lower -e"),
+        (
+            "--objective profit --cost 0 -p 0.5 -B 9 --total 20 -a greedy -e .9 --set finish=no",
+            "if finish is false",
+        ),
     ],
 )
 def test_a_budget_that_is_left_unspent_is_explained(drsub, words, said):

@@ -11,6 +11,7 @@ Floor = Annotated[
 ]
 Epsilon = Annotated[float, values.epsilon, "The accuracy."]
 Lazy = Annotated[bool, "False asks for every gain afresh, as its paper counts."]
+Finish = Annotated[bool, "False stops where its paper does, even with budget left."]
 
 
 def first_below(line: Line, low: int, high: int, level: float) -> int:

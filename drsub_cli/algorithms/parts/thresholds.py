@@ -17,7 +17,11 @@ from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.task import Task
 from drsub_cli.objectives.protocol import Point
 
+STOPS_EARLY = "it stops early if finish is false, or if returns do not diminish. Use -a priced"
+"""The `Algorithm.stops` of the greedy methods."""
 _NEVER = 2**63 - 1
+_TINIEST = math.ulp(0.0)
+_FINISHING_DEPTH = 1e-6
 
 
 class Taker(Protocol):
@@ -99,13 +103,18 @@ class _Ladder(NamedTuple):
     step: float
     bottom: float
     is_lazy: bool
+    final: int = _NEVER
+    """The number of a threshold that any positive gain reaches."""
 
     def level(self, rung: int) -> float:
-        return max(self.top * math.exp(-rung * self.step), 5e-324)
+        if rung >= self.final:
+            return _TINIEST
+        return max(self.top * math.exp(-rung * self.step), _TINIEST)
 
     def rung(self, density: float) -> int:
         """Return the number of the first threshold that `density` reaches."""
         rung = math.ceil((math.log(self.top) - math.log(density)) / self.step)
+        rung = min(rung, self.final)
         return rung - 1 if rung > 0 and self.level(rung - 1) <= density else rung
 
 
@@ -118,15 +127,47 @@ def descend(task: Task, taker: Taker, gains: Reals, epsilon: float, *, lazy: boo
     if not densities.max(initial=0) > 0:
         return
     ladder = _Ladder(float(densities.max()), math.log1p(epsilon), 0.0, lazy)
-    last = ladder.rung(max(epsilon * gains.max() / task.limits.most_spent, 5e-324))
-    ladder = ladder._replace(bottom=ladder.level(max(last, 0)))
+    last = _last_rung(task, ladder, epsilon * gains.max())
+    _walk_down(task, taker, ladder._replace(bottom=ladder.level(last)), densities, last)
+
+
+def finished(task: Task, x: Units, epsilon: float = 0.1) -> Units:
+    """Return x with further units, added greedily for as long as one fits and gains.
+
+    The thresholds fall until the units below them are worth a millionth of the first one added.
+    One last pass then takes any unit that gains. With no budget, only that pass is made. If no
+    unit fits, no oracle call is made.
+    """
+    rooms = task.limits.ledger(x).rooms()
+    if not rooms.any():
+        return x
+    answer = answer_at(task, x)
+    answer.ledger.caps[:] = x + rooms
+    gains = next_gains(task, answer)
+    densities = gains / task.limits.relative_costs
+    if not densities.max() > 0:
+        return x
+    ladder, final = _Ladder(float(densities.max()), math.log1p(epsilon), _TINIEST, True), 0
+    if task.limits.budgets:
+        final = _last_rung(task, ladder, _FINISHING_DEPTH * gains.max()) + 1
+    with task.stage(1.0, 1.0):
+        _walk_down(task, answer, ladder._replace(final=final), densities, final)
+    return answer.ledger.x
+
+
+def _last_rung(task: Task, ladder: _Ladder, negligible: float) -> int:
+    """Return the first threshold below which all the units together gain at most `negligible`."""
+    return max(ladder.rung(max(negligible / task.limits.most_spent, _TINIEST)), 0)
+
+
+def _walk_down(task: Task, taker: Taker, ladder: _Ladder, densities: Reals, last: int) -> None:
     heap = np.empty(task.size, np.int64)
-    task.call(_queue, ladder, densities if lazy else np.full(task.size, ladder.top), heap)
+    task.call(_queue, ladder, densities if ladder.is_lazy else np.full(task.size, ladder.top), heap)
     heap.sort()
     for visits in task.batches():
         if heap[0] == _NEVER:
             break
-        task.progress(int(heap[0]) // task.size / (max(last, 0) + 1))
+        task.progress(int(heap[0]) // task.size / (last + 1))
         task.call(_visit, taker, ladder, heap, visits)
         task.log(*taker.answers())
 
