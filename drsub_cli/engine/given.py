@@ -1,5 +1,7 @@
 """Check costs, groups and groups' budgets, in the forms in which users give them."""
 
+import re
+from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 from unicodedata import normalize
@@ -8,12 +10,14 @@ import numpy as np
 
 from drsub_cli import values
 from drsub_cli.arrays import Reals
-from drsub_cli.errors import UsageError, suggest
+from drsub_cli.errors import UsageError, note, suggest
 from drsub_cli.values import Amount
 
 Costs = float | Collection[float] | Mapping[Any, float]
 Groups = Collection[Hashable] | Mapping[Any, Hashable]
 GroupTotal = Amount | Mapping[Any, Amount]
+
+_ONE_GROUP = "An element is in one group at most."
 
 
 def _each(given: Any, size: int, name: str) -> list[Any]:
@@ -32,13 +36,15 @@ def checked_costs(given: Costs, size: int) -> Reals:
 
 
 def checked_groups(given: Groups, size: int) -> tuple[Hashable, ...]:
+    if getattr(given, "ndim", 1) > 1:
+        raise UsageError(f"groups must be one column, and not a table. {_ONE_GROUP}")
     return tuple(map(_group, _each(given, size, "groups")))
 
 
 def _group(name: Any) -> Hashable:
     """pandas writes a missing name as NaN or NA."""
     if not isinstance(name, Hashable):
-        raise UsageError(f"A group's name must be text or a number, not '{name}'.")
+        raise UsageError(f"A group's name must be text or a number, not '{name}'. {_ONE_GROUP}")
     name = name.item() if isinstance(name, np.generic) else name
     missing = not isinstance(name, str) and str(name) in ("nan", "<NA>")
     return None if missing else name
@@ -56,12 +62,42 @@ def checked_group_total(
             "`group` of a vertices table, or as groups= in Python."
         )
     if not isinstance(given, Mapping):
+        _note_compound(known, known)
         return dict.fromkeys(known, values.total(given, "group_total"))
     given = {_as_spelt(name, known): budget for name, budget in given.items()}
     for name in given:
         if name not in known:
-            raise UsageError(f"Unknown group {name!r}. {suggest(str(name), map(str, known))}")
+            whole = next((group for group in known if name in _parts(group)), None)
+            if whole is None:
+                hint = suggest(str(name), map(str, known))
+            else:
+                hint = f"It is only a part of the name {whole!r}. {_ONE_GROUP}"
+            raise UsageError(f"Unknown group {name!r}. {hint}")
+    unbudgeted = [group for group in known if group not in given]
+    _note_compound([group for group in unbudgeted if given.keys() & _parts(group)], known)
     return {g: values.total(given[g], f"group {g}'s budget") for g in known if g in given}
+
+
+def _parts(name: Hashable) -> list[Hashable]:
+    """Return the names that a name such as ("north", "tv") or "north;tv" seems to list."""
+    if isinstance(name, tuple | frozenset):
+        return list(name)
+    parts = re.split(r"\s*[;|,]\s*", name) if isinstance(name, str) else []
+    return list(parts) if len(parts) > 1 else []
+
+
+def _note_compound(suspects: Iterable[Hashable], known: Collection[Hashable]) -> None:
+    """Give a note if a group's name seems to mean that its elements are in several groups.
+
+    It does if one of its parts is a group, or is a part of another name. A comma counts only in
+    the first case, as "Salem, OR" and "Bend, OR" are ordinary names.
+    """
+    uses = Counter(part for name in known for part in set(_parts(name)))
+    for name in suspects:
+        is_list = not isinstance(name, str) or ";" in name or "|" in name
+        if any(part in known or (is_list and uses[part] > 1) for part in _parts(name)):
+            note(f"{name!r} is taken as the name of one group, and not as several. {_ONE_GROUP}")
+            return
 
 
 def _as_spelt(name: Hashable, known: Mapping[Hashable, None]) -> Hashable:

@@ -6,6 +6,7 @@ import pytest
 
 from drsub_cli import DrsubError, maximize
 from drsub_cli.engine.limits import Limits
+from drsub_cli.errors import Note
 from tests.helpers import box, moved
 from tests.problems import random_problem
 
@@ -30,6 +31,7 @@ def test_room_and_feasibility_agree_with_exact_fractions(seed):
         for e in range(len(x) * problem.is_feasible(x)):
             room = sum(problem.is_feasible(moved(x, e, x[e] + k)) for k in range(1, 5))
             assert limits.room(x, e) == limits.ledger(x).room(e) == room
+            assert limits.ledger(x).rooms()[e] == room
 
 
 def test_a_ledger_that_would_overflow_errs_on_the_safe_side():
@@ -63,3 +65,39 @@ def test_a_missing_group_may_be_written_as_pandas_writes_it():
 def test_a_bad_limit_is_named(limits, words):
     with pytest.raises(DrsubError, match=words):
         maximize(sum, [3, 3], **limits)
+
+
+PAIRS = [("north", "tv"), ("north", "web"), ("south", "tv"), ("south", "web")]
+
+
+@pytest.mark.parametrize(
+    ("groups", "group_total"),
+    [
+        (PAIRS, 10),
+        ([frozenset(pair) for pair in PAIRS], 10),
+        ([";".join(pair) for pair in PAIRS], 10),
+        (["north", "north, tv", "tv", "south"], 10),
+        (["north", "north|tv", "tv", "south"], {"north": 10}),
+    ],
+)
+def test_a_name_that_lists_several_groups_gets_a_note(groups, group_total):
+    with pytest.warns(Note, match="is taken as the name of one group"):
+        maximize(sum, [50] * 4, "sg", groups=groups, group_total=group_total)
+
+
+@pytest.mark.parametrize(
+    ("groups", "group_total"),
+    [(PAIRS, dict.fromkeys(PAIRS, 10)), (["Salem, OR", "Bend, OR", "a;b", "c"], 10)],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_compound_name_that_is_meant_gets_none(groups, group_total):
+    assert maximize(sum, [50] * 4, "sg", groups=groups, group_total=group_total).spent == 40
+
+
+@pytest.mark.parametrize(
+    ("groups", "group_total"),
+    [(PAIRS, {"north": 10}), ([list(pair) for pair in PAIRS], 10), (pd.DataFrame(PAIRS), 10)],
+)
+def test_several_groups_for_an_element_are_refused_with_the_cause(groups, group_total):
+    with pytest.raises(DrsubError, match="in one group at most"):
+        maximize(sum, [50] * 4, "sg", groups=groups, group_total=group_total)
