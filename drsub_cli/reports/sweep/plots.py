@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from drsub_cli.engine.trace import Moment
 from drsub_cli.files import legal_text
 from drsub_cli.reports.canvas import FONT, UNDATED, font_for, has
-from drsub_cli.reports.sweep import scales
+from drsub_cli.reports.sweep.charts import scales
 from drsub_cli.reports.sweep.tables import TITLES, Cell, Grid, Line, in_blocks
 from drsub_cli.sweeps.axes import shown
 

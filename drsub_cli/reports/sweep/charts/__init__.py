@@ -1,0 +1,1 @@
+"""The parts of a sweep's figures. `plots.py` puts them together."""
