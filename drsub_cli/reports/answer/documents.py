@@ -53,7 +53,7 @@ def _trace(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
         curves[line] = answer.trace or []
     drawn = plots.figures({}, curves, kinds=[kind])
     for remark in drawn.remarks:
-        note(remark)
+        note(remark.removeprefix("Note: "))
     return drawn.files[f"trace.{kind}"]
 
 
@@ -116,11 +116,7 @@ def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
         top = plan_changes.largest_changes(answer, plan, 20)
         changes = [Change(elements[e], int(plan.x[e]), int(answer.x[e])) for e in top]
         captions = captions._replace(plan=plan_changes.verdict(answer, plan))
-    content, unwritable = picture(problem.input, best.allocation(problem), captions, changes, kind)
-    if unwritable:
-        some = " ".join(sorted(unwritable)[:5])
-        note(f"no installed font has {some}, so the picture spells them out. SVG does not.")
-    return content
+    return picture(problem.input, best.allocation(problem), captions, changes, kind)
 
 
 # The cheapest first, so that Ctrl-C during a large export or picture finds the tables written.

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 
+from drsub_cli.errors import note
 from drsub_cli.inputs.matrices import Rows
 from drsub_cli.inputs.network import Network
 from drsub_cli.problems.origin import Input
@@ -16,7 +17,8 @@ from drsub_cli.reports.answer.allocation import Account, Allocation, money
 from drsub_cli.reports.answer.degree_panel import draw_degrees, draw_in_order
 from drsub_cli.reports.answer.network_panel import draw_network
 from drsub_cli.reports.answer.rows_panel import draw_rows
-from drsub_cli.reports.answer.sheet import FAINT, MUTED, Sheet, new_sheet
+from drsub_cli.reports.answer.sheet import FAINT, MUTED, STYLE, Sheet
+from drsub_cli.reports.canvas import drawing, file_content, missing_font_note
 
 _MOST_VERTICES, _MOST_EDGES = 400, 2000
 """Past either, a drawing of the network is a ball of wool."""
@@ -44,14 +46,15 @@ class Change(NamedTuple):
 
 def picture(
     given: Input, allocation: Allocation, captions: Captions, changes: list[Change], kind: str
-) -> tuple[bytes, set[str]]:
-    """Return a "png", "pdf" or "svg", and the characters for which there was no font."""
+) -> bytes:
+    """Return the content of a "png", "pdf" or "svg" file."""
     warm = matplotlib.colormaps["YlOrRd"](np.linspace(0.15, 0.92, 256))
     colours = ScalarMappable(Normalize(0, max(int(allocation.x.max()), 1)), ListedColormap(warm))
     box = np.array([_MARGIN, _MARGIN, _SIDE - 2 * _MARGIN, _TOP - _MARGIN + 10])
     groups = sorted(allocation.limits.members, key=str)
     hues = dict(zip(groups, _HUES, strict=False)) if len(groups) <= len(_HUES) else {}
-    with new_sheet(_WIDTH, _HEIGHT, kind) as sheet:
+    with drawing(kind, STYLE):
+        sheet = Sheet(_WIDTH, _HEIGHT)
         _head(sheet, given.name, allocation, captions)
         if isinstance(given, Rows) and len(given.labels) == len(allocation.x):
             draw_rows(sheet, box, given.values, allocation, colours)
@@ -75,7 +78,10 @@ def picture(
             bottom = _top_vertices(sheet, allocation, colours, most)
         if accounts:
             _groups(sheet, bottom - 32, accounts, list(hues.values()))
-        return sheet.saved(), sheet.unwritable
+        content = file_content(sheet.figure, kind)
+    if sheet.missing_characters:
+        note(missing_font_note(sheet.missing_characters))
+    return content
 
 
 def _head(sheet: Sheet, name: str, allocation: Allocation, captions: Captions) -> None:

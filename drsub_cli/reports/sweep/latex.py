@@ -95,7 +95,7 @@ def _equals(column: Value) -> str:
 
 
 def _label(line: Line) -> str:
-    head, subscript, tail = line.typeset
+    head, subscript, tail = line.split_label
     below = subscript and rf"\textsubscript{{{subscript}}}"
     return " ".join(filter(None, [_text(head) + below, _text(tail)]))
 

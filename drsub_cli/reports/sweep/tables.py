@@ -1,5 +1,6 @@
 """Arrange a sweep's results in the shape of Table 1, along any axis."""
 
+import math
 import re
 import statistics
 from collections.abc import Iterable
@@ -43,7 +44,7 @@ class Line(NamedTuple):
         return [f"{name} = {axes.shown(at)}" for name, at in self.held if at != ""]
 
     @property
-    def typeset(self) -> tuple[str, str, str]:
+    def split_label(self) -> tuple[str, str, str]:
         """Split the label around its subscript: the 0.5 of Fast-DG_0.5."""
         found = re.fullmatch(r"([^_ ]+)_(\S+)(.*)", self.label) if self.is_ours else None
         return (found[1], found[2], found[3]) if found else (self.label, "", "")
@@ -61,15 +62,18 @@ class Cell(NamedTuple):
     mean: float
     deviation: float | None = None
     """The sample standard deviation, if there are repeats."""
-    span: tuple[float, float] | None = None
-    """And then the least and the most of them."""
+    least: float = -math.inf
+    most: float = math.inf
+    """The least and the most of the repeats."""
 
     @property
-    def band(self) -> tuple[float, float]:
-        """The mean ± the deviation, but not beyond the repeats, so never a negative time."""
-        least, most = self.span or (self.mean, self.mean)
-        deviation = self.deviation or 0
-        return max(self.mean - deviation, least), min(self.mean + deviation, most)
+    def low(self) -> float:
+        """The mean less the deviation, but not below every repeat, so never a negative time."""
+        return max(self.mean - (self.deviation or 0), self.least)
+
+    @property
+    def high(self) -> float:
+        return min(self.mean + (self.deviation or 0), self.most)
 
 
 class Written(NamedTuple):
@@ -106,6 +110,11 @@ class Grid:
     def blocks(self) -> list[list[Line]]:
         return in_blocks(self.lines)
 
+    def extent(self, block: list[Line]) -> list[float]:
+        """Return both ends of the band of each cell of these lines."""
+        cells = (cell for line in block for cell in self.lines[line].values())
+        return [end for cell in cells for end in (cell.low, cell.high)]
+
     def written(self, block: list[Line]) -> dict[Line, list[Written]]:
         """The best is judged as written, so cells that look equal are both marked."""
         pick = max if self.measure == "value" else min
@@ -117,12 +126,12 @@ class Grid:
             cells = {line: self.lines[line].get(column) for line in block}
             rivals = [cell.mean for line, cell in cells.items() if cell and not line.is_bound]
             for line, cell in cells.items():
-                mean = self.write(cell.mean) if cell else "–"
+                mean = self.format(cell.mean) if cell else "–"
                 like_it = ".1e" if "e" in mean else f",.{len(mean.partition('.')[2])}f"
                 spread = ""
                 if cell and cell.deviation is not None and line in varying:
                     spread = f"{cell.deviation:{like_it}}"
-                best = bool(cell) and not line.is_bound and mean == self.write(pick(rivals))
+                best = bool(cell) and not line.is_bound and mean == self.format(pick(rivals))
                 table[line].append(Written(mean, spread, best, self.marks.get((line, column), "")))
         return table
 
@@ -140,7 +149,7 @@ class Grid:
         held = [name for name, _ in next(iter(self.lines)).held]
         return csv_text(["graph", "algorithm", *held, *self.columns], rows)
 
-    def write(self, number: float) -> str:
+    def format(self, number: float) -> str:
         return figure(number) if self.measure == "value" or self.baseline else f"{number:,.0f}"
 
     def _plain(self, cell: Cell | None) -> float | None:
@@ -212,7 +221,7 @@ def _ratios(numbers: dict[K, list[float]], bases: dict[K, list[float]]) -> dict[
 def _cell(numbers: list[float]) -> Cell:
     if len(numbers) == 1:
         return Cell(numbers[0])
-    return Cell(statistics.mean(numbers), statistics.stdev(numbers), (min(numbers), max(numbers)))
+    return Cell(statistics.mean(numbers), statistics.stdev(numbers), min(numbers), max(numbers))
 
 
 def traces(sweep: Sweep) -> dict[Line, list[Moment]]:

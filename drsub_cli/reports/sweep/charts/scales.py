@@ -9,16 +9,17 @@ from typing import Any
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from drsub_cli.files import legal_text
+from drsub_cli.reports.sweep.charts.panels import literal
 from drsub_cli.reports.sweep.tables import Grid
-from drsub_cli.sweeps.axes import shown
+from drsub_cli.sweeps.axes import Axis, shown
 
 _LETTERS = 26
 """The digits that fit between the first and the last tick."""
 
 
-def of_measure(axes: Axes, name: str, numbers: Sequence[float], *, is_logarithmic: bool) -> None:
-    if any(numbers) and is_logarithmic:
+def scale_measure(axes: Axes, name: str, numbers: Sequence[float], *, is_log: bool) -> None:
+    """Set the scale and ticks of the axis, "x" or "y", on which these numbers will be drawn."""
+    if any(numbers) and is_log:
         _logarithmic(axes, name, numbers)
     else:
         axis = axes.xaxis if name == "x" else axes.yaxis
@@ -42,18 +43,16 @@ def spans_decades(grid: Grid) -> bool:
     return max(spans, default=1) >= (1000 if has_zero else 10)
 
 
-def of_columns(axes: Axes, columns: Sequence[Any], is_numeric: bool) -> None:
+def scale_columns(axes: Axes, across: Axis) -> None:
     """Choose the scale on which the columns stand more evenly. Label them if there is room."""
-    if not is_numeric:
-        names = [
-            textwrap.fill(shown(column), max(8, _LETTERS // len(columns))) for column in columns
-        ]
-        is_crowded = not _fit(range(len(names)), names)
-        slant: Any = {"rotation": 90} if is_crowded else {}
-        names = [textwrap.fill(shown(column), 40) for column in columns] if is_crowded else names
-        axes.set_xticks(
-            range(len(columns)), list(map(legal_text, names)), parse_math=False, **slant
-        )
+    columns: list[Any] = across.values
+    if not across.is_numeric:
+        texts = [literal(shown(column)) for column in columns]
+        names = [textwrap.fill(text, max(8, _LETTERS // len(texts))) for text in texts]
+        if _fit(range(len(names)), names):
+            axes.set_xticks(range(len(texts)), names)
+        else:
+            axes.set_xticks(range(len(texts)), [textwrap.fill(t, 40) for t in texts], rotation=90)
         axes.set_xlim(-0.5, len(columns) - 0.5)
         return
     positive, names = [column for column in columns if column > 0], list(map(shown, columns))
@@ -70,13 +69,6 @@ def of_columns(axes: Axes, columns: Sequence[Any], is_numeric: bool) -> None:
         bins = max(1, min(5, _LETTERS // (max(map(len, names)) + 4)))
         axes.xaxis.set_major_locator(ticker.MaxNLocator(bins, integer=whole, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter(lambda number, _: f"{number:,.12g}")
-
-
-def of_calls(axes: Axes, calls: Sequence[int]) -> None:
-    if max(calls) >= 30 * max(min(calls), 1):
-        _logarithmic(axes, "x", calls)
-    else:
-        of_measure(axes, "x", calls, is_logarithmic=False)
 
 
 def _fit(places: Sequence[float], names: Sequence[str]) -> bool:

@@ -1,0 +1,84 @@
+"""Figures in which each method is a curve: along a sweep's axis, or along its oracle calls."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from drsub_cli.engine.trace import Moment
+from drsub_cli.reports.sweep.charts import panels, scales
+from drsub_cli.reports.sweep.charts.styles import Style, Styles
+from drsub_cli.reports.sweep.tables import TITLES, Grid, Line, in_blocks
+
+Traces = Mapping[Line, list[Moment]]
+
+_MOST_MARKERS = 12
+_GRID_LINES: Any = {"color": "0.9", "linewidth": 0.6}
+
+
+def draw_curves(grid: Grid, styles: Styles) -> Figure:
+    """Along numbers, draw lines with a band for the spread. Along names, points side by side."""
+    shown, is_numeric = panels.panels_of(grid)[: panels.MOST_PANELS], grid.across.is_numeric
+    style_of = {line: styles[line.label] for panel in shown for line in panel}
+    if not is_numeric:
+        style_of = {line: _as_points(line, style) for line, style in style_of.items()}
+    figure, all_axes = panels.new_figure(shown)
+    for axes, panel in zip(all_axes, shown, strict=True):
+        scales.scale_measure(axes, "y", grid.extent(panel), is_log=scales.spans_decades(grid))
+        for line in panel:
+            _draw_curve(axes, grid, panel, line, style_of[line])
+        scales.scale_columns(axes, grid.across)
+        axes.set_xlabel(panels.literal(grid.across.title))
+        axes.set_ylabel(panels.measure_title(grid), visible=panels.is_leftmost(axes))
+        axes.grid(axis="both" if is_numeric else "y", **_GRID_LINES)
+        panels.set_panel_title(axes, panel[0].graph, panel[0].conditions)
+    panels.add_legend(figure, style_of)
+    panels.add_footnotes(figure, grid.footnotes)
+    return figure
+
+
+def _draw_curve(axes: Axes, grid: Grid, panel: panels.Panel, line: Line, style: Style) -> None:
+    cells = {at: grid.lines[line][at] for at in grid.columns if at in grid.lines[line]}
+    xs: list[Any] = list(cells)
+    if not grid.across.is_numeric:
+        offset = 0.5 * ((panel.index(line) + 0.5) / len(panel) - 0.5)
+        xs = [grid.columns.index(at) + offset for at in cells]
+    lows, highs = [cell.low for cell in cells.values()], [cell.high for cell in cells.values()]
+    if lows != highs and grid.across.is_numeric and len(xs) > 1:
+        alpha = min(0.18, 0.7 / len(panel))
+        axes.fill_between(xs, lows, highs, color=style["color"], alpha=alpha, linewidth=0)
+    elif lows != highs:
+        axes.vlines(xs, lows, highs, color=style["color"], linewidth=1)
+    for x, (at, cell) in zip(xs, cells.items(), strict=True):
+        if mark := grid.marks.get((line, at)):
+            axes.annotate(mark, (x, cell.mean), (3, 3), textcoords="offset points", size=7)
+    means = [cell.mean for cell in cells.values()]
+    axes.plot(xs, means, **style, markevery=math.ceil(len(xs) / _MOST_MARKERS) or None)
+
+
+def _as_points(line: Line, style: Style) -> Style:
+    """Return the style with filled markers and no line. A bound becomes a dash."""
+    points = style | {"linestyle": "none", "markersize": 6, "markerfacecolor": style["color"]}
+    return points | {"marker": "_", "markeredgewidth": 2} if line.is_bound else points
+
+
+def draw_traces(traces: Traces, styles: Styles) -> Figure:
+    """Draw value against oracle calls. A marker shows where each run ended."""
+    shown = in_blocks(traces)[: panels.MOST_PANELS]
+    figure, all_axes = panels.new_figure(shown)
+    for axes, panel in zip(all_axes, shown, strict=True):
+        calls = [moment.oracle_calls for line in panel for moment in traces[line]]
+        values = [moment.value for line in panel for moment in traces[line]]
+        scales.scale_measure(axes, "x", calls, is_log=max(calls) >= 30 * max(min(calls), 1))
+        scales.scale_measure(axes, "y", values, is_log=False)
+        for line in panel:
+            xs, _, ys = zip(*traces[line], strict=True)
+            axes.plot(xs, ys, **styles[line.label], markevery=[-1])
+        axes.set_xlabel(TITLES["oracle_calls"])
+        axes.set_ylabel(TITLES["value"], visible=panels.is_leftmost(axes))
+        axes.grid(**_GRID_LINES)
+        panels.set_panel_title(axes, panel[0].graph, panel[0].conditions)
+    panels.add_legend(figure, {line: styles[line.label] for panel in shown for line in panel})
+    return figure
