@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from drsub_cli.reports.sweep import plots
+from drsub_cli.reports.sweep.charts.styles import styles
 from tests.helpers import write
 from tests.sweeps.sweeps import answers, config
 
@@ -37,7 +38,7 @@ def table(name="objective"):
 
 
 def figures(drawn):
-    looks = plots.styles([line for grid in drawn.values() for line in grid.lines])
+    looks = styles([line for grid in drawn.values() for line in grid.lines])
     return {name: plots.draw(grid, looks) for name, grid in drawn.items()}
 
 

@@ -13,6 +13,7 @@ from matplotlib.colors import to_rgb
 from drsub_cli import DrsubError, Revenue, maximize
 from drsub_cli.catalogue import ALGORITHMS
 from drsub_cli.reports.sweep import plots
+from drsub_cli.reports.sweep.charts.styles import styles
 from drsub_cli.sweeps.plan import make_plan
 from tests.conftest import ROOT
 from tests.helpers import read_csv, wait_for, write
@@ -151,7 +152,7 @@ def test_ticks_stay_apart_and_a_users_line_is_the_strongest(drsub, drawn, totals
     algorithms = ["sg", "greedy", "twin-greedy", f"{ROOT}/examples/mine.py:best_first"]
     drsub("sweep", config(algorithms=algorithms, total=totals, B=3, objective="mine.py:roots"))
     grid = drawn["objective"]
-    figure = plots.draw(grid, looks := plots.styles(list(grid.lines)))
+    figure = plots.draw(grid, looks := styles(list(grid.lines)))
     figure.draw_without_rendering()
     (axes,), (low, high) = figure.axes, figure.axes[0].get_xlim()
     ticks = [tick for tick in axes.get_xticklabels() if low <= tick.get_position()[0] <= high]

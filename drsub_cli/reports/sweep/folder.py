@@ -21,7 +21,7 @@ _MEASURES = {"objective": "value", "oracle_calls": "oracle_calls"}
 class Report(NamedTuple):
     grids: list[Grid]
     remarks: list[str]
-    """What must be said of them."""
+    """What the user should know of the tables and figures."""
     runs_csv: str
     files: list[str]
 
@@ -31,14 +31,14 @@ def write_manifest(sweep: Sweep) -> None:
 
 
 def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
-    """No file of an earlier config is left."""
+    """Write every report, and delete those that only an earlier config had."""
     plan, folder = sweep.plan, sweep.store.folder
     grids = {name: grid(sweep, measure, plan.across) for name, measure in _MEASURES.items()}
     for name, each in list(grids.items()):
         if plan.baseline and any(line.label == plan.baseline for line in each.lines):
             grids[f"{name}_ratio"] = grid(sweep, each.measure, plan.across, plan.baseline)
     tables, csvs = list(grids.values()), grids
-    if _is_classic(plan):
+    if _has_first_layout(plan):
         longer = pick([axis for axis in plan.axes if axis.of], None)
         tables = [grid(sweep, measure, longer) for measure in _MEASURES.values()]
         csvs = {name: grid(sweep, measure, plan.axes[0]) for name, measure in _MEASURES.items()}
@@ -53,8 +53,8 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
         comparisons = reference.compare(sweep)
         files["comparison.csv"] = csv_text(reference.Comparison._fields, comparisons)
         remarks += reference.verdict(plan, comparisons)
-    remarks = _lacking(sweep) + remarks + _stand_ins(plan)
-    pictures = _pictures(sweep, grids) if figures and sweep.results else {}
+    remarks = _missing_runs(sweep) + remarks + _stand_ins(plan)
+    pictures = _figure_grids(sweep, grids) if figures and sweep.results else {}
     shown = [
         name for name in pictures if name != "budget" or pictures[name] is not grids["objective"]
     ]
@@ -86,10 +86,10 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     )
 
 
-def _is_classic(plan: Plan) -> bool:
-    """Scripts and papers rely on the tables' shape for any config that 0.1.0 could lay out.
+def _has_first_layout(plan: Plan) -> bool:
+    """Say whether 0.1.0 could have run this config. If so, scripts rely on its tables' shape.
 
-    There, the CSV has a column for each B, and the other tables for each B or each total.
+    In that shape, the CSV has a column for each B, and the other tables for each B or total.
     """
     config = plan.config
     has_tables = any(len(table) > 1 for table in config.algorithms)
@@ -97,7 +97,8 @@ def _is_classic(plan: Plan) -> bool:
     return not is_new and all(axis.name in ("B", "total", "epsilon") for axis in plan.axes)
 
 
-def _pictures(sweep: Sweep, grids: Mapping[str, Grid]) -> dict[str, Grid]:
+def _figure_grids(sweep: Sweep, grids: Mapping[str, Grid]) -> dict[str, Grid]:
+    """Return the grid of each figure, by the name of its file."""
     plan = sweep.plan
     pictures = {**grids, "seconds": grid(sweep, "seconds", plan.across)}
     if plan.config.total:
@@ -117,7 +118,8 @@ def _preface(plan: Plan) -> str:
     return preface
 
 
-def _lacking(sweep: Sweep) -> list[str]:
+def _missing_runs(sweep: Sweep) -> list[str]:
+    """Return remarks on the runs that timed out, failed or were never done."""
     found = []
     if sweep.timed_out:
         found.append(

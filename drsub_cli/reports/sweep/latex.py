@@ -69,6 +69,7 @@ def needs_xelatex(text: str) -> bool:
 
 
 def _needs(body: str) -> list[str]:
+    """Return a sentence for each package or engine that this text needs."""
     needs = [r"Needs \usepackage{booktabs}."]
     beyond = set(_BEYOND_PDFLATEX.findall(body))
     wide = {letter for letter in beyond if unicodedata.east_asian_width(letter) in "WF"}
@@ -106,6 +107,7 @@ def _one_line(text: str) -> str:
 
 
 def _text(text: str) -> str:
+    """Return a user's text, escaped so that LaTeX prints it as it is."""
     escaped = "".join(_ESCAPES.get(mark, mark) for mark in _one_line(text))
     return _SYMBOLS.sub(_as_symbols, re.sub("-(?=-)", "-{}", escaped))
 

@@ -31,7 +31,10 @@ class Comparison(NamedTuple):
 
 
 def compare(sweep: Sweep) -> list[Comparison]:
-    """A network is known by its rows, whatever it is called. A stand-in is none of them."""
+    """Return a comparison for each cell of Table 1 that the sweep has measured.
+
+    The paper's networks are recognised by a digest of their rows, whatever they are called.
+    """
     text = resources.files(__package__).joinpath("table1.csv").read_text("utf-8")
     published, plan = list(csv.DictReader(text.splitlines())), sweep.plan
     known = {dataset.digest: name for name, dataset in PAPER.items()}
@@ -56,12 +59,12 @@ def compare(sweep: Sweep) -> list[Comparison]:
 
 
 def _model(plan: Plan) -> Model:
-    """The paper's if it is among the sweep's, and otherwise the first."""
+    """Return the paper's model if the sweep has it, and otherwise the sweep's first."""
     return _PUBLISHED if _PUBLISHED in plan.models else plan.models[0]
 
 
 def _means(sweep: Sweep, problem: int) -> dict[tuple[str, float | None, int], float]:
-    """Of an algorithm's variants, take the one that is nearest to its defaults."""
+    """Return the mean value by algorithm, ε and B, of the variant nearest to the defaults."""
     found: dict[tuple[str, float | None, int], dict[tuple[int, str], list[float]]] = {}
     for job in sweep.plan.jobs:
         method, cap = job.run.method, job.run.allowance.cap

@@ -9,6 +9,7 @@ from drsub_cli.sweeps.runner import Sweep
 
 
 def runs_csv(sweep: Sweep) -> str:
+    """Return a record for each finished run, with the least bound found for its limits."""
     plan = sweep.plan
     users = records.users_parameters(plan.models[0], plan.methods)
 

@@ -25,15 +25,22 @@ TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls", "seconds":
 
 
 class Line(NamedTuple):
+    """A row of a table, and a curve of a figure: one method on one problem."""
+
     graph: str
     held: tuple[tuple[str, Value], ...]
-    """Its value on each of the other axes, by name."""
+    """The name of each axis that does not run along the columns, and its value here."""
     label: str
     is_bound: bool = False
     is_ours: bool = False
     """Whether the label is a built-in one, and so no user's text."""
     is_users: bool = False
     """Whether the method is the user's own."""
+
+    @property
+    def problem(self) -> object:
+        """What the lines that can be compared have in common."""
+        return self.graph, self.held
 
     @property
     def heading(self) -> str:
@@ -54,11 +61,13 @@ def in_blocks(lines: Iterable[Line]) -> list[list[Line]]:
     """Group the lines that can be compared. Those of a block have one heading."""
     blocks: dict[object, list[Line]] = {}
     for line in sorted(lines, key=lambda line: line.is_bound):
-        blocks.setdefault((line.graph, line.held), []).append(line)
+        blocks.setdefault(line.problem, []).append(line)
     return list(blocks.values())
 
 
 class Cell(NamedTuple):
+    """What one line measured in one column, over its repeats."""
+
     mean: float
     deviation: float | None = None
     """The sample standard deviation, if there are repeats."""
@@ -77,15 +86,18 @@ class Cell(NamedTuple):
 
 
 class Written(NamedTuple):
+    """A cell as text."""
+
     mean: str
     deviation: str
     is_best: bool
     mark: str
+    """The sign of its footnote, or "" if it has none."""
 
 
 @dataclass
 class Grid:
-    """One measure, with a column for each value of an axis, and a line for all else."""
+    """A table of one measure, such as the value, with a column for each value of an axis."""
 
     measure: str
     across: Axis
@@ -116,7 +128,7 @@ class Grid:
         return [end for cell in cells for end in (cell.low, cell.high)]
 
     def written(self, block: list[Line]) -> dict[Line, list[Written]]:
-        """The best is judged as written, so cells that look equal are both marked."""
+        """Return the block's cells as text. Cells that look equal to the best are all marked."""
         pick = max if self.measure == "value" else min
         table: dict[Line, list[Written]] = {line: [] for line in block}
         varying = {
@@ -127,10 +139,10 @@ class Grid:
             rivals = [cell.mean for line, cell in cells.items() if cell and not line.is_bound]
             for line, cell in cells.items():
                 mean = self.format(cell.mean) if cell else "–"
-                like_it = ".1e" if "e" in mean else f",.{len(mean.partition('.')[2])}f"
+                same_digits = ".1e" if "e" in mean else f",.{len(mean.partition('.')[2])}f"
                 spread = ""
                 if cell and cell.deviation is not None and line in varying:
-                    spread = f"{cell.deviation:{like_it}}"
+                    spread = f"{cell.deviation:{same_digits}}"
                 best = bool(cell) and not line.is_bound and mean == self.format(pick(rivals))
                 table[line].append(Written(mean, spread, best, self.marks.get((line, column), "")))
         return table
@@ -141,7 +153,7 @@ class Grid:
                 line.graph,
                 line.label,
                 *(at for _, at in line.held),
-                *(self._plain(cells.get(column)) for column in self.columns),
+                *(self._csv_cell(cells.get(column)) for column in self.columns),
             ]
             for line, cells in self.lines.items()
             if not line.is_bound
@@ -152,30 +164,36 @@ class Grid:
     def format(self, number: float) -> str:
         return figure(number) if self.measure == "value" or self.baseline else f"{number:,.0f}"
 
-    def _plain(self, cell: Cell | None) -> float | None:
+    def _csv_cell(self, cell: Cell | None) -> float | None:
         if cell and self.measure == "oracle_calls" and cell.mean.is_integer():
             return int(cell.mean)
         return cell.mean if cell else None
 
 
 Samples = dict[Line, dict[Value, dict[tuple[Value, ...], list[float]]]]
-"""For each cell, the repeats on each instance: each place on the axes that are averaged."""
+"""The numbers of the repeats, by line, column and instance.
+
+An instance is one choice of values on the axes that are averaged.
+"""
 
 
 def grid(sweep: Sweep, measure: str, across: Axis, baseline: str | None = None) -> Grid:
-    """With a `baseline`, each number is a ratio to that line's mean on the same instance."""
+    """Return the table of a measure.
+
+    With a `baseline`, each number is a ratio to that line's mean on the same instance.
+    """
     samples, marks = _samples(sweep, measure, across)
-    bases = {line[:2]: cells for line, cells in samples.items() if line.label == baseline}
+    bases = {line.problem: cells for line, cells in samples.items() if line.label == baseline}
     lines: dict[Line, dict[Value, Cell]] = {line: {} for line in samples}
     for line, cells in samples.items():
         for at, by_instance in cells.items():
             if baseline:
-                by_instance = _ratios(by_instance, bases.get(line[:2], {}).get(at, {}))
+                by_instance = _ratios(by_instance, bases.get(line.problem, {}).get(at, {}))
             if numbers := [number for repeats in by_instance.values() for number in repeats]:
                 lines[line][at] = _cell(numbers)
     for (base, at), mark in list(marks.items()):
         for line in lines if base.label == baseline else ():
-            if line[:2] == base[:2]:
+            if line.problem == base.problem:
                 marks.setdefault((line, at), mark)
     return Grid(measure, across, lines, baseline, marks)
 
@@ -183,6 +201,7 @@ def grid(sweep: Sweep, measure: str, across: Axis, baseline: str | None = None) 
 def _samples(
     sweep: Sweep, measure: str, across: Axis
 ) -> tuple[Samples, dict[tuple[Line, Value], str]]:
+    """Return the numbers of every cell, and the marks of the cells that need a footnote."""
     plan, samples, marks = sweep.plan, Samples(), dict[tuple[Line, Value], str]()
     series = axes.series(plan.methods, across, plan.averaged)
     for job in plan.jobs:
@@ -211,7 +230,11 @@ def _samples(
 
 
 def _ratios(numbers: dict[K, list[float]], bases: dict[K, list[float]]) -> dict[K, list[float]]:
-    """A ratio to a mean that is not positive would mislead, and so would a mean without it."""
+    """Divide each instance's numbers by the baseline's mean there.
+
+    Return nothing if any of those means is 0 or less: a ratio to it would mislead, and so would an
+    average that left it out.
+    """
     means = {key: statistics.mean(bases[key]) for key in numbers if key in bases}
     if min(means.values(), default=0) <= 0:
         return {}
