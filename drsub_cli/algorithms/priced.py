@@ -1,24 +1,41 @@
-"""Start from a greedy answer, and trade its weakest units for better ones, by their prices."""
+"""Start from a greedy answer, and trade its weakest units for better ones, by their prices.
+
+The price of a budget is its shadow price: the best gain per cost that a little more of it could
+buy. A unit that gains less than its cost at that price is worth taking back.
+"""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from drsub_cli import values
 from drsub_cli.algorithms.parts.ascent import ascend, polished
-from drsub_cli.algorithms.parts.kicks import Effort, default_effort, kicked
+from drsub_cli.algorithms.parts.kicks import Effort, default_effort, iterated_local_search
 from drsub_cli.algorithms.parts.thresholds import answer_at, best_single, descend, next_gains
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm
 from drsub_cli.engine.task import Task
 
-# (how far above its price a unit must gain to be kept, the ε at which the rest is spent again)
-_STAGES = ((2.0, 0.1), (1.3, 0.1), (1.1, 0.03), (1.03, 0.01), (1.003, 0.003))
-_WORTHWHILE = 1e-5
-_MOST_TRADES = 30
-_FEW_UNITS = 10_000
-_FALLING_PRICES = 0.9 ** np.arange(1, 80)
+
+class _Stage(NamedTuple):
+    markup: float
+    """A unit is kept if it gains this many times its price."""
+    epsilon: float
+    """The accuracy of the threshold greedy that spends what was taken back."""
+
+
+_STAGES = (
+    _Stage(markup=2.0, epsilon=0.1),
+    _Stage(markup=1.3, epsilon=0.1),
+    _Stage(markup=1.1, epsilon=0.03),
+    _Stage(markup=1.03, epsilon=0.01),
+    _Stage(markup=1.003, epsilon=0.003),
+)
+_LEAST_IMPROVEMENT = 1e-5  # A stage ends when a trade gains less than this share of the value.
+_MOST_TRADES = 30  # In one stage.
+_FEW_UNITS = 10_000  # Up to so many, exact greedy is cheap enough to try as well.
+_FALLING_PRICES = 0.9 ** np.arange(1, 80)  # As shares of the best gain per cost.
 
 
 Kicks = Annotated[
@@ -34,48 +51,16 @@ def priced(task: Task, *, kicks: Kicks = None) -> Units:
     return improved(task, starts(task), kicks)
 
 
-def improved(task: Task, candidates: list[Units], kicks: int | None = None) -> Units:
-    """Return an answer that is at least as good as each of these."""
-    value, x = max(((task.value(x), x) for x in candidates), key=lambda pair: pair[0])
-    for stage, (markup, epsilon) in enumerate(_STAGES):
-        for trade in range(_MOST_TRADES):
-            done = (stage + trade / _MOST_TRADES) / len(_STAGES) / 2
-            with task.stage(done, done):
-                trial = _traded(task, x, markup, epsilon)
-            rise = task.value(trial) - value
-            if rise > 0:
-                x, value = trial, value + rise
-                task.log(x)
-            if rise <= _WORTHWHILE * abs(value):
-                break
-    if task.limits.budgets and task.limits.most_units <= _FEW_UNITS:
-        with task.stage(0.5, 0.6):
-            x = max(x, _one_by_one(task), key=task.value)
-    x = polished(task, x)
-    if kicks == 0 or not task.limits.reach.any():
-        return x
-    effort = default_effort(task) if kicks is None else Effort(float(kicks))
-    with task.stage(0.6, 1.0):
-        found, task.settled["kicks"] = kicked(task, x, effort)
-    return x if np.array_equal(found, x) else max(x, polished(task, found), key=task.value)
-
-
-def _one_by_one(task: Task) -> Units:
-    """Return exact greedy's answer, which is the one to beat where units are few."""
-    answer = answer_at(task)
-    descend(task, answer, next_gains(task, answer), values.MIN_EPSILON)
-    return answer.ledger.x
-
-
 def starts(task: Task) -> list[Units]:
-    """Return greedy's answer, the best single unit, and what a falling price buys.
+    """Return three answers to start from.
 
-    The last can take units back, which matters where elements compete.
+    They are threshold greedy's, the best single unit, and what coordinate ascent buys at a falling
+    price. The last can take units back, which matters where elements compete.
     """
     greedy, bought = answer_at(task), answer_at(task).ledger
     gains, costs = next_gains(task, greedy), task.limits.relative_costs
     with task.stage(0.0, 0.0):
-        descend(task, greedy, gains, 0.1)
+        descend(task, greedy, gains, epsilon=0.1)
     for price in (gains / costs).max(initial=0) * _FALLING_PRICES:
         task.progress(0.0)
         ascend(task, bought, price * costs, tolerance=0.02)
@@ -84,18 +69,57 @@ def starts(task: Task) -> list[Units]:
     return [greedy.ledger.x, best_single(gains), bought.x]
 
 
-def _traded(task: Task, x: Units, markup: float, epsilon: float) -> Units:
+def improved(task: Task, candidates: list[Units], kicks: int | None = None) -> Units:
+    """Return an answer that is at least as good as each of the feasible `candidates`.
+
+    The best of them is improved by trades, by coordinate ascent, and by iterated local search with
+    so many `kicks`. None chooses their number from the size of the problem.
+    """
+    value, x = max(((task.value(x), x) for x in candidates), key=lambda pair: pair[0])
+    x = _after_trades(task, x, value)
+    if task.limits.budgets and task.limits.most_units <= _FEW_UNITS:
+        with task.stage(0.5, 0.6):
+            x = max(x, _exact_greedy(task), key=task.value)
+    x = polished(task, x)
+    if kicks == 0 or not task.limits.reach.any():
+        return x
+    effort = default_effort(task) if kicks is None else Effort(kicks=float(kicks))
+    with task.stage(0.6, 1.0):
+        found, task.settled["kicks"] = iterated_local_search(task, x, effort)
+    if np.array_equal(found, x):
+        return x
+    return max(x, polished(task, found), key=task.value)
+
+
+def _after_trades(task: Task, x: Units, value: float) -> Units:
+    """Return x, whose f is `value`, after all the trades that improve it, from coarse to fine."""
+    for number, stage in enumerate(_STAGES):
+        for trade in range(_MOST_TRADES):
+            done = (number + trade / _MOST_TRADES) / len(_STAGES) / 2
+            with task.stage(done, done):
+                trial = _after_one_trade(task, x, stage)
+            improvement = task.value(trial) - value
+            if improvement > 0:
+                x, value = trial, value + improvement
+                task.log(x)
+            if improvement <= _LEAST_IMPROVEMENT * abs(value):
+                break
+    return x
+
+
+def _after_one_trade(task: Task, x: Units, stage: _Stage) -> Units:
+    """Take back the units that do not pay their marked-up price, and spend greedily again."""
     ledger = task.limits.ledger(x)
-    ascend(task, ledger, markup * _prices(task, x), tolerance=0.01)
+    ascend(task, ledger, stage.markup * _unit_prices(task, x), tolerance=0.01)
     answer = answer_at(task, ledger.x)
-    descend(task, answer, next_gains(task, answer), epsilon)
+    descend(task, answer, next_gains(task, answer), stage.epsilon)
     return answer.ledger.x
 
 
-def _prices(task: Task, x: Units) -> Reals:
-    """Return what the cost of each element's unit could gain elsewhere, if it were taken back.
+def _unit_prices(task: Task, x: Units) -> Reals:
+    """Return, for each element, what the cost of one of its units could gain elsewhere.
 
-    That is anywhere in its group, or anywhere that only the total holds back.
+    That is on any element of its group, or on any that only the total holds back.
     """
     answer, costs = answer_at(task, x), task.limits.relative_costs
     densities, ledger = np.maximum(next_gains(task, answer) / costs, 0), answer.ledger
@@ -108,6 +132,13 @@ def _prices(task: Task, x: Units) -> Reals:
             best = densities[members].max()
         prices[members] = np.maximum(prices[members], best)
     return prices * costs
+
+
+def _exact_greedy(task: Task) -> Units:
+    """Return the answer of adding one best unit at a time: the one to beat where units are few."""
+    answer = answer_at(task)
+    descend(task, answer, next_gains(task, answer), values.MIN_EPSILON)
+    return answer.ledger.x
 
 
 ALGORITHM = Algorithm(
