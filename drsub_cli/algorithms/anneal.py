@@ -1,6 +1,6 @@
 """The best revenue that we can find: relax, round, anneal, and polish."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from drsub_cli.bounds.relaxation import Relaxation
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.task import Task
+from drsub_cli.objectives.offers import QUADRATIC
 
 Sweeps = Annotated[int | None, values.sweeps, "The effort. By default it follows the size."]
 
@@ -39,8 +40,9 @@ def anneal(task: Task, *, sweeps: Sweeps = None) -> Units:
     """
     with task.stage(0.0, 0.0):
         answers = [improved(task, starts(task))] if task.limits.budgets else []
-    objective: Any = task.objective
-    terms = Terms.of(objective.quadratic_form(), task.limits.reach)
+    form = QUADRATIC.of(task.objective)
+    assert form is not None  # The algorithm is refused for an objective that has none.
+    terms = Terms.of(form, task.limits.reach)
     pricing = Pricing(terms, Budgets(task.limits, terms.worth * terms.p))
     moves = _MOST_BUDGETED_MOVES if pricing.budgets.bind else _MOST_MOVES
     sweeps = task.settled["sweeps"] = sweeps or default_sweeps(task.size, moves)
@@ -109,6 +111,6 @@ ALGORITHM = Algorithm(
     anneal,
     "Anneal",
     honours=EVERY_LIMIT,
-    offer="quadratic_form",
+    offer=QUADRATIC.name,
     revision=3,
 )

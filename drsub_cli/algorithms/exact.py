@@ -17,6 +17,7 @@ from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
 from drsub_cli.jit import route
 from drsub_cli.objectives.claims import alteration
+from drsub_cli.objectives.offers import COVERAGE, QUADRATIC
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.shifted import above
 from drsub_cli.objectives.user import Remembered
@@ -48,9 +49,10 @@ def exact(task: Task, *, time_limit: Seconds = 60.0) -> Units:
 def formulation(objective: Any, limits: Limits) -> Steps | Cuts | None:
     if alteration(objective):
         return None
-    if hasattr(objective, "quadratic_form"):
-        return Steps(objective.quadratic_form(), limits)
-    return Cuts(objective.coverage_form(), limits) if hasattr(objective, "coverage_form") else None
+    if quadratic := QUADRATIC.of(objective):
+        return Steps(quadratic, limits)
+    coverage = COVERAGE.of(objective)
+    return Cuts(coverage, limits) if coverage else None
 
 
 def is_quick(objective: Oracle, limits: Limits) -> bool:

@@ -10,14 +10,14 @@ from drsub_cli.bounds.quadratic import revenue_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.errors import UsageError
-from drsub_cli.objectives.forms import OFFERS
+from drsub_cli.objectives.offers import COVERAGE, QUADRATIC
 
 REVISION = 3
 """Raised whenever the bounds change, so that sweeps can tell which are outdated."""
 
 
 def has_form(objective: object) -> bool:
-    return any(hasattr(objective, offer) for offer in OFFERS)
+    return QUADRATIC.is_made_by(objective) or COVERAGE.is_made_by(objective)
 
 
 def require_bound(objective: object) -> None:
@@ -34,10 +34,10 @@ def upper_bound(
 ) -> float:
     """Return a number that no x within the limits can beat. More effort may find a lower one."""
     require_bound(objective)
-    if hasattr(objective, "quadratic_form"):
-        bound = revenue_bound(objective.quadratic_form(), limits, effort, progress)
-    else:
-        bound = profit_bound(objective.coverage_form(), limits, effort, progress)
+    if quadratic := QUADRATIC.of(objective):
+        bound = revenue_bound(quadratic, limits, effort, progress)
+    elif coverage := COVERAGE.of(objective):
+        bound = profit_bound(coverage, limits, effort, progress)
     progress(1.0)
     start: float = objective.value(np.zeros_like(limits.caps))  # It is not 0 above a minimum.
     return start + ROUNDING * abs(start) + bound

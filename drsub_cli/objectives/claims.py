@@ -1,6 +1,8 @@
-"""Whose function a declared property is about. A claim does not outlive the code that it rests on.
+"""Decide whether a declared property still holds of an objective.
 
-That is decided from what a class overrides, as no sample of points can show two functions equal.
+A subclass or a wrapper that replaces `value` or `point` is another function, so it does not inherit
+what was proven. That is decided from what a class overrides, as no sample of points can show that
+two functions are equal.
 """
 
 import inspect
@@ -17,7 +19,7 @@ _FREE_TO_OVERRIDE = ("submodularity", "monotone_within", "non_negative")
 
 
 def alteration(objective: object) -> str | None:
-    """Say how a subclass of a built-in objective leaves the code that our proofs are about."""
+    """Return which method a subclass of a built-in objective overrides, in words, or None."""
     if isinstance(objective, Shifted):
         return alteration(objective.inner)
     kinds = (kind for kind in type(objective).__mro__ if issubclass(kind, Oracle))
@@ -34,7 +36,7 @@ def alteration(objective: object) -> str | None:
 
 
 def claim(objective: object, name: str) -> Any:
-    """Return that member, unless the objective has replaced the values that it was made for."""
+    """Return that member, or None if `value` or `point` was overridden after it was declared."""
     scopes = [getattr(objective, "__dict__", {}), *map(vars, type(objective).__mro__)]
     depth = next((depth for depth, scope in enumerate(scopes) if name in scope), len(scopes))
     is_delegated = depth == len(scopes)  # It comes through `__getattr__`, if at all.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.errors import UsageError
-from drsub_cli.inputs.network import Graph
+from drsub_cli.labelled.graphs import Graph
 from drsub_cli.objectives.inflow import Inflow, empty_inflow, filled
 from drsub_cli.objectives.on_graph import Directed, OnGraph, Weights, WeightSeed
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
@@ -28,11 +28,27 @@ class ConcaveRevenue(OnGraph):
 
         f(x) = Σ_{v: x_v = 0} (Σ_u W_uv x_u)^alpha
 
-    The graph, `weights`, `directed` and `weight_seed` give W as they do for `Revenue`.
+    Properties: non-negative; lattice submodular; DR-submodular only at B = 1.
+
+    Args:
+        graph: A networkx graph or a square scipy sparse matrix. Loops are dropped. The
+            coordinates follow `graph.nodes`, and the attribute `vertices` names them.
+        alpha: The exponent, above 0 and at most 1.
+        weights: What W_ij is. "unit" is 1 for a joined pair, "rows" counts the edges between the
+            pair, "file" adds up their `weight`, and "random" draws from U(0,1).
+        directed: Whether an edge from i to j lets only i reach j.
+        weight_seed: The seed of random weights.
+
+    Example:
+        With four units on the hub of a star, each of its three leaves pays √4.
+
+        >>> import networkx as nx
+        >>> from drsub_cli import ConcaveRevenue
+        >>> ConcaveRevenue(nx.star_graph(3)).value([4, 0, 0, 0])
+        6.0
     """
 
     non_negative = True
-    declares = "non-negative; lattice submodular; DR-submodular only at B = 1"
 
     @checked
     def __init__(

@@ -26,13 +26,28 @@ class FacilityLocation(OnMatrix):
 
         f(x) = Σ_i max_{j: x_j > 0} s_ij − (diversity / n) Σ_{j,k: x_j, x_k > 0} s_jk
 
-    `matrix` is an array or a DataFrame, with a row for each element. s is the `similarity` of two
-    rows, and a negative cosine or dot product counts as 0.
+    Properties: non-negative; lattice submodular; DR at B = 1; DR and monotone at diversity 0.
+
+    Args:
+        matrix: An array or a DataFrame, with a row for each element. The attribute `vertices`
+            names them.
+        similarity: What s is. "cosine", "dot" and "gaussian" compare two rows, and a negative
+            cosine or product counts as 0. "given" is the matrix itself, and "distance" is its
+            largest entry less each entry.
+        width: Of "gaussian". By default the root mean square distance between two rows.
+        diversity: The penalty on alike choices, from 0 to 1.
+
+    Example:
+        Of three towns on a road, the middle one is nearest to the others.
+
+        >>> from drsub_cli import FacilityLocation, maximize
+        >>> towns = FacilityLocation([[0, 1, 3], [1, 0, 2], [3, 2, 0]], "distance")
+        >>> maximize(towns, caps=1, total=1).x.tolist()
+        [0, 1, 0]
     """
 
     default_cap = 1
     non_negative = True
-    declares = "non-negative; lattice submodular; DR at B = 1; DR and monotone at diversity 0"
 
     @checked
     def __init__(

@@ -21,7 +21,7 @@ def pivoted_triangle(matrix: Reals) -> tuple[Reals, Indices]:
 
     largest_first = np.argsort(-np.abs(matrix).max(axis=1), kind="stable")
     triangle, order = linalg.qr(matrix[largest_first], mode="r", pivoting=True)
-    return triangle[: matrix.shape[1]], order
+    return np.asarray(triangle[: matrix.shape[1]], dtype=float), order.astype(np.int32)
 
 
 def kernel_rows(kernel: Reals, noise: float) -> Reals:

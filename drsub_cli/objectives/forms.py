@@ -1,7 +1,4 @@
-"""What an objective can offer beyond gains. `anneal`, `exact` and the bounds ask for these.
-
-A form is f(x) − f(0).
-"""
+"""The formulas that objectives can offer: see `offers.py`. Each is of f(x) − f(0)."""
 
 from typing import NamedTuple
 
@@ -10,8 +7,6 @@ from scipy import sparse
 
 from drsub_cli.arrays import Matrix, Reals, Units
 from drsub_cli.objectives.powers import log_failures
-
-OFFERS = ("quadratic_form", "coverage_form")
 
 
 class QuadraticForm(NamedTuple):

@@ -26,11 +26,27 @@ class LogDet(OnMatrix):
 
         f(x) = log det(I + Σ_e x_e v_e v_eᵀ / noise) − cost · Σ_e c_e x_e
 
-    `matrix` is an array or a DataFrame, whose row e is v_e. Under another `similarity` than dot,
-    the v_e are vectors with those similarities. c_e is 1 unless `maximize` is given `costs`.
-    """
+    where c_e is 1 unless `maximize` is given `costs`.
 
-    declares = "DR-submodular; monotone and non-negative at cost 0"
+    Properties: DR-submodular; monotone and non-negative at cost 0.
+
+    Args:
+        matrix: An array or a DataFrame, with a row for each element. The attribute `vertices`
+            names them.
+        similarity: Under "dot", row e is v_e. Under "cosine", "gaussian", "given" or "distance",
+            the v_e are vectors whose products are those similarities.
+        width: Of "gaussian". By default the root mean square distance between two rows.
+        noise: The variance of one unit's measurement.
+        cost: The price of a unit.
+
+    Example:
+        The second row nearly repeats the first, so the third tells more.
+
+        >>> from drsub_cli import LogDet, maximize
+        >>> design = LogDet([[2.0, 0.0], [1.9, 0.0], [0.0, 1.0]])
+        >>> maximize(design, caps=1, total=2).x.tolist()
+        [1, 0, 1]
+    """
 
     @checked
     def __init__(
@@ -72,9 +88,9 @@ class LogDet(OnMatrix):
         x = as_units(x, self.size, "x")
         design = self._design(x)
         root = _inverse_root(design) if len(design) else np.eye(self._dimensions)
-        wear = np.array([0.0, 1.0, 1.0 + (design**2).sum()])
+        drift = _Drift(np.zeros(1), np.ones(1), np.array([1.0 + (design**2).sum()]))
         work = np.zeros((2, self._rows.shape[1]))
-        return _Design(self._rows, self.cost * self._costs, x, padded(root), wear, work)
+        return _LogDetPoint(self._rows, self.cost * self._costs, x, padded(root), drift, work)
 
     def submodularity(self, caps: Units) -> Submodularity:
         return "dr"
@@ -116,11 +132,10 @@ def _inverse_root(design: Reals) -> Reals:
         return np.tril(np.linalg.inv(np.linalg.qr(stacked, mode="r")).T)
     triangle, order = pivoted_triangle(stacked)
     root = np.linalg.inv(triangle).T[:, np.argsort(order)]
-    lower: Reals = np.linalg.qr(root[:, ::-1], mode="r")[::-1, ::-1]
-    return lower
+    return np.flip(np.asarray(np.linalg.qr(root[:, ::-1], mode="r")))
 
 
-class _Repeats(NamedTuple):
+class _LogDetLine(NamedTuple):
     s: float  # vᵀ M⁻¹ v, for the M without this element's units
     price: float
 
@@ -133,35 +148,46 @@ class _Repeats(NamedTuple):
         return rise if a <= b else -rise
 
 
-class _Design(NamedTuple):
-    """M⁻¹ is kept as RᵀR for a lower triangle R. That stays positive, and loses fewer digits."""
+class _Drift(NamedTuple):
+    """What has added rounding error since the root was made. Each array holds one number."""
+
+    moves: Reals
+    shrinking: Reals  # the factor by which taking units away has lowered det M
+    peak: Reals  # the largest that M has been
+
+
+class _LogDetPoint(NamedTuple):
+    """For M = I + Σ x_e v_e v_eᵀ, M⁻¹ is kept as RᵀR for a lower triangle R.
+
+    That stays positive definite, and loses fewer digits than the inverse itself would.
+    """
 
     rows: Reals
     prices: Reals
     x: Units
     root: Reals
-    wear: Reals  # since the root was made: the moves, how far det M has shrunk, and M's peak size
+    drift: _Drift
     work: Reals
 
-    def line(self, e: int) -> _Repeats:
+    def line(self, e: int) -> _LogDetLine:
         units, leverage = self.x[e], self._leverage(e)
         if (1 - units * leverage) * _MOST_SHRINKING > 1:
-            return _Repeats(leverage / (1 - units * leverage), self.prices[e])
+            return _LogDetLine(leverage / (1 - units * leverage), self.prices[e])
         # M owes nearly all of some direction to e, so the difference above is lost to rounding.
         self._refactor(e)
         s = self._leverage(e)
         self._update(e, units)
-        return _Repeats(s, self.prices[e])
+        return _LogDetLine(s, self.prices[e])
 
     def move(self, e: int, k: int) -> None:
         change, self.x[e] = k - self.x[e], k
         if change == 0:
             return
-        leverage, wear = self._leverage(e), self.wear
-        wear[0] += 1
+        leverage, (moves, shrinking, peak) = self._leverage(e), self.drift
+        moves[0] += 1
         if change < 0:
-            wear[1] = min(wear[1] / max(1 + change * leverage, 1e-100), 1e100)
-        if wear[0] > _FEWEST_MOVES + len(self.x) or min(wear[1], wear[2]) > _MOST_SHRINKING:
+            shrinking[0] = min(shrinking[0] / max(1 + change * leverage, 1e-100), 1e100)
+        if moves[0] > _FEWEST_MOVES + len(self.x) or min(shrinking[0], peak[0]) > _MOST_SHRINKING:
             self._refactor(-1)
         else:
             self._update(e, change)
@@ -186,13 +212,14 @@ class _Design(NamedTuple):
                 entry = row[column]
                 row[column] = kept * entry - mixed * earlier[column]
                 earlier[column] += image[axis] * entry
-        self.wear[2] += max(units, 0) * dot(self.rows[e], self.rows[e])
+        self.drift.peak[0] += max(units, 0) * dot(self.rows[e], self.rows[e])
 
     def _refactor(self, without: int) -> None:
+        """Make the root afresh, from the units of every element but `without`."""
         self.root[:] = 0
         for axis in range(len(self.root)):
             self.root[axis, axis] = 1
-        self.wear[0], self.wear[1], self.wear[2] = 0, 1, 1
+        self.drift.moves[0], self.drift.shrinking[0], self.drift.peak[0] = 0, 1, 1
         for e in range(len(self.x)):
             if self.x[e] and e != without:
                 self._leverage(e)

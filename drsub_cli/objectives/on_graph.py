@@ -8,10 +8,9 @@ import numpy as np
 
 from drsub_cli import values
 from drsub_cli.arrays import Mask, Reals
-from drsub_cli.inputs.network import Graph, adjacency
+from drsub_cli.labelled.graphs import Graph, adjacency
 from drsub_cli.objectives.by_label import Labels, labels_of
 from drsub_cli.objectives.oracle import Oracle
-from drsub_cli.parameters import Settings
 
 DEFAULT_CHANCE = 1e-4
 ByVertex = Mapping[Any, float] | Collection[float]
@@ -29,12 +28,6 @@ Directed = Annotated[bool, "Whether an edge runs only from its source to its tar
 WeightSeed = Annotated[
     int, partial(values.count, name="weight_seed", most=10**39), "The seed of random weights."
 ]
-_WEIGHTS = {
-    "unit": "1 per joined pair",
-    "rows": "1 per row",
-    "file": "from the file",
-    "random": "drawn from U(0,1)",
-}
 
 
 class OnGraph(Oracle):
@@ -51,6 +44,14 @@ class OnGraph(Oracle):
         self.line_nanoseconds = self._edge_nanoseconds * self._matrix.nnz / max(self.size, 1)
         return left
 
+    @cached_property
+    def degrees(self) -> Reals:  # type: ignore[override]
+        return self._matrix.sum(axis=1)
+
+
+class WithChances(OnGraph):
+    """An objective on a graph whose arguments `p` and `values` may be given for each vertex."""
+
     def _read_chances(self, p: float | ByVertex) -> float | Reals:
         """Return one number if all the elements share it, as that is faster."""
         if not values.is_several(p):
@@ -58,17 +59,8 @@ class OnGraph(Oracle):
         each = labels_of(self).numbers(p, "p", values.probability, DEFAULT_CHANCE)
         return max(each, default=DEFAULT_CHANCE) if len(set(each)) < 2 else np.array(each)
 
-    @cached_property
-    def degrees(self) -> Reals:  # type: ignore[override]
-        return self._matrix.sum(axis=1)
 
-    def settings_in_words(self, settings: Settings) -> dict[str, str]:
-        weights = settings.get("weights")
-        words = {"weights": f"weight {_WEIGHTS[weights]}"} if weights in _WEIGHTS else {}
-        return words if weights == "random" else words | {"weight_seed": ""}
-
-
-def worths(given: ByVertex | None, vertices: Sequence[Hashable]) -> Reals | None:
+def vertex_values(given: ByVertex | None, vertices: Sequence[Hashable]) -> Reals | None:
     """Return what reaching each vertex is worth, or None if that is 1 for all."""
     if given is None or (isinstance(given, tuple) and not given):
         return None

@@ -8,8 +8,8 @@ import numpy as np
 from drsub_cli import values
 from drsub_cli.arrays import Reals
 from drsub_cli.errors import DrsubError, UsageError, note
-from drsub_cli.inputs.matrices import as_rows
 from drsub_cli.jit.primitives import padded
+from drsub_cli.labelled.matrix import as_rows
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.parameters import Settings
 

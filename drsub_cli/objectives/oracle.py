@@ -13,31 +13,27 @@ Takes = Literal["graph", "matrix", "nothing"]
 
 
 class Oracle(ABC):
-    """All that an objective can say of itself, with what holds where it says nothing.
+    """The base class of every objective that a method runs on.
 
-    It may also offer a `quadratic_form()` or a `coverage_form()`, for the bound and for `anneal`.
+    A subclass gives `vertices`, `value` and `point`, and overrides the properties that are proven
+    of it. It may also have the methods that `offers.py` names. `drsub list` shows the first line of
+    its docstring, and the paragraph that starts with "Properties:".
     """
 
     takes: Takes
+    declares = ""
     default_cap = DEFAULT_CAP
     compiled = True
     """Whether its points and lines are NamedTuples, which numba can compile."""
     non_negative = False
     revision = 1
     """Raised whenever values or gains change, so that sweeps can tell which runs are outdated."""
-    declares = ""
-    """For `drsub list`: which properties it declares, and when."""
-    takes_columns = False
-    """Whether it takes `p` and `values` by vertex."""
-    census = ""
-    """What to add to the line that counts the vertices and edges."""
-    why_negative, why_not_monotone = "f can be negative", "a unit can lose value"
     line_nanoseconds: float | None = None
     """About how long opening a line and asking for a gain takes compiled, if that is known."""
     vertices: Sequence[Hashable]
     """The label of each element. It is empty if they have none."""
     bystanders: Sequence[Hashable] = ()
-    """The vertices that take no units."""
+    """The labels in the input that are not elements, such as profit's targets."""
     degrees: Reals | None = None
     """The weight of the edges from each element."""
 
@@ -46,13 +42,15 @@ class Oracle(ABC):
         return len(self.vertices)
 
     @abstractmethod
-    def value(self, x: Units, /) -> float: ...
+    def value(self, x: Units, /) -> float:
+        """Return f(x)."""
 
     @abstractmethod
     def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
         """Return a new point at x. A scan is faster if promised a small `largest` coordinate."""
 
     def submodularity(self, caps: Units) -> Submodularity | None:
+        """Return the strongest kind of submodularity that is proven within the caps, if any."""
         return None
 
     def monotone_within(self, caps: Units) -> bool:
@@ -67,6 +65,10 @@ class Oracle(ABC):
         """Return what it chose for the parameters that were left at None."""
         return {}
 
+    def __init_subclass__(cls) -> None:
+        _, _, rest = (cls.__doc__ or "").partition("Properties:")
+        cls.declares = " ".join(rest.split("\n\n")[0].split()).removesuffix(".")
+
     def settings_in_words(self, settings: Settings) -> dict[str, str]:
-        """Return the phrase for each parameter that is not said as NAME = VALUE. "" omits it."""
-        return {}
+        is_seed_idle = settings.get("weights", "random") != "random"
+        return {"weight_seed": ""} if is_seed_idle else {}

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from drsub_cli.arrays import Matrix, Reals, Units
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs.network import Graph
+from drsub_cli.labelled.graphs import Graph
 from drsub_cli.objectives.coverage import EqualChances, UnequalChances
 from drsub_cli.objectives.forms import CoverageForm
 from drsub_cli.objectives.on_graph import (
@@ -18,9 +18,9 @@ from drsub_cli.objectives.on_graph import (
     ByVertex,
     Chance,
     Directed,
-    OnGraph,
     WeightSeed,
-    worths,
+    WithChances,
+    vertex_values,
 )
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.parameters import Settings, checked
@@ -30,26 +30,41 @@ from drsub_cli.values import weights as weighing
 _ROUNDING = 1e-12  # Rows of 0.2, 0.4, 0.3 and 0.1 may add up to a little over 1.
 
 
-class Profit(OnGraph):
+class Profit(WithChances):
     """The expected number of targets reached, less the cost of the units.
 
     Each unit on a source s reaches each of its targets t with the chance p_st = p_s · W_st:
 
         f(x) = Σ_t v_t (1 − Π_s (1−p_st)^x_s) − cost · Σ_s c_s x_s,
 
-    where c_s is 1 unless `maximize` is given `costs`. The graph, `weights`, `directed` and
-    `weight_seed` give W as they do for `Revenue`.
+    where c_s is 1 unless `maximize` is given `costs`.
 
-    If every node has the attribute `bipartite`, the sources are those where it is 0. Otherwise
-    each vertex is a source, and its neighbours are its targets. `cost` defaults to p, at which a
-    unit pays while its source has more than one unreached target in expectation.
+    Properties: DR-submodular; monotone and non-negative at cost 0.
 
-    `p` may give each source its own chance, and `cost` then defaults to their mean. `values` gives
-    each target its worth v, which is otherwise 1. Both take a dict or a pandas Series by vertex.
+    Args:
+        graph: A networkx graph or a square scipy sparse matrix. If every node has the attribute
+            `bipartite`, the sources are those where it is 0. Otherwise each vertex is a source,
+            and its neighbours are its targets. The attribute `vertices` names the sources.
+        p: The chance that one unit reaches a target: one number, or a dict or a pandas Series
+            by source.
+        cost: The price of a unit. By default it is the mean of p, at which a unit pays while its
+            source has more than one unreached target in expectation.
+        weights: What W_ij is. "unit" is 1 for a joined pair, "rows" counts the edges between the
+            pair, "file" adds up their `weight`, and "random" draws from U(0,1).
+        directed: Whether an edge from i to j lets only i reach j.
+        weight_seed: The seed of random weights.
+        values: The worth v of each target, as a dict or a pandas Series. By default 1.
+
+    Example:
+        Two units on the hub of a star reach each of its three leaves with the chance 3/4.
+
+        >>> import networkx as nx
+        >>> from drsub_cli import Profit
+        >>> round(Profit(nx.star_graph(3), p=0.5, cost=0.25).value([2, 0, 0, 0]), 6)
+        1.75
     """
 
-    declares = "DR-submodular; monotone and non-negative at cost 0"
-    left_to_right = takes_columns = True
+    left_to_right = True
 
     @checked
     def __init__(
@@ -71,9 +86,7 @@ class Profit(OnGraph):
             self.vertices = [targets[index] for index in np.flatnonzero(left).tolist()]
             self.bystanders = [targets[index] for index in np.flatnonzero(~left).tolist()]
             self._matrix = self._matrix[np.flatnonzero(left)]
-        reached = np.count_nonzero(np.bincount(self._matrix.indices, minlength=1))
-        self.census = f"; {self.size:,} sources, {reached:,} targets"
-        self.p, worth = self._read_chances(p), worths(values, targets)
+        self.p, worth = self._read_chances(p), vertex_values(values, targets)
         self.cost = float(np.mean(self.p)) if cost is None else cost
         self._values = np.ones(len(targets)) if worth is None else worth
         self._chances = self._on_edges(self._checked_chances(targets))
@@ -83,12 +96,8 @@ class Profit(OnGraph):
     def value(self, x: Units, /) -> float:
         x = as_units(x, self.size, "x")
         reached = -np.expm1(self._coverage.log_missed(x))
-        return (
-            float(
-                (reached * self._values[: len(reached)]).sum() - self.cost * (self._costs * x).sum()
-            )
-            + 0.0
-        )
+        earned = (reached * self._values[: len(reached)]).sum()
+        return float(earned - self.cost * (self._costs * x).sum()) + 0.0
 
     def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
         x, prices = as_units(x, self.size, "x"), self.cost * self._costs
@@ -113,10 +122,6 @@ class Profit(OnGraph):
 
     def chosen_settings(self) -> Settings:
         return {"cost": self.cost}
-
-    def settings_in_words(self, settings: Settings) -> dict[str, str]:
-        words = super().settings_in_words(settings)
-        return words | {"weights": ""} if settings.get("weights") == "unit" else words
 
     def coverage_form(self) -> CoverageForm:
         return CoverageForm(self._chances, self.cost * self._costs, self._values)

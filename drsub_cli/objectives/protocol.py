@@ -18,7 +18,16 @@ MEMBERS = ("size", "value", "point")
 class Line(Protocol):
     """The objective along one coordinate e, with all the others held fixed.
 
-    It may also have `rise(a, b)`, which returns f(x with x_e = b) − f(x with x_e = a).
+    Attributes:
+        gain: `gain(k)` returns what one more unit adds where x_e = k.
+        rise: Optional. `rise(a, b)` returns f(x with x_e = b) − f(x with x_e = a).
+
+    Example:
+        >>> import networkx as nx
+        >>> from drsub_cli import Revenue
+        >>> line = Revenue(nx.star_graph(3), p=0.5).point([0, 0, 0, 0]).line(0)
+        >>> [round(float(line.gain(k)), 6) for k in range(3)]
+        [1.5, 0.75, 0.375]
     """
 
     def gain(self, k: int, /) -> float:
@@ -26,7 +35,23 @@ class Line(Protocol):
 
 
 class Point(Protocol):
-    """A vector x, with whatever the objective keeps to make gains cheap there."""
+    """A vector x, with whatever the objective keeps to make gains cheap there.
+
+    Attributes:
+        line: `line(e)` returns the `Line` along coordinate e.
+        move: `move(e, k)` sets x_e to k.
+
+    Example:
+        A leaf of a star earns nothing once the hub is as likely an advocate as not.
+
+        >>> import networkx as nx
+        >>> from drsub_cli import Revenue
+        >>> point = Revenue(nx.star_graph(3), p=0.5).point([0, 0, 0, 0])
+        >>> before = point.line(1).gain(0)
+        >>> point.move(0, 1)
+        >>> round(float(before), 6), round(float(point.line(1).gain(0)), 6)
+        (0.5, 0.0)
+    """
 
     def line(self, e: int, /) -> Line:
         """Return the line along coordinate e. It is not used after the next `move`."""
@@ -39,12 +64,32 @@ class Point(Protocol):
 class Objective(Protocol):
     """A function of `size` integers that can give gains more cheaply than values.
 
-    It may also declare:
+    It needs no base class. The last four members are optional, and declare what is proven of it.
 
-    - `submodularity(caps)`, which returns "dr" or "lattice" where that property is proven for all
-      x within the caps, and otherwise None.
-    - `non_negative = True` and `monotone = True`. The ratios under a budget need them.
-    - `compiled = True`, if its points and lines are NamedTuples that numba can compile.
+    Attributes:
+        size: The number of coordinates.
+        value: `value(x)` returns f(x).
+        point: `point(x)` returns a new `Point` at x.
+        submodularity: `submodularity(caps)` returns "dr" or "lattice" where that property is
+            proven for all x within the caps, and otherwise None.
+        non_negative: True if f(x) ≥ 0 everywhere. Every ratio under a budget needs it.
+        monotone: True if no gain is negative. Greedy's ratio needs it.
+        compiled: True if its points and lines are NamedTuples that numba can compile.
+
+    Example:
+        f(x) = Σ x_e (6 − x_e). Its gains do not depend on the other coordinates, so one object
+        can be the objective, its point and its line.
+
+        >>> from drsub_cli import maximize
+        >>> class Parabolas:
+        ...     size = 2
+        ...     def value(self, x): return float((x * (6 - x)).sum())
+        ...     def point(self, x): return self
+        ...     def move(self, e, k): pass
+        ...     def line(self, e): return self
+        ...     def gain(self, k): return 5 - 2 * k
+        >>> maximize(Parabolas(), caps=10, algorithm="sg").x.tolist()
+        [3, 3]
     """
 
     @property
@@ -59,7 +104,10 @@ class Objective(Protocol):
 
 
 def is_objective(thing: object) -> TypeGuard[Objective]:
-    """From Python 3.12, `isinstance` would overlook members that come from `__getattr__`."""
+    """Say whether it has the members of an Objective.
+
+    From Python 3.12, `isinstance` would overlook members that come from `__getattr__`.
+    """
     return all(hasattr(thing, name) for name in MEMBERS)
 
 

@@ -9,18 +9,18 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from drsub_cli.arrays import Indices, Matrix, Reals, Units
-from drsub_cli.inputs.network import Graph
 from drsub_cli.jit import unsigned
+from drsub_cli.labelled.graphs import Graph
 from drsub_cli.objectives.forms import QuadraticForm
 from drsub_cli.objectives.on_graph import (
     DEFAULT_CHANCE,
     ByVertex,
     Chance,
     Directed,
-    OnGraph,
     Weights,
     WeightSeed,
-    worths,
+    WithChances,
+    vertex_values,
 )
 from drsub_cli.objectives.powers import Powers, fall, log_failure, log_failures, power, powers
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
@@ -28,28 +28,39 @@ from drsub_cli.parameters import checked
 from drsub_cli.values import MAX_CAP, amount
 
 
-class Revenue(OnGraph):
+class Revenue(WithChances):
     """The expected weight of the edges from advocates to everyone else.
 
     With u_i = (1−p)^x_i the chance that user i does not become an advocate,
 
         f(x) = Σ_i Σ_j W_ij (1−u_i) u_j v_j + self_weight · Σ_i (1−u_i) u_i v_i.
 
-    `graph` is a networkx graph or a square scipy sparse matrix. `weights` sets W_ij: "unit" is 1
-    for a joined pair, "rows" counts the edges between the pair, "file" adds up their `weight`, and
-    "random" draws from U(0,1) with `weight_seed`. Loops are dropped. So is direction, unless
-    `directed`, where an edge from i to j lets only i reach j. Coordinates follow the order of
-    `graph.nodes`.
+    Properties: non-negative; lattice submodular; DR and monotone while (1−p)^B ≥ 1/2, unless
+    directed.
 
-    `p` may give each vertex its own chance, and `values` its worth v, which is otherwise 1. Both
-    take a dict or a pandas Series by vertex.
+    Args:
+        graph: A networkx graph or a square scipy sparse matrix. Loops are dropped. The
+            coordinates follow `graph.nodes`, and the attribute `vertices` names them.
+        p: The chance that one unit makes an advocate: one number, or a dict or a pandas Series
+            by vertex.
+        self_weight: The weight of each vertex to itself.
+        weights: What W_ij is. "unit" is 1 for a joined pair, "rows" counts the edges between the
+            pair, "file" adds up their `weight`, and "random" draws from U(0,1).
+        directed: Whether an edge from i to j lets only i reach j.
+        weight_seed: The seed of random weights.
+        values: The worth v of reaching each vertex, given as `p` is. By default 1.
+
+    Example:
+        One unit on the hub of a star reaches its three leaves half of the time.
+
+        >>> import networkx as nx
+        >>> from drsub_cli import Revenue
+        >>> Revenue(nx.star_graph(3), p=0.5).value([1, 0, 0, 0])
+        1.5
     """
 
-    non_negative = takes_columns = True
+    non_negative = True
     _edge_nanoseconds = 1.5
-    declares = (
-        "non-negative; lattice submodular; DR and monotone while (1−p)^B ≥ 1/2, unless directed"
-    )
 
     @checked
     def __init__(
@@ -67,16 +78,16 @@ class Revenue(OnGraph):
     ) -> None:
         self._read_edges(graph, weights, directed, weight_seed)
         self.p, self.self_weight = self._read_chances(p), self_weight
-        self._earned, self._values = self._matrix, worths(values, self.vertices)
+        self._weights, self._values = self._matrix, vertex_values(values, self.vertices)
         if self._values is not None:  # It is then directed revenue, on W_ij v_j.
-            self._earned = self._matrix.copy()
-            self._earned.data *= self._values[self._earned.indices]
+            self._weights = self._matrix.copy()
+            self._weights.data *= self._values[self._weights.indices]
         # The weight that runs both ways, and W − Wᵀ.
-        self._mutual: Matrix = self._earned
-        self._surplus: Matrix = sparse.csr_array(self._earned.shape)
+        self._mutual: Matrix = self._weights
+        self._surplus: Matrix = sparse.csr_array(self._weights.shape)
         if directed or self._values is not None:
-            self._mutual = self._earned.minimum(self._earned.T).tocsr()
-            self._surplus = self._earned - self._earned.T
+            self._mutual = self._weights.minimum(self._weights.T).tocsr()
+            self._surplus = self._weights - self._weights.T
         self._log_qs = log_failures(self.p) if isinstance(self.p, np.ndarray) else None
 
     @property
@@ -84,7 +95,7 @@ class Revenue(OnGraph):
         return log_failure(cast(float, self.p)) if self._log_qs is None else self._log_qs
 
     @property
-    def _own(self) -> float | Reals:
+    def _own_weights(self) -> float | Reals:
         """The worth of each vertex's weight to itself."""
         if self._values is None or not self.self_weight:
             return self.self_weight
@@ -93,30 +104,30 @@ class Revenue(OnGraph):
     def value(self, x: Units, /) -> float:
         exponent = as_units(x, self.size, "x") * self._log_q
         unmoved = np.exp(exponent)
-        audience = self._earned @ unmoved + self._own * unmoved
+        audience = self._weights @ unmoved + self._own_weights * unmoved
         return float((-np.expm1(exponent) * audience).sum()) + 0.0
 
     def point(self, x: Units, /, largest: int = MAX_CAP) -> Point:
         mutual, surplus = (
             _Edges(each.indptr, each.indices, each.data) for each in (self._mutual, self._surplus)
         )
-        p, own, log_q = self.p, self._own, self._log_q
+        p, own, log_q = self.p, self._own_weights, self._log_q
         audience = _Audience(mutual, surplus, 2 * np.exp(as_units(x, self.size, "x") * log_q) - 1)
         if isinstance(p, np.ndarray) or isinstance(own, np.ndarray):
             return _UnequalPoint(audience, *(np.full(self.size, each) for each in (p, own, log_q)))
         return _EqualPoint(audience, powers(p, largest), p, own, log_failure(p))
 
     def submodularity(self, caps: Units) -> Submodularity:
-        """Returns diminish along a line that cannot lose, and along one with a single gain."""
-        return "lattice" if self._may_lose(caps)[caps > 1].any() else "dr"
+        """Along an element, returns diminish if no gain is negative, or if its cap is 1."""
+        return "lattice" if self._may_have_negative_gain(caps)[caps > 1].any() else "dr"
 
     def monotone_within(self, caps: Units) -> bool:
-        return not self._may_lose(caps)[caps > 0].any()
+        return not self._may_have_negative_gain(caps)[caps > 0].any()
 
     def quadratic_form(self) -> QuadraticForm:
-        return QuadraticForm(self._earned, self._own, self._log_q)
+        return QuadraticForm(self._weights, self._own_weights, self._log_q)
 
-    def _may_lose(self, caps: Units) -> NDArray[np.bool_]:
+    def _may_have_negative_gain(self, caps: Units) -> NDArray[np.bool_]:
         """Mark the vertices for which it is not proven that no gain within the caps is negative.
 
         While q^cap ≥ 1/2, every neighbour is likelier to be audience than advocate. Then only a
@@ -127,8 +138,8 @@ class Revenue(OnGraph):
         if not self._surplus.nnz:
             return np.zeros(self.size, dtype=bool)
         advocate = -np.expm1(caps * self._log_q)
-        won = self._earned @ (1 - advocate) + self._own * (1 - 2 * advocate)
-        lost = self._earned.T @ advocate
+        won = self._weights @ (1 - advocate) + self._own_weights * (1 - 2 * advocate)
+        lost = self._weights.T @ advocate
         return np.asarray(won < lost)
 
 
@@ -139,6 +150,8 @@ class _Edges(NamedTuple):
 
 
 class _Audience(NamedTuple):
+    """The edges, split into the weight that runs both ways and the surplus W − Wᵀ."""
+
     mutual: _Edges
     surplus: _Edges
     lean: Reals  # 2u − 1: how much likelier each user is to be audience than advocate
@@ -191,6 +204,8 @@ class _TabledCurve(NamedTuple):
 
 
 class _EqualPoint(NamedTuple):
+    """A point where all the vertices have one chance, so that q^k comes from a table."""
+
     audience: _Audience
     powers: Powers
     p: float
@@ -206,6 +221,8 @@ class _EqualPoint(NamedTuple):
 
 
 class _UnequalPoint(NamedTuple):
+    """A point where each vertex has its own chance or its own weight to itself."""
+
     audience: _Audience
     p: Reals
     own: Reals

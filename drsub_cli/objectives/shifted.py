@@ -1,22 +1,22 @@
 """A problem with minimums, as one without: g(y) = f(minimum + y)."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from drsub_cli.arrays import Units
 from drsub_cli.jit.primitives import own_rise
-from drsub_cli.objectives.forms import OFFERS
 from drsub_cli.objectives.oracle import Oracle
-from drsub_cli.objectives.protocol import Line, Point
+from drsub_cli.objectives.protocol import Line, Point, Submodularity
 from drsub_cli.values import MAX_CAP
 
 
 class Shifted(Oracle):
-    """It declares nothing. What is proven of g is asked of f."""
+    """g has every property that f has up to minimum + caps, and makes the same offers."""
 
     def __init__(self, objective: Oracle, minimum: Units) -> None:
         self.inner, self.minimum = objective, minimum
         self.compiled, self.degrees = objective.compiled, objective.degrees
         self.vertices, self.line_nanoseconds = objective.vertices, objective.line_nanoseconds
+        self.non_negative = objective.non_negative
 
     @property
     def size(self) -> int:
@@ -30,11 +30,11 @@ class Shifted(Oracle):
         promise = [largest] if largest < MAX_CAP else []
         return _ShiftedPoint(self.inner.point(self.minimum + y, *promise), self.minimum)
 
-    def __getattr__(self, name: str) -> Any:
-        if name not in OFFERS:
-            raise AttributeError(name)
-        offer = getattr(self.inner, name)
-        return lambda: offer().above(self.minimum)
+    def submodularity(self, caps: Units) -> Submodularity | None:
+        return self.inner.submodularity(self.minimum + caps)
+
+    def monotone_within(self, caps: Units) -> bool:
+        return self.inner.monotone_within(self.minimum + caps)
 
 
 class _ShiftedLine(NamedTuple):
@@ -60,4 +60,5 @@ class _ShiftedPoint(NamedTuple):
 
 
 def above(objective: Oracle, minimum: Units) -> Oracle:
+    """Return the objective of the units above the minimum."""
     return Shifted(objective, minimum) if minimum.any() else objective

@@ -51,7 +51,7 @@ def as_oracle(given: Objective | Function, caps: Caps) -> tuple[Oracle, Units]:
 
 
 def wrapped(given: Any, size: int) -> Oracle:
-    """`size` is for a plain function, which has none of its own."""
+    """Return any objective as an Oracle. `size` is for a plain function, which has none."""
     if isinstance(given, Oracle):
         return given
     if not is_objective(given):
@@ -61,12 +61,10 @@ def wrapped(given: Any, size: int) -> Oracle:
     return (Compiled if is_compiled else Guarded)(given, given.size)
 
 
-class _Users(Oracle):
-    """It has just the properties that the user's code declares."""
+class UsersObjective(Oracle):
+    """A wrapper of a user's code, with just the properties that the code declares."""
 
     compiled = False
-    why_negative = "the objective lacks non_negative = True"
-    why_not_monotone = "the objective lacks monotone = True"
 
     def __init__(self, given: Any, size: int) -> None:
         self.given, self._size = given, size
@@ -87,7 +85,7 @@ class _Users(Oracle):
         return declares(self.given, "monotone")
 
 
-class Remembered(_Users):
+class Remembered(UsersObjective):
     """A plain function, which is not run again at a point where it ran lately.
 
     A point's key is Σ salt_e · x_e with 128-bit salts. One step changes it in O(1), and two
@@ -138,7 +136,7 @@ class _FunctionPoint:
         return self.key + self.function.salts[e] * int(k - self.x[e])
 
 
-class Guarded(_Users):
+class Guarded(UsersObjective):
     """A user's objective, whose failures name the point."""
 
     def value(self, x: Units, /) -> float:

@@ -74,12 +74,30 @@ def check(
     seed: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> Findings:
-    """Sample points within the caps for violations. Only values of f are used, never gains."""
+    """Sample points for violations of diminishing returns, lattice submodularity and monotonicity.
+
+    Only values of f are used, and never gains.
+
+    Args:
+        objective: A built-in one, any other Objective, or a function of an int64 array.
+        caps: One cap for each element. If the objective has a size, one number will do.
+        samples: How many points to try for each property.
+        seed: The same seed tries the same points.
+        progress: Called now and then with the share of the work that is done.
+
+    Returns:
+        Findings, with `dr_submodular`, `lattice_submodular` and `monotone`. Each is False if
+        `witnesses` has points that disprove it. True is no proof: none were found.
+
+    Example:
+        >>> from drsub_cli import check
+        >>> findings = check(lambda x: x.sum() ** 2, caps=[3, 3], samples=50)
+        >>> findings.dr_submodular, findings.monotone
+        (False, True)
+    """
     safe, caps = as_oracle(objective, caps)
-    samples, rng = (
-        values.count(samples, "samples", least=1),
-        np.random.default_rng(values.seed(seed)),
-    )
+    samples = values.count(samples, "samples", least=1)
+    rng = np.random.default_rng(values.seed(seed))
     judge = _Judge(safe)
     for corner in (np.zeros_like(caps), caps // 2, caps):
         judge.value(corner)
@@ -125,7 +143,10 @@ class _Judge:
 
 
 def _trials(caps: Units, rng: np.random.Generator) -> Iterator[tuple[str, Witness]]:
-    """Diminishing returns is lattice submodularity and concavity along each coordinate."""
+    """Yield a random case to test for each property.
+
+    Diminishing returns is lattice submodularity and concavity along each coordinate.
+    """
 
     def up_to(most: int) -> int:
         """1..most: as often uniform as uniform in the logarithm."""
@@ -157,7 +178,7 @@ def _support(witness: Witness) -> Units:
 
 
 def _shrunk(witness: Witness, judge: _Judge) -> Witness:
-    """Zero ever smaller blocks of coordinates while the violation stays, for a witness to read."""
+    """Return a witness that is easier to read, by setting blocks of its coordinates to 0."""
     blocks = [_support(witness)]
     for _ in range(_SHRINKING_STEPS):
         if not blocks:

@@ -17,6 +17,7 @@ from drsub_cli.inputs.vertices import VertexTable, read_vertices
 from drsub_cli.labelled.matrix import Rows
 from drsub_cli.labelled.network import Network
 from drsub_cli.objectives.by_label import Labels
+from drsub_cli.objectives.on_graph import WithChances
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
@@ -156,7 +157,7 @@ class Problem:
             self.input.notes += notes
         self.files, self.table_size = files, len(self.elements)
         if self._columns():
-            if not (self.objective.takes_columns and "p" in self.model.settings):
+            if not (isinstance(self.objective, WithChances) and "p" in self.model.settings):
                 raise UsageError(
                     f"{self.model.name} takes no chance or value for each vertex. Leave p and "
                     "value out of --vertex-columns."

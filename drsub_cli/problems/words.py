@@ -1,12 +1,22 @@
 """A problem in words."""
 
+import numpy as np
+
 from drsub_cli.errors import listed
 from drsub_cli.labelled.matrix import Rows
+from drsub_cli.objectives.offers import COVERAGE
+from drsub_cli.objectives.on_graph import OnGraph
 from drsub_cli.parameters import written
 from drsub_cli.problems.problem import Allowance, Problem
 from drsub_cli.values import power_of_ten
 
 _MOST_NAMED = 3
+_WEIGHTS = {
+    "unit": "1 per joined pair",
+    "rows": "1 per row",
+    "file": "from the file",
+    "random": "drawn from U(0,1)",
+}
 _COLUMNS = ("costs", "chances", "values", "minimums")
 
 
@@ -20,13 +30,33 @@ def headline(problem: Problem) -> str:
     edges = "directed edges" if network.directed else "edges"
     return (
         f"{network.name}: {len(network.labels):,} vertices, {network.edges:,} {edges}, "
-        f"{network.loops:,} loops dropped{problem.objective.census}"
+        f"{network.loops:,} loops dropped{_sources_and_targets(problem)}"
     )
+
+
+def _sources_and_targets(problem: Problem) -> str:
+    if not (coverage := COVERAGE.of(problem.objective)):
+        return ""
+    targets = np.count_nonzero(np.bincount(coverage.chances.indices, minlength=1))
+    return f"; {problem.objective.size:,} sources, {targets:,} targets"
+
+
+def _phrases(problem: Problem) -> dict[str, str]:
+    """Return the phrase for each parameter that is not said as NAME = VALUE. "" omits it."""
+    if not isinstance(problem.objective, OnGraph):
+        return {}
+    weights = problem.settings.get("weights")
+    phrases = {} if weights == "random" else {"weight_seed": ""}
+    if weights == "unit" and COVERAGE.is_made_by(problem.objective):
+        phrases["weights"] = ""  # They multiply p, and 1 changes nothing.
+    elif weights in _WEIGHTS:
+        phrases["weights"] = f"weight {_WEIGHTS[weights]}"
+    return phrases
 
 
 def model_parts(problem: Problem) -> list[str]:
     """Say the model, without the parameters that play no part."""
-    phrases = problem.objective.settings_in_words(problem.settings)
+    phrases = _phrases(problem)
     parts = [problem.model.name, "directed" if problem.model.is_directed else ""]
     for name, value in problem.settings.items():
         if value is not None and not (name == "directed" and isinstance(value, bool)):

@@ -6,6 +6,7 @@ from drsub_cli.engine.algorithm import Algorithm, Needs
 from drsub_cli.engine.limits import Limits
 from drsub_cli.objectives.claims import alteration
 from drsub_cli.objectives.oracle import Oracle
+from drsub_cli.objectives.user import UsersObjective
 from drsub_cli.parameters import Settings
 
 _HARMLESS_ROUNDING = 1e-8  # Far inside the slack that even the least ε leaves.
@@ -41,6 +42,7 @@ def prove(algorithm: Algorithm, settings: Settings, objective: Oracle, limits: L
 def _lacks(need: Needs, settings: Settings, objective: Oracle, limits: Limits) -> str | None:
     """Say why a condition is not known to hold."""
     caps = limits.minimum + limits.above_minimum.reach
+    is_users = isinstance(objective, UsersObjective)
     match need:
         case Needs.DR | Needs.LATTICE:
             found = objective.submodularity(caps)
@@ -50,9 +52,9 @@ def _lacks(need: Needs, settings: Settings, objective: Oracle, limits: Limits) -
                 return "at this B, returns need not diminish"
             return "the objective declares no submodularity of its own. `drsub check` tests for it"
         case Needs.NON_NEGATIVE if not objective.non_negative:
-            return objective.why_negative
+            return "the objective lacks non_negative = True" if is_users else "f can be negative"
         case Needs.MONOTONE if not objective.monotone_within(caps):
-            return objective.why_not_monotone
+            return "the objective lacks monotone = True" if is_users else "a unit can lose value"
         case Needs.EQUAL_COSTS if "costs" in limits.kinds:
             return "the proof needs equal costs"
         case Needs.NO_GROUPS if "groups" in limits.kinds:
