@@ -1,16 +1,20 @@
-"""Check costs, groups and groups' budgets, in the forms in which users give them."""
+"""Check costs, groups, their budgets and minimums, in the forms in which users give them."""
 
 import re
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 
 from drsub_cli import values
-from drsub_cli.arrays import Reals
-from drsub_cli.errors import UsageError, note, suggest
+from drsub_cli.arrays import Units
+from drsub_cli.engine.amounts import Weights, nearest, read_only
+from drsub_cli.engine.budget import Budget
+from drsub_cli.errors import DrsubError, UsageError, note, suggest
+from drsub_cli.objectives.by_label import Labels
+from drsub_cli.objectives.protocol import Caps, as_units
 from drsub_cli.values import Amount
 
 Costs = float | Collection[float] | Mapping[Any, float]
@@ -20,25 +24,50 @@ GroupTotal = Amount | Mapping[Any, Amount]
 _ONE_GROUP = "An element is in one group at most."
 
 
-def _each(given: Any, size: int, name: str) -> list[Any]:
-    if isinstance(given, str | set) or not isinstance(given, Iterable):
-        raise UsageError(f"{name} must be a list with one entry for each element.")
-    if len(items := list(given)) != size:
-        raise UsageError(f"{name} has {len(items)} entries, but there are {size} elements.")
-    return items
-
-
-def checked_costs(given: Costs, size: int) -> Reals:
+def checked_costs(given: Costs, labels: Labels) -> Weights:
     if np.isscalar(given):
-        return np.full(size, values.cost(given, "costs"))
-    costs = _each(given, size, "costs")
-    return np.array([values.cost(cost, f"costs[{e}]") for e, cost in enumerate(costs)])
+        return Weights(read_only(np.full(labels.size, values.cost(given, "costs"))))
+    entries = enumerate(_by_element(given, labels, "costs", default=1))
+    return Weights(read_only(np.array([values.cost(cost, f"costs[{e}]") for e, cost in entries])))
 
 
-def checked_groups(given: Groups, size: int) -> tuple[Hashable, ...]:
+def checked_minimum(
+    given: Caps, caps: Units, budgets: Iterable[Budget], labels: Labels
+) -> Units | None:
+    """Return the minimums, or None if all are 0. Refuse those that break a cap or a budget."""
+    least = as_units(labels.arrange(given, "minimum", 0), len(caps), "minimum")
+    if (least > caps).any():
+        e = int((least > caps).argmax())
+        raise DrsubError(
+            f"The minimum of {labels.name(e)}, {least[e]:,}, is over its cap of "
+            f"{caps[e]:,}, by {least[e] - caps[e]:,}. Raise the cap."
+        )
+    for budget in budgets:
+        if (left := budget.left(least)) < 0:
+            raise DrsubError(
+                f"The minimums cost {budget.spent(least):,}, which is over {budget.words} of "
+                f"{budget.amount:,}, by {nearest(-left):,}. Raise that."
+            )
+    return read_only(least) if least.any() else None
+
+
+def checked_groups(given: Groups, labels: Labels) -> tuple[Hashable, ...]:
+    """Return the group of each element, with None for one that has none."""
     if getattr(given, "ndim", 1) > 1:
         raise UsageError(f"groups must be one column, and not a table. {_ONE_GROUP}")
-    return tuple(map(_group, _each(given, size, "groups")))
+    return tuple(map(_group, _by_element(given, labels, "groups", default=None)))
+
+
+def _by_element(given: Any, labels: Labels, name: str, default: Any) -> list[Any]:
+    """Return an entry for each element. One that a dict or a Series leaves out gets `default`."""
+    given = labels.arrange(given, name, default)
+    if isinstance(given, str | set) or not isinstance(given, Iterable):
+        raise UsageError(f"{name} must be a list with one entry for each element.")
+    if len(entries := list(given)) != labels.size:
+        raise UsageError(
+            f"{name} has {len(entries)} entries, but there are {labels.size} elements."
+        )
+    return entries
 
 
 def _group(name: Any) -> Hashable:
@@ -50,12 +79,10 @@ def _group(name: Any) -> Hashable:
     return None if missing else name
 
 
-def checked_group_total(
-    given: GroupTotal, groups: Sequence[Hashable]
-) -> dict[Hashable, Amount] | None:
-    known = dict.fromkeys(group for group in groups if group is not None)
+def checked_group_total(given: GroupTotal, known: Collection[Hashable]) -> dict[Hashable, Amount]:
+    """Return the budget of each of the `known` groups that has one, in their order."""
     if isinstance(given, Mapping) and not given:
-        return None
+        return {}
     if not known:
         raise UsageError(
             "A group's budget needs groups, and no vertex is in one. Give them in the column "
@@ -100,7 +127,7 @@ def _note_compound(suspects: Iterable[Hashable], known: Collection[Hashable]) ->
             return
 
 
-def _as_spelt(name: Hashable, known: Mapping[Hashable, None]) -> Hashable:
+def _as_spelt(name: Hashable, known: Collection[Hashable]) -> Hashable:
     """A keyboard gives ü as one character, where a file from a Mac may have u and a mark."""
     forms = [normalize("NFC", name), normalize("NFD", name)] if isinstance(name, str) else []
     return next((form for form in (name, *forms) if form in known), name)

@@ -1,18 +1,17 @@
-"""Caps, costs, a total and groups' budgets: which x are feasible, in exact arithmetic."""
+"""Which x are feasible: minimum ≤ x ≤ caps, and a list of budgets that are the rows of Ax ≤ b."""
 
 import math
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
-from decimal import Decimal
-from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
+from drsub_cli.engine.amounts import Weights, exact, nearest, read_only, rounded_down
+from drsub_cli.engine.budget import Budget
 from drsub_cli.engine.given import (
     Costs,
     Groups,
@@ -20,34 +19,41 @@ from drsub_cli.engine.given import (
     checked_costs,
     checked_group_total,
     checked_groups,
+    checked_minimum,
 )
-from drsub_cli.engine.ledger import Ledger
-from drsub_cli.errors import DrsubError
+from drsub_cli.engine.ledger import Ledger, empty_ledger, overstatement
 from drsub_cli.objectives.by_label import Labels
-from drsub_cli.objectives.protocol import Caps, as_units, spent
+from drsub_cli.objectives.protocol import Caps, spent
 from drsub_cli.values import Amount
 
-_MOST_TICKS = 2**62
 
-
-class Budget(NamedTuple):
-    group: Hashable | None
-    """None for the total."""
-    amount: Amount
-    members: Units
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Limits:
-    """Make one with `checked`."""
+    """All the limits on x, counted exactly. `checked` makes one from what a user gives."""
 
     caps: Units
-    total: Amount | None = None
-    costs: Reals | None = None
+    budgets: tuple[Budget, ...] = ()
+    """The total comes first, if there is one, and then the groups' budgets."""
+    cost_weights: Weights | None = None
+    """The costs, if any were given. The total and the groups' budgets weigh units by them."""
     groups: tuple[Hashable, ...] | None = None
-    group_total: dict[Hashable, Amount] | None = None
+    """The group of each element, whether or not it has a budget."""
     least: Units | None = None
     """The minimums, if any is over 0. Methods see only the limits `above_minimum`."""
+
+    def __init__(
+        self,
+        caps: Units,
+        budgets: tuple[Budget, ...] = (),
+        cost_weights: Weights | None = None,
+        groups: tuple[Hashable, ...] | None = None,
+        least: Units | None = None,
+        **changed: Any,
+    ) -> None:
+        vars(self).update(caps=caps, cost_weights=cost_weights, groups=groups, least=least)
+        vars(self)["budgets"] = tuple(b for b in budgets if b.key.split(".")[0] not in changed)
+        if changed.get("total") is not None:
+            vars(self)["budgets"] = self.with_total(changed["total"]).budgets
 
     @classmethod
     def checked(
@@ -61,69 +67,45 @@ class Limits:
         labels: Labels | None = None,
         minimum: Caps | None = None,
     ) -> "Limits":
-        """A dict or a Series goes by the `labels`, or else by the elements' numbers."""
-        labels = labels or Labels((), len(caps))
-        costs, groups = labels.arrange(costs, "costs", 1), labels.arrange(groups, "groups", None)
-        names = None if groups is None else checked_groups(groups, len(caps))
-        limits = cls(
-            _read_only(np.array(caps, dtype=np.int64)),
-            None if total is None else values.total(total),
-            None if costs is None else _read_only(checked_costs(costs, len(caps))),
-            names,
-            None if group_total is None else checked_group_total(group_total, names or ()),
-        )
-        if minimum is None:
-            return limits
-        least = as_units(labels.arrange(minimum, "minimum", 0), len(caps), "minimum")
-        limits._refuse_minimum(least, labels)
-        return replace(limits, least=_read_only(least)) if least.any() else limits
+        """Check the limits as `maximize` takes them, and return them as one value.
 
-    def _refuse_minimum(self, least: Units, labels: Labels) -> None:
-        if (least > self.caps).any():
-            e = int((least > self.caps).argmax())
-            raise DrsubError(
-                f"The minimum of {labels.name(e)}, {least[e]:,}, is over its cap of "
-                f"{self.caps[e]:,}, by {least[e] - self.caps[e]:,}. Raise the cap."
-            )
-        for group, amount, members in self.budgets:
-            if (short := self._cost(least, members) - _exact(amount)) > 0:
-                raise DrsubError(
-                    f"The minimums cost {self.cost(least, members):,}, which is over "
-                    f"{budget_name(group)} of {amount:,}, by {_plain(short):,}. Raise that."
-                )
+        A dict or a Series goes by the `labels`, or else by the elements' numbers.
+        """
+        labels = labels or Labels((), len(caps))
+        made = cls(
+            caps=read_only(np.array(caps, dtype=np.int64)),
+            cost_weights=None if costs is None else checked_costs(costs, labels),
+            groups=None if groups is None else checked_groups(groups, labels),
+        )
+        budgets = [] if total is None else [made._total_budget(values.total(total))]
+        if group_total is not None:
+            for group, amount in checked_group_total(group_total, made.members).items():
+                budgets.append(Budget("group", group, amount, made.members[group], made._charges))
+        least = None if minimum is None else checked_minimum(minimum, made.caps, budgets, labels)
+        return replace(made, budgets=tuple(budgets), least=least)
+
+    # The limits as a user gave them.
+
+    @property
+    def total(self) -> Amount | None:
+        return next((each.amount for each in self.budgets if each.kind == "total"), None)
+
+    @cached_property
+    def group_total(self) -> dict[Hashable, Amount] | None:
+        return {each.name: each.amount for each in self.budgets if each.kind == "group"} or None
+
+    @property
+    def costs(self) -> Reals | None:
+        return None if self.cost_weights is None else self.cost_weights.values
+
+    @property
+    def unit_costs(self) -> Reals:
+        """The costs, which are 1 if none were given."""
+        return self._charges.values
 
     @property
     def minimum(self) -> Units:
         return np.zeros_like(self.caps) if self.least is None else self.least
-
-    @cached_property
-    def above_minimum(self) -> "Limits":
-        """The limits on x − minimum."""
-        if self.least is None:
-            return self
-        left = {
-            g: _at_most(_exact(k) - self._cost(self.least, each)) for g, k, each in self.budgets
-        }
-        total, caps = left.pop(None, None), _read_only(self.caps - self.least)
-        return Limits(caps, total, self.costs, self.groups, left or None)
-
-    def raised(self, group: Hashable | None, more: Amount) -> "Limits":
-        """Return the limits with more in a group's budget, or in the total."""
-        amounts = {g: _plain(_exact(k) + _exact(more) * (g == group)) for g, k, _ in self.budgets}
-        return replace(self, total=amounts.pop(None, None), group_total=amounts or None)
-
-    @cached_property
-    def unit_costs(self) -> Reals:
-        return _read_only(np.ones(len(self.caps))) if self.costs is None else self.costs
-
-    @cached_property
-    def relative_costs(self) -> Reals:
-        """The costs at a scale at which dividing a gain by one neither overflows nor underflows.
-
-        Ordinary costs stay as they are.
-        """
-        exponent = math.frexp(self.unit_costs.max(initial=0))[1]
-        return _read_only(np.ldexp(self.unit_costs, -64 * round(exponent / 64)))
 
     @cached_property
     def members(self) -> dict[Hashable, Units]:
@@ -135,44 +117,80 @@ class Limits:
         return {group: np.array(elements) for group, elements in members.items()}
 
     @cached_property
-    def budgets(self) -> list[Budget]:
-        """The total first, if there is one."""
-        groups = [Budget(g, k, self.members[g]) for g, k in (self.group_total or {}).items()]
-        if self.total is None:
-            return groups
-        return [Budget(None, self.total, np.arange(len(self.caps))), *groups]
-
-    @cached_property
     def kinds(self) -> frozenset[str]:
         """Which of "total", "groups" and "costs" limit x. Equal costs only rescale a budget."""
-        unequal = self.costs is not None and len(np.unique(self.costs)) > 1
-        found = {
-            "total": self.total is not None,
-            "groups": self.group_total,
-            "costs": unequal and self.budgets,
-        }
-        return frozenset(kind for kind, present in found.items() if present)
+        kinds = {"total" if each.kind == "total" else "groups" for each in self.budgets}
+        if kinds and self.costs is not None and len(np.unique(self.costs)) > 1:
+            kinds.add("costs")
+        return frozenset(kinds)
+
+    # Other limits, made from these.
+
+    @cached_property
+    def above_minimum(self) -> "Limits":
+        """The limits on x − minimum."""
+        if (least := self.least) is None:
+            return self
+        budgets = (replace(each, amount=rounded_down(each.left(least))) for each in self.budgets)
+        return replace(self, caps=read_only(self.caps - least), budgets=tuple(budgets), least=None)
+
+    def without(self, *keys: str) -> "Limits":
+        """Return the limits without the budgets that have these keys."""
+        dropped = set(keys)
+        return replace(self, budgets=tuple(b for b in self.budgets if b.key not in dropped))
+
+    def with_amount(self, key: str, amount: Amount) -> "Limits":
+        """Return the limits with a new amount in one of their budgets."""
+        old = self.budget(key)
+        budgets = (replace(old, amount=amount) if each is old else each for each in self.budgets)
+        return replace(self, budgets=tuple(budgets))
+
+    def with_total(self, total: Amount) -> "Limits":
+        """Return the limits with this total, whether or not they had one."""
+        return replace(self, budgets=(self._total_budget(total), *self.without("total").budgets))
+
+    def with_more(self, key: str, more: Amount) -> "Limits":
+        """Return the limits with one budget raised by exactly so much."""
+        return self.with_amount(key, nearest(exact(self.budget(key).amount) + exact(more)))
+
+    def raised(self, group: Hashable | None, more: Amount) -> "Limits":
+        return self.with_more("total" if group is None else f"group_total.{group}", more)
+
+    def budget(self, key: str) -> Budget:
+        """Return the budget that has this key."""
+        return {each.key: each for each in self.budgets}[key]
+
+    # How much the limits allow.
 
     @cached_property
     def reach(self) -> Units:
         """The caps, each cut to what the budgets allow its element alone."""
         reach = self.caps.copy()
-        for _, amount, members in self.budgets:
-            affordable = self._in_ticks(amount) // self._ticks[0][members]
-            reach[members] = np.minimum(affordable, reach[members])
-        return _read_only(reach)
+        for budget in self.budgets:
+            affordable = budget.amount_in_ticks // budget.ticks
+            reach[budget.members] = np.minimum(affordable, reach[budget.members])
+        return read_only(reach)
+
+    @cached_property
+    def relative_costs(self) -> Reals:
+        """The costs at a scale at which dividing a gain by one neither overflows nor underflows.
+
+        Ordinary costs stay as they are.
+        """
+        exponent = math.frexp(self.unit_costs.max(initial=0))[1]
+        return read_only(np.ldexp(self.unit_costs, -64 * round(exponent / 64)))
 
     @cached_property
     def most_spent(self) -> float:
         """The most that all the elements can spend together, in `relative_costs`."""
         most = self.unit_costs * self.reach
-        for _, amount, members in reversed(self.budgets):
-            most[members] *= min(1, amount / (most[members].sum() or 1))
+        for budget in reversed(self.budgets):  # Each group, and then the total.
+            most[budget.members] *= min(1, budget.amount / (most[budget.members].sum() or 1))
         return float((most / self.unit_costs * self.relative_costs).sum())
 
     @cached_property
     def most_units(self) -> float:
-        """No x has more units than this."""
+        """No feasible x has more units than this."""
         cheapest = self.relative_costs[self.reach > 0].min(initial=np.inf)
         return min(float(spent(self.reach)), self.most_spent / float(cheapest))
 
@@ -181,26 +199,23 @@ class Limits:
         """The units that the caps and the total allow, where costs are equal."""
         if self.total is None:
             return spent(self.reach)
-        return min(spent(self.reach), self._in_ticks(self.total))  # A tick is then a unit.
+        return min(spent(self.reach), self.budget("total").amount_in_ticks)  # A tick is a unit.
+
+    # How an x stands against them.
 
     def cost(self, x: Units, members: Units | slice = slice(None)) -> Amount:
         """Return Σ cost · x over `members`."""
-        return _plain(self._cost(x, members))
-
-    def _cost(self, x: Units, members: Units | slice) -> Fraction:
-        units = x[members]
-        if self.costs is None:
-            return Fraction(spent(units))
-        ticks, tick = self._ticks
-        used = units != 0
-        return int(ticks[members][used] @ units[used].astype(object)) * tick
+        return nearest(self._charges.sum(x, members))
 
     def fault(self, x: Units) -> str | None:
         """Name a limit that x breaks, if there is one."""
         return next(self.faults(x, "x", lambda e: f"x[{e}] ="), None)
 
     def faults(self, x: Units, whole: str, part: Callable[[int], str]) -> Iterator[str]:
-        """Name the first element under its minimum, the first over its cap, and each budget."""
+        """Name the first element under its minimum, the first over its cap, and each broken budget.
+
+        In those sentences, x is called `whole`, and `part(e)` leads up to the units of e.
+        """
         if (x < self.minimum).any():
             e = int((x < self.minimum).argmax())
             least = f"its minimum of {self.minimum[e]:,}" if self.minimum[e] else "0"
@@ -208,95 +223,36 @@ class Limits:
         if (x > self.caps).any():
             e = int((x > self.caps).argmax())
             yield f"{part(e)} {x[e]:,} is over its cap of {self.caps[e]:,}"
-        for group, amount, members in self.budgets:
-            if self._cost(x, members) > _exact(amount):
-                limit = f"{budget_name(group)} of {amount:,}"
-                yield f"{whole} spends {self.cost(x, members):,}, which is over {limit}"
+        for budget in self.budgets:
+            if budget.left(x) < 0:
+                limit = f"{budget.words} of {budget.amount:,}"
+                yield f"{whole} spends {budget.spent(x):,}, which is over {limit}"
 
     def room(self, x: Units, e: int) -> int:
-        """Return how many more units e can take within every limit."""
-        room = int(self.caps[e] - x[e])
-        for group, amount, members in self.budgets:
-            if group is None or group == (self.groups or ())[e]:
-                left = _exact(amount) - self._cost(x, members)
-                room = min(room, left // _exact(self.unit_costs[e]))
+        """Return how many more units e can take within every limit. It takes O(size) time."""
+        room, empty = int(self.caps[e] - x[e]), self._empty_ledger
+        for index in empty.accounts[e][empty.prices[e] > 0]:
+            budget = self.budgets[index]
+            room = min(room, budget.left(x) // exact(budget.all_weights.values[e]))
         return max(room, 0)
 
     def ledger(self, x: Units) -> Ledger:
         """Return a ledger that starts at a copy of x, which must be feasible."""
-        accounts, prices, left = self._books
-        left = left.copy()
-        np.subtract.at(left, accounts, prices * x[:, None])
-        return Ledger(x.copy(), self.reach.copy(), accounts, prices, np.maximum(left, 0))
+        return self._empty_ledger.starting_at(x)
 
     @cached_property
     def rounding(self) -> float:
         """The largest share by which a ledger overstates a cost. It is 0 for ordinary decimals."""
-        ticks = self._ticks[0]
-        shares = [
-            (-ticks[budget.members] % coarse / ticks[budget.members]).max(initial=0)
-            for budget in self.budgets
-            if (coarse := self._scaled(budget)[1]) > 1
-        ]
-        return float(max(shares, default=0))
+        return max((overstatement(each, self.reach) for each in self.budgets), default=0.0)
 
     @cached_property
-    def _ticks(self) -> tuple[NDArray[Any], Fraction]:
-        """Each cost as a whole number of ticks, and the tick: their greatest common divisor."""
-        distinct, which = np.unique(self.unit_costs, return_inverse=True)
-        exact = [_exact(cost) for cost in distinct.tolist()] or [Fraction(1)]
-        scale = math.lcm(*{cost.denominator for cost in exact})
-        whole = [cost.numerator * (scale // cost.denominator) for cost in exact]
-        divisor = math.gcd(*whole)
-        return (np.array(whole, dtype=object) // divisor)[which], Fraction(divisor, scale)
-
-    def _in_ticks(self, amount: Amount) -> int:
-        return _exact(amount) // self._ticks[1]
-
-    def _scaled(self, budget: Budget) -> tuple[int, int]:
-        """Return a budget in a ledger's ticks, and how many true ticks make one of those.
-
-        That is 1 unless the budget would overflow. Then costs round up and the budget down.
-        """
-        ticks, reach = self._ticks[0][budget.members], self.reach[budget.members].astype(object)
-        amount, coarse = self._in_ticks(budget.amount), 1
-        while amount // coarse > _MOST_TICKS:
-            if (everything := int(-(-ticks // coarse) @ reach)) <= _MOST_TICKS:
-                return everything, coarse
-            coarse *= 10
-        return amount // coarse, coarse
+    def _empty_ledger(self) -> Ledger:
+        return empty_ledger(self.budgets, self.reach)
 
     @cached_property
-    def _books(self) -> tuple[Units, Units, Units]:
-        shape = len(self.caps), 2
-        accounts, prices, left = np.zeros(shape, np.int64), np.zeros(shape, np.int64), []
-        for index, budget in enumerate(self.budgets):
-            amount, coarse = self._scaled(budget)
-            slots = budget.members, 0 if budget.group is None else 1
-            accounts[slots] = index
-            prices[slots] = np.minimum(-(-self._ticks[0][budget.members] // coarse), amount + 1)
-            left.append(amount)
-        return accounts, prices, np.array(left or [0], dtype=np.int64)
+    def _charges(self) -> Weights:
+        """The costs, or else 1 for each element."""
+        return self.cost_weights or Weights(read_only(np.ones(len(self.caps))))
 
-
-def budget_name(group: Hashable | None) -> str:
-    return "the total" if group is None else f"group {group}'s budget"
-
-
-def _plain(amount: Fraction) -> Amount:
-    return int(amount) if amount.denominator == 1 else float(amount)
-
-
-def _at_most(amount: Fraction) -> Amount:
-    """A float may stand for a decimal that is a little too high."""
-    plain = _plain(amount)
-    return plain if _exact(plain) <= amount else math.nextafter(plain, 0)
-
-
-def _exact(amount: Amount) -> Fraction:
-    return Fraction(Decimal(str(amount)))
-
-
-def _read_only(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
-    return array
+    def _total_budget(self, total: Amount) -> Budget:
+        return Budget("total", None, total, np.arange(len(self.caps)), self._charges)

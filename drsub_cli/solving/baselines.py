@@ -70,13 +70,14 @@ def _hand_out(ledger: Ledger, start: Units, waiting: Units) -> None:
 def _quotas(limits: Limits, shares: Reals) -> Reals:
     """Fill each group to its budget, and then cut back to the total."""
     quotas = np.where(shares > 0, limits.reach, 0).astype(float)
-    for _, amount, members in reversed(limits.budgets):
-        members = members[shares[members] > 0]
-        share, cost, most = shares[members], limits.unit_costs[members], quotas[members]
+    for budget in reversed(limits.budgets):
+        has_share = shares[budget.members] > 0
+        members, cost = budget.members[has_share], budget.weights[has_share]
+        share, most = shares[members], quotas[members]
         # Each element's quota grows as level · share until it is full, in this order.
         order = np.argsort(most / share)
         full = np.cumsum((cost * most)[order]) - (cost * most)[order]
         growing = np.cumsum((cost * share)[order][::-1])[::-1]
-        level = ((amount - full) / growing).max(initial=0)
+        level = ((budget.amount - full) / growing).max(initial=0)
         quotas[members] = np.minimum(most, level * share)
     return quotas

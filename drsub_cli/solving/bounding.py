@@ -1,8 +1,5 @@
 """The best bound that is true of this very objective."""
 
-from dataclasses import replace
-from itertools import combinations
-
 import numpy as np
 
 from drsub_cli.algorithms.greedy import greedy
@@ -42,9 +39,10 @@ def _least(objective: Oracle, limits: Limits, effort: float, progress: Progress)
 
 def _loosened(limits: Limits) -> list[Limits]:
     """Return the limits without the total, without the groups' budgets, and without both."""
-    kinds = [kind for kind in ("total", "group_total") if getattr(limits, kind) is not None]
-    dropped = [*combinations(kinds, 1), *combinations(kinds, 2)]
-    return [replace(limits, **dict.fromkeys(each)) for each in dropped]  # type: ignore[arg-type]
+    totals = [each.key for each in limits.budgets if each.kind == "total"]
+    groups = [each.key for each in limits.budgets if each.kind == "group"]
+    dropped = [totals, groups, totals + groups] if totals and groups else [totals + groups]
+    return [limits.without(*keys) for keys in dropped if keys]
 
 
 def gap(value: float | None, bound: float | None) -> float | None:

@@ -101,3 +101,16 @@ def test_a_compound_name_that_is_meant_gets_none(groups, group_total):
 def test_several_groups_for_an_element_are_refused_with_the_cause(groups, group_total):
     with pytest.raises(DrsubError, match="in one group at most"):
         maximize(sum, [50] * 4, "sg", groups=groups, group_total=group_total)
+
+
+def test_a_budget_is_found_dropped_set_and_raised_by_its_key():
+    limits = Limits.checked(np.full(3, 9), 0.7, [0.1, 0.2, 0.3], ["a", "b", "a"], {"a": 0.6})
+    total, group = limits.budgets
+    assert (total.key, group.key, group.words) == ("total", "group_total.a", "group a's budget")
+    assert (group.members.tolist(), group.weights.tolist()) == ([0, 2], [0.1, 0.3])
+    assert group.spent(np.array([1, 5, 2])) == 0.7
+    assert limits.reach.tolist() == [6, 3, 2]
+    assert limits.without("total").reach.tolist() == [6, 9, 2]
+    assert limits.without("total").with_total(0.2).reach.tolist() == [2, 1, 0]
+    assert limits.with_amount("group_total.a", 0.1).reach.tolist() == [1, 3, 0]
+    assert limits.with_more("total", 0.1).total == 0.8  # In floats, 0.7 + 0.1 is less.

@@ -18,7 +18,7 @@ from tests.helpers import naive_revenue
 )
 def test_a_split_spends_all_that_the_caps_allow(elements, total):
     shares, caps = np.array(elements).T
-    x = split(Limits(caps, total), shares.astype(float))
+    x = split(Limits(caps).with_total(total), shares.astype(float))
     assert ((x >= 0) & (x <= caps)).all()
     assert x.sum() == min(total, caps.sum())
 

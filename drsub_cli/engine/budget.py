@@ -1,0 +1,70 @@
+"""One budget: a row of Ax ≤ b."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+from drsub_cli.arrays import Reals, Units
+from drsub_cli.engine.amounts import Weights, exact, nearest
+from drsub_cli.values import Amount
+
+Kind = Literal["total", "group"]
+_KEYS = {"total": "total", "group": "group_total.{}"}
+_WORDS = {"total": "the total", "group": "group {}'s budget"}
+
+
+@dataclass(frozen=True, eq=False)
+class Budget:
+    """The limit Σ weights · x[members] ≤ amount."""
+
+    kind: Kind
+    name: Hashable | None
+    """The group's name. It is None for the total."""
+    amount: Amount
+    members: Units
+    """The elements that draw on it, in increasing order. Each has a weight above 0."""
+    all_weights: Weights
+    """It has an entry for every element, but only those of the `members` count."""
+
+    @property
+    def key(self) -> str:
+        """Its name in records and results: "total" or "group_total.NAME"."""
+        return _KEYS[self.kind].format(self.name)
+
+    @property
+    def words(self) -> str:
+        """Its name in a sentence: "the total" or "group north's budget"."""
+        return _WORDS[self.kind].format(self.name)
+
+    @property
+    def weights(self) -> Reals:
+        """What a unit of each member takes from it."""
+        return self.all_weights.values[self.members]
+
+    @property
+    def ticks(self) -> NDArray[Any]:
+        """The members' weights, as whole numbers of their common divisor, which is a tick."""
+        return self.all_weights.ticks[self.members]
+
+    @property
+    def amount_in_ticks(self) -> int:
+        """The whole ticks that the amount holds."""
+        return exact(self.amount) // self.all_weights.tick
+
+    def spent(self, x: Units) -> Amount:
+        """Return what x takes from it."""
+        return nearest(self.all_weights.sum(x, self.members))
+
+    def left(self, x: Units) -> Fraction:
+        """Return exactly what x leaves of it. That is negative if x breaks it."""
+        return exact(self.amount) - self.all_weights.sum(x, self.members)
+
+    @property
+    def group(self) -> Hashable | None:
+        return self.name
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.name, self.amount, self.members))
