@@ -48,6 +48,9 @@ class Problem(NamedTuple):
         for group, budget in self.limits.get("group_total", {}).items():
             inside = zip(costs, self.limits["groups"], strict=True)
             sums.append((sum(cost for cost, each in inside if each == group), budget))
+        for weights, amount in self.limits.get("limits", {}).values():
+            loads = (Fraction(str(w)) * int(units) for w, units in zip(weights, x, strict=True))
+            sums.append((sum(loads), amount))
         within = all(0 <= units <= cap for units, cap in zip(x, self.caps, strict=True))
         return within and all(spent <= Fraction(str(budget)) for spent, budget in sums)
 
@@ -62,11 +65,12 @@ class Problem(NamedTuple):
         return np.array([sum(map(self.is_feasible, points)) - 1 for points in alone])
 
 
-def random_problem(seed, *, costs=False, groups=False, monotone=False, most=4):
-    rng = np.random.default_rng(seed)
+def random_problem(seed, *, costs=False, groups=False, limits=0, monotone=False, most=4):
+    """`limits` is how many named limits it has. They overlap, and some weights are 0."""
+    rng, rows = np.random.default_rng(seed), limits
     caps = rng.integers(0, most + 1, size=rng.integers(2, 5))
     limits, size = {}, len(caps)
-    if not groups or rng.random() < 0.6:
+    if not (groups or rows) or rng.random() < 0.6:
         limits["total"] = int(rng.integers(0, 10 * most + 5)) / 10
     if costs:
         limits["costs"] = (rng.integers(1, 16, size) / 10).tolist()
@@ -75,6 +79,9 @@ def random_problem(seed, *, costs=False, groups=False, monotone=False, most=4):
         names = sorted(set(limits["groups"]) - {None})
         limits["group_total"] = {name: int(rng.integers(0, 35)) / 10 for name in names}
     f = _coverage(rng, size) if monotone else dr_function(rng, caps)
+    for row in range(rows):
+        weights = (rng.integers(1, 16, size) / 10 * (rng.random(size) < 0.75)).tolist()
+        limits.setdefault("limits", {})[f"row {row}"] = weights, int(rng.integers(0, 45)) / 10
     return Problem(Declared(f, size, non_negative=True, monotone=monotone), caps, limits)
 
 

@@ -19,7 +19,7 @@ from drsub_cli.objectives.protocol import spent
 from drsub_cli.parameters import Parameter, Settings, declared
 from drsub_cli.usercode.blame import where
 
-EVERY_LIMIT = frozenset({"total", "costs", "groups"})
+EVERY_LIMIT = frozenset({"total", "costs", "groups", "limits"})
 LINEAR = "Its time is linear in B, and that of fast-dg grows with log B."
 
 

@@ -1,5 +1,6 @@
 """One budget: a row of Ax ≤ b."""
 
+import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,9 +12,9 @@ from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.amounts import Weights, exact, nearest
 from drsub_cli.values import Amount
 
-Kind = Literal["total", "group"]
-_KEYS = {"total": "total", "group": "group_total.{}"}
-_WORDS = {"total": "the total", "group": "group {}'s budget"}
+Kind = Literal["total", "group", "limit"]
+_KEYS = {"total": "total", "group": "group_total.{}", "limit": "limit.{}"}
+_WORDS = {"total": "the total", "group": "group {}'s budget", "limit": "the limit on {}"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,7 @@ class Budget:
 
     kind: Kind
     name: Hashable | None
-    """The group's name. It is None for the total."""
+    """The name of the group or of the limit. It is None for the total."""
     amount: Amount
     members: Units
     """The elements that draw on it, in increasing order. Each has a weight above 0."""
@@ -31,12 +32,12 @@ class Budget:
 
     @property
     def key(self) -> str:
-        """Its name in records and results: "total" or "group_total.NAME"."""
+        """Its name in records and results: "total", "group_total.NAME" or "limit.NAME"."""
         return _KEYS[self.kind].format(self.name)
 
     @property
     def words(self) -> str:
-        """Its name in a sentence: "the total" or "group north's budget"."""
+        """Its name in a sentence: "the total", "group north's budget" or "the limit on hours"."""
         return _WORDS[self.kind].format(self.name)
 
     @property
@@ -61,6 +62,18 @@ class Budget:
     def left(self, x: Units) -> Fraction:
         """Return exactly what x leaves of it. That is negative if x breaks it."""
         return exact(self.amount) - self.all_weights.sum(x, self.members)
+
+    def can_bind(self, caps: Units) -> bool:
+        """Say whether any x within the caps breaks it."""
+        return self.left(caps) < 0
+
+    def spendable(self, caps: Units) -> Amount:
+        """Return the amount, rounded down to a multiple of the weights' common divisor.
+
+        Units at 30 can spend only 90 of 100. Members whose cap is 0 do not count.
+        """
+        step = math.gcd(*set(self.ticks[caps[self.members] > 0].tolist())) or 1
+        return nearest(self.amount_in_ticks // step * step * self.all_weights.tick)
 
     @property
     def group(self) -> Hashable | None:

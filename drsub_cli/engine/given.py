@@ -1,4 +1,4 @@
-"""Check costs, groups, their budgets and minimums, in the forms in which users give them."""
+"""Check costs, groups, budgets and minimums, in the forms in which users give them."""
 
 import re
 from collections import Counter
@@ -9,7 +9,7 @@ from unicodedata import normalize
 import numpy as np
 
 from drsub_cli import values
-from drsub_cli.arrays import Units
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.amounts import Weights, nearest, read_only
 from drsub_cli.engine.budget import Budget
 from drsub_cli.errors import DrsubError, UsageError, note, suggest
@@ -20,6 +20,8 @@ from drsub_cli.values import Amount
 Costs = float | Collection[float] | Mapping[Any, float]
 Groups = Collection[Hashable] | Mapping[Any, Hashable]
 GroupTotal = Amount | Mapping[Any, Amount]
+NamedLimits = Mapping[str, tuple[Costs, Amount]]
+"""For each name, the weight of a unit on each element, and the most that x may weigh."""
 
 _ONE_GROUP = "An element is in one group at most."
 
@@ -29,6 +31,54 @@ def checked_costs(given: Costs, labels: Labels) -> Weights:
         return Weights(read_only(np.full(labels.size, values.cost(given, "costs"))))
     entries = enumerate(_by_element(given, labels, "costs", default=1))
     return Weights(read_only(np.array([values.cost(cost, f"costs[{e}]") for e, cost in entries])))
+
+
+def checked_limits(given: NamedLimits, labels: Labels) -> list[Budget]:
+    """Return a budget for each named limit."""
+    if not has_shape_of_limits(given):
+        raise UsageError(
+            'limits must give weights and an amount for each name, as in {"hours": (weights, 40)}.'
+        )
+    budgets = []
+    for name, (weights, amount) in given.items():
+        checked = _checked_weights(weights, labels, name)
+        most, members = values.total(amount, f"the limit on {name}"), np.flatnonzero(checked)
+        budgets.append(Budget("limit", name, most, members, Weights(read_only(checked))))
+    return budgets
+
+
+def has_shape_of_limits(given: object) -> bool:
+    """Say whether it is a dict from names to pairs of weights and one amount."""
+    return isinstance(given, Mapping) and all(
+        isinstance(name, str)
+        and isinstance(pair, tuple | list)
+        and len(pair) == 2
+        and not values.is_several(pair[1])
+        for name, pair in given.items()
+    )
+
+
+def _checked_weights(given: Costs, labels: Labels, name: str) -> Reals:
+    """True and False stand for 1 and 0, so that a mask will do."""
+    if np.isscalar(given):
+        given = np.full(labels.size, given)
+    if isinstance(given, np.ndarray) and given.dtype == float and given.shape == (labels.size,):
+        is_fit = (given == 0) | ((given >= 1e-100) & (given <= 1e100))
+        if is_fit.all():  # A column of a table, which may be long.
+            return given + 0.0
+    weights = []
+    for e, weight in enumerate(_by_element(given, labels, f"limits[{name!r}]", default=0)):
+        try:
+            if isinstance(weight, bool | np.bool_):
+                weights.append(float(weight))
+            else:
+                weights.append(values.cost(weight, name) if values.real(weight, name) else 0.0)
+        except UsageError:
+            raise UsageError(
+                f"In the limit on {name}, the weight of {labels.name(e)} is '{weight}'. "
+                "It must be 0 or a positive number, from 1e-100 to 1e100."
+            ) from None
+    return np.array(weights, dtype=float)
 
 
 def checked_minimum(

@@ -66,13 +66,20 @@ class Ledger(NamedTuple):
 
 def empty_ledger(budgets: Sequence[Budget], caps: Units) -> Ledger:
     """Return the ledger of x = 0."""
-    shape = len(caps), 2
+    slots, used = list[Units | int](), np.full(len(caps), 2)
+    for budget in budgets:
+        if budget.kind == "limit":
+            slots.append(used[budget.members])
+            used[budget.members] += 1
+        else:
+            slots.append(0 if budget.kind == "total" else 1)
+    shape = len(caps), used.max(initial=2)
     accounts, prices, left = np.zeros(shape, np.int64), np.zeros(shape, np.int64), []
     for index, budget in enumerate(budgets):
         amount, coarseness = _within_64_bits(budget, caps)
-        slots = budget.members, 0 if budget.kind == "total" else 1
-        accounts[slots] = index
-        prices[slots] = np.minimum(-(-budget.ticks // coarseness), amount + 1)
+        cells = budget.members, slots[index]
+        accounts[cells] = index
+        prices[cells] = np.minimum(-(-budget.ticks // coarseness), amount + 1)
         left.append(amount)
     return Ledger(np.zeros_like(caps), caps, accounts, prices, np.array(left or [0], np.int64))
 

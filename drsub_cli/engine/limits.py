@@ -16,9 +16,11 @@ from drsub_cli.engine.given import (
     Costs,
     Groups,
     GroupTotal,
+    NamedLimits,
     checked_costs,
     checked_group_total,
     checked_groups,
+    checked_limits,
     checked_minimum,
 )
 from drsub_cli.engine.ledger import Ledger, empty_ledger, overstatement
@@ -33,7 +35,7 @@ class Limits:
 
     caps: Units
     budgets: tuple[Budget, ...] = ()
-    """The total comes first, if there is one, and then the groups' budgets."""
+    """The total comes first, if there is one, then the groups' budgets, then the named limits."""
     cost_weights: Weights | None = None
     """The costs, if any were given. The total and the groups' budgets weigh units by them."""
     groups: tuple[Hashable, ...] | None = None
@@ -66,6 +68,7 @@ class Limits:
         *,
         labels: Labels | None = None,
         minimum: Caps | None = None,
+        limits: NamedLimits | None = None,
     ) -> "Limits":
         """Check the limits as `maximize` takes them, and return them as one value.
 
@@ -81,6 +84,8 @@ class Limits:
         if group_total is not None:
             for group, amount in checked_group_total(group_total, made.members).items():
                 budgets.append(Budget("group", group, amount, made.members[group], made._charges))
+        if limits is not None:
+            budgets += checked_limits(limits, labels)
         least = None if minimum is None else checked_minimum(minimum, made.caps, budgets, labels)
         return replace(made, budgets=tuple(budgets), least=least)
 
@@ -118,9 +123,12 @@ class Limits:
 
     @cached_property
     def kinds(self) -> frozenset[str]:
-        """Which of "total", "groups" and "costs" limit x. Equal costs only rescale a budget."""
-        kinds = {"total" if each.kind == "total" else "groups" for each in self.budgets}
-        if kinds and self.costs is not None and len(np.unique(self.costs)) > 1:
+        """Which of "total", "groups", "limits" and "costs" there are.
+
+        Costs count only if they differ, and if a total or a group's budget weighs units by them.
+        """
+        kinds = {"total" if each.kind == "total" else f"{each.kind}s" for each in self.budgets}
+        if kinds - {"limits"} and self.costs is not None and len(np.unique(self.costs)) > 1:
             kinds.add("costs")
         return frozenset(kinds)
 
@@ -182,17 +190,23 @@ class Limits:
 
     @cached_property
     def most_spent(self) -> float:
-        """The most that all the elements can spend together, in `relative_costs`."""
+        """No feasible x spends more than this, in `relative_costs`."""
         most = self.unit_costs * self.reach
         for budget in reversed(self.budgets):  # Each group, and then the total.
-            most[budget.members] *= min(1, budget.amount / (most[budget.members].sum() or 1))
+            if budget.kind != "limit":
+                most[budget.members] *= min(1, budget.amount / (most[budget.members].sum() or 1))
         return float((most / self.unit_costs * self.relative_costs).sum())
 
     @cached_property
     def most_units(self) -> float:
         """No feasible x has more units than this."""
         cheapest = self.relative_costs[self.reach > 0].min(initial=np.inf)
-        return min(float(spent(self.reach)), self.most_spent / float(cheapest))
+        most = [float(spent(self.reach)), self.most_spent / float(cheapest)]
+        for budget in self.budgets:
+            if budget.kind == "limit":
+                outside = spent(self.reach) - spent(self.reach[budget.members])
+                most.append(outside + budget.amount / float(budget.weights.min(initial=np.inf)))
+        return min(most)
 
     @cached_property
     def equal_units(self) -> int:

@@ -23,6 +23,8 @@ def prove(algorithm: Algorithm, settings: Settings, objective: Oracle, limits: L
     why = "none is proven for this method"
     if algorithm.guarantees and (altered := alteration(objective)):
         return Proof(unproven=altered)
+    if algorithm.guarantees and "limits" in limits.kinds:
+        return Proof(unproven="the proof does not cover limits beyond a total and groups' budgets")
     for guarantee in algorithm.guarantees:
         lacking = (_lacks(need, settings, objective, limits) for need in guarantee.needs)
         if why := next(filter(None, lacking), ""):

@@ -21,12 +21,15 @@ def test_decimals_add_up_as_on_paper(cost, total, units):
     assert result.spent_cost == round(units * cost, 9)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(40))
 def test_room_and_feasibility_agree_with_exact_fractions(seed):
-    problem = random_problem(seed, costs=seed % 2, groups=seed % 3, most=3)
+    problem = random_problem(seed, costs=seed % 2, groups=seed % 3, limits=seed // 10, most=3)
     limits = Limits.checked(problem.caps, **problem.limits)
     assert limits.reach.tolist() == problem.reach().tolist()
     for x in box(problem.caps):
+        if problem.is_feasible(x):
+            assert x.sum() <= limits.most_units + 1e-9
+            assert all(each.spent(x) <= each.spendable(limits.reach) for each in limits.budgets)
         assert (limits.fault(x) is None) == problem.is_feasible(x)
         for e in range(len(x) * problem.is_feasible(x)):
             room = sum(problem.is_feasible(moved(x, e, x[e] + k)) for k in range(1, 5))
@@ -114,3 +117,38 @@ def test_a_budget_is_found_dropped_set_and_raised_by_its_key():
     assert limits.without("total").with_total(0.2).reach.tolist() == [2, 1, 0]
     assert limits.with_amount("group_total.a", 0.1).reach.tolist() == [1, 3, 0]
     assert limits.with_more("total", 0.1).total == 0.8  # In floats, 0.7 + 0.1 is less.
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [[0, 2, 2], np.array([0.0, 2, 2]), {1: 2, 2: "2"}, pd.Series([0, 2, 2]), ["0", "2", 2.0]],
+)
+def test_a_limits_weights_are_given_as_costs_are(weights):
+    (budget,) = Limits.checked(np.full(3, 9), limits={"hours": (weights, 5)}).budgets
+    assert (budget.key, budget.members.tolist()) == ("limit.hours", [1, 2])
+    assert budget.weights.tolist() == [2, 2] and budget.spendable(np.full(3, 9)) == 4
+
+
+def test_a_mask_or_one_number_will_do_for_weights():
+    limits = {"some": (np.array([True, False]), 3), "all": (0.5, 4), "none": (0, 0)}
+    assert Limits.checked(np.full(2, 99), limits=limits).reach.tolist() == [3, 8]
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"limits": {"hours": ([1, -2], 5)}}, "limit on hours, the weight of element 1 is '-2'"),
+        ({"limits": {"hours": (np.array([np.nan, 1]), 5)}}, "weight of element 0 is 'nan'"),
+        ({"limits": {"hours": ([1], 5)}}, r"limits\['hours'\] has 1 entries, but there are 2"),
+        ({"limits": {"hours": ([1, 2], -5)}}, "the limit on hours must be a number from 0"),
+        ({"limits": {"hours": 5}}, "weights and an amount for each name"),
+        ({"limits": {"hours": (5, [1, 2])}}, "weights and an amount for each name"),
+        (
+            {"limits": {"hours": ([0.1, 0.2], 0.5)}, "minimum": 2},
+            "minimums cost 0.6, which is over the limit on hours of 0.5, by 0.1",
+        ),
+    ],
+)
+def test_a_bad_named_limit_is_refused_with_the_cause(given, words):
+    with pytest.raises(DrsubError, match=words):
+        Limits.checked(np.full(2, 3), **given)
