@@ -1,7 +1,8 @@
-"""The true optimum of a small problem."""
+"""Exact: the true optimum of a small problem, by integer programming or by exhaustive search."""
 
+import math
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,6 @@ from drsub_cli.objectives.claims import alteration
 from drsub_cli.objectives.offers import COVERAGE, QUADRATIC
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.shifted import above
-from drsub_cli.objectives.user import Remembered
 
 MOST_VARIABLES = 30_000
 _ROUNDING = 1e-9
@@ -30,23 +30,34 @@ Seconds = Annotated[
 ]
 
 
-def exact(task: Task, *, time_limit: Seconds = 60.0) -> Units:
-    """Solve the objective's model with HiGHS. If it offers none, try every feasible point.
+class _Outcome(NamedTuple):
+    x: Units
+    bound: float | None = None
+    is_optimal: bool = False
 
-    The oracle calls are those of `priced`, which gives the answer to beat, and of the points tried.
+
+def exact(task: Task, *, time_limit: Seconds = 60.0) -> Units:
+    """Solve the objective's integer programme with HiGHS, or else try every feasible point.
+
+    If HiGHS proves nothing and the points are few enough, they are tried after it, for at least a
+    quarter of `time_limit`. The oracle calls are those of `priced`, which gives the answer to beat,
+    and of the points tried.
     """
     model = formulation(task.objective, task.limits)
     with task.stage(0.0, 0.0):
-        x = improved(task, starts(task))
+        outcome = _Outcome(improved(task, starts(task)))
+    deadline = task.seconds + time_limit
     if model and model.size <= MOST_VARIABLES:
-        x, bound, is_optimal = _solved(task, model, x, time_limit)
-    else:
-        x, bound, is_optimal = _tried(task, x, time_limit)
-    task.proof = bound, is_optimal
-    return x
+        outcome = _solve_model(task, model, outcome.x, time_limit)
+    if not outcome.is_optimal and (points := count_points(task.limits)):
+        seconds = max(deadline - task.seconds, time_limit / 4)
+        outcome = _try_every_point(task, outcome, points, seconds)
+    task.proof = outcome.bound, outcome.is_optimal
+    return outcome.x
 
 
-def formulation(objective: Any, limits: Limits) -> Steps | Cuts | None:
+def formulation(objective: Oracle, limits: Limits) -> Steps | Cuts | None:
+    """Return the objective's integer programme, or None if it offers no form to make one from."""
     if alteration(objective):
         return None
     if quadratic := QUADRATIC.of(objective):
@@ -61,51 +72,49 @@ def is_quick(objective: Oracle, limits: Limits) -> bool:
     return model is not None and model.size <= MOST_VARIABLES / 3
 
 
-def _solved(
-    task: Task, model: Steps | Cuts, x: Units, seconds: float
-) -> tuple[Units, float | None, bool]:
+def _solve_model(task: Task, model: Steps | Cuts, x: Units, seconds: float) -> _Outcome:
+    """Improve on x. Solve, add the cuts that the solution violates, and solve again."""
     began, programme = task.seconds, model.programme(x)
-    start, value, bound = task.value(np.zeros_like(x)), task.value(x), np.inf
-    slack = _ROUNDING * (abs(start) + abs(value))
+    origin_value, value, bound = task.value(np.zeros_like(x)), task.value(x), math.inf
+    rounding = _ROUNDING * (abs(origin_value) + abs(value))
 
-    def used() -> float:
+    def elapsed() -> float:
         return task.seconds - began
 
-    def waiting() -> None:
-        task.progress(min(used() / max(seconds, 0.1), 0.99))
+    def show_progress() -> None:
+        task.progress(min(elapsed() / max(seconds, 0.1), 0.99))
 
     while True:
-        typical = (value - start) / model.scale
-        found = programme.solve(max(seconds - used(), 0.01), typical, waiting)
-        bound = min(bound, start + found.bound * model.scale)
-        if found.variables is None:
+        typical = (value - origin_value) / model.scale
+        solution = programme.solve(max(seconds - elapsed(), 0.01), typical, show_progress)
+        bound = min(bound, origin_value + solution.bound * model.scale)
+        if solution.variables is None:
             break
-        units = model.units(found.variables)
-        if not task.limits.fault(units) and task.value(units) > value + slack:
+        units = model.units(solution.variables)
+        if not task.limits.fault(units) and task.value(units) > value + rounding:
             x = polished(task, units)
             value = task.value(x)
-        is_over = not found.is_finished or bound <= value + slack or used() > seconds
-        if is_over or not model.tighten(programme, found.variables):
+        is_over = not solution.is_finished or bound <= value + rounding or elapsed() > seconds
+        if is_over or not model.tighten(programme, solution.variables):
             break
-    is_optimal = bound <= value + slack + _TOLERANCE * (value - start)
-    return x, max(bound, value) + _ROUNDING * (abs(start) + abs(bound)), bool(is_optimal)
+
+    tolerance = rounding + _TOLERANCE * (value - origin_value)
+    if bound < value - tolerance:  # x is feasible, so the solver is wrong, and has proven nothing.
+        return _Outcome(x)
+    margin = _ROUNDING * (abs(origin_value) + abs(bound))
+    return _Outcome(x, max(bound, value) + margin, is_optimal=bool(bound <= value + tolerance))
 
 
-def _tried(task: Task, x: Units, seconds: float) -> tuple[Units, float | None, bool]:
-    count, walker = count_points(task.limits), task
-    assert count is not None
-    if alteration(task.objective):  # Its gains need not be those of its values.
-        walker = Task(Remembered(task.value, task.size), task.limits, task.rng, task.progress)
-    best, is_whole = best_point(walker, count, seconds)
-    if not is_whole:
-        route.current().compile()  # Machine code would have tried more in the time.
-    value, best_value = task.value(x), task.value(best)
-    if best_value > value + 1e-13 * abs(value):
-        x, value = best, best_value
-    return x, value + _ROUNDING * abs(value) if is_whole else None, is_whole
+def _try_every_point(task: Task, so_far: _Outcome, points: int, seconds: float) -> _Outcome:
+    x, is_complete = best_point(task, so_far.x, points, seconds)
+    value = task.value(x)
+    if is_complete:
+        return _Outcome(x, value + _ROUNDING * abs(value), is_optimal=True)
+    route.current().compile()  # Machine code would have tried more in the time.
+    return _Outcome(x, so_far.bound if so_far.bound and so_far.bound >= value else None)
 
 
-def _refuse(objective: Any, limits: Limits) -> None:
+def _refuse(objective: Oracle, limits: Limits) -> None:
     model = formulation(objective, limits)
     if (model and model.size <= MOST_VARIABLES) or count_points(limits):
         return
@@ -123,4 +132,5 @@ ALGORITHM = Algorithm(
     honours=EVERY_LIMIT,
     refuse=_refuse,
     proves=True,
+    revision=2,
 )

@@ -16,7 +16,7 @@ from tests.bounds.problems import profit_problem, revenue_problem, unequal_probl
 from tests.helpers import COMMAND, box, optimum, write
 from tests.objectives import naive
 from tests.objectives.naive import plain
-from tests.problems import random_problem
+from tests.problems import Declared, random_problem
 
 
 @pytest.fixture
@@ -44,6 +44,39 @@ def test_any_other_objective_has_every_point_tried(no_start):
         assert (result.value, result.guarantee) == (pytest.approx(problem.optimum()), 1)
         limits = Limits.checked(problem.caps, **problem.limits)
         assert count_points(limits) == sum(map(problem.is_feasible, box(problem.caps)))
+
+
+def three_of_six(x):
+    return float(x @ [1, 2, 3, 4, 5, 6]) if x.sum() == 3 else -1e18
+
+
+@pytest.mark.parametrize("objective", [three_of_six, Declared(three_of_six, 6, None)])
+def test_a_huge_penalty_does_not_hide_the_optimum(objective):
+    result = maximize(objective, [1] * 6, "exact")
+    assert (result.value, result.guarantee) == (4 + 5 + 6, 1)
+
+
+def test_a_huge_constant_does_not_hide_the_optimum(no_start):
+    result = maximize(lambda x: 2.0**50 + x[0] - x[1], [2, 2], "exact")
+    assert (result.x.tolist(), result.guarantee) == ([2, 0], 1)
+
+
+def test_a_point_that_fits_only_in_exact_arithmetic_is_tried(no_start):
+    """Three hundred units at 0.3333333333333331 fit in 99.99999999999993, but a ledger of 64 bits
+    rounds that cost up."""
+    costs, total = [0.3333333333333331, 0.010000000000000002], 99.99999999999993
+    assert Limits.checked(np.array([400, 1]), total, costs).rounding > 0
+    result = maximize(lambda x: x[0] + x[1] / 2, [400, 1], "exact", total=total, costs=costs)
+    assert (result.x.tolist(), result.guarantee) == ([300, 0], 1)
+
+
+def test_a_solvers_bound_below_a_known_answer_proves_nothing(monkeypatch, plainly):
+    wrong = programme.Solution(None, bound=1.0, is_finished=True)
+    monkeypatch.setattr(programme.Programme, "solve", lambda *_, **__: wrong)
+    large = maximize(Revenue(nx.karate_club_graph(), 1), 1, "exact", total=10)
+    assert large.value > 1 and (large.guarantee, large.upper_bound) == (None, None)
+    small = maximize(Revenue(nx.petersen_graph(), 1), 1, "exact")
+    assert (small.value, small.guarantee) == (12, 1)  # The Petersen graph's largest cut.
 
 
 @pytest.mark.slow
@@ -97,7 +130,7 @@ def test_a_problem_that_is_too_large_is_refused_with_what_to_use(objective, cap,
 def test_a_solution_that_only_the_solvers_tolerance_lets_through_is_not_taken(no_start):
     star = plain(Revenue(nx.empty_graph(4), 0.5, self_weight=1))
     result = maximize(star, 1, "exact", total=3, costs=[1, 1, 1 + 1e-13, 1 + 2e-13])
-    assert result.spent <= 2 and result.upper_bound >= 0.5
+    assert (result.spent, result.value, result.guarantee) == (2, 0.5, 1)
 
 
 @pytest.mark.slow

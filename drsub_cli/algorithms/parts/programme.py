@@ -14,6 +14,7 @@ from drsub_cli.engine.limits import Limits
 
 _SMALLEST_ENTRY = 2e-9  # HiGHS takes a smaller one for 0.
 _GAP = 1e-9
+_ABSOLUTE_GAP = 1e-6  # HiGHS's default. It may take two values so close for equal.
 
 
 class Solution(NamedTuple):
@@ -71,21 +72,24 @@ class Programme:
             return Solution(np.zeros(len(self._gains)), 0.0, is_finished=True)
         scale = 1e4 / max(typical, 1e-6 * most)
         row, column, entry = (np.concatenate(each) for each in zip(*self._entries, strict=True))
-        rows = sparse.csr_array((entry, (row, column)), (len(self._rights), len(self._gains)))
+        places = row.astype(np.int32), column.astype(np.int32)  # scipy 1.14 takes no other type.
+        rows = sparse.csr_array((entry, places), (len(self._rights), len(self._gains)))
         found = _on_a_thread(
             lambda: milp(
                 -scale * self._gains,
                 integrality=self._whole.astype(int),
                 bounds=Bounds(0, self._highs),
                 constraints=LinearConstraint(rows, -np.inf, self._rights),
-                options={"time_limit": seconds, "mip_rel_gap": _GAP},
+                # With presolve, HiGHS has given bounds below the optimum on about 1% of models.
+                options={"time_limit": seconds, "mip_rel_gap": _GAP, "presolve": False},
             ),
             seconds,
             waiting,
         )
         if found is None or found.x is None:
             return Solution(None, most, is_finished=False)
-        return Solution(found.x, min(most, -found.mip_dual_bound / scale), found.status == 0)
+        bound = (_ABSOLUTE_GAP - found.mip_dual_bound) / scale
+        return Solution(found.x, min(most, bound), found.status == 0)
 
 
 def _on_a_thread(work: Callable[[], Any], seconds: float, waiting: Callable[[], None]) -> Any:
