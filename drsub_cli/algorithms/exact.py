@@ -9,7 +9,7 @@ import numpy as np
 from drsub_cli import values
 from drsub_cli.algorithms.parts.ascent import polished
 from drsub_cli.algorithms.parts.enumeration import best_point, count_points
-from drsub_cli.algorithms.parts.formulations import Cuts, Steps
+from drsub_cli.algorithms.parts.formulations import Formulation, ProfitModel, RevenueModel
 from drsub_cli.algorithms.priced import improved, starts
 from drsub_cli.arrays import Units
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm
@@ -56,14 +56,14 @@ def exact(task: Task, *, time_limit: Seconds = 60.0) -> Units:
     return outcome.x
 
 
-def formulation(objective: Oracle, limits: Limits) -> Steps | Cuts | None:
+def formulation(objective: Oracle, limits: Limits) -> Formulation | None:
     """Return the objective's integer programme, or None if it offers no form to make one from."""
     if alteration(objective):
         return None
     if quadratic := QUADRATIC.of(objective):
-        return Steps(quadratic, limits)
+        return RevenueModel(quadratic, limits)
     coverage = COVERAGE.of(objective)
-    return Cuts(coverage, limits) if coverage else None
+    return ProfitModel(coverage, limits) if coverage else None
 
 
 def is_quick(objective: Oracle, limits: Limits) -> bool:
@@ -72,7 +72,7 @@ def is_quick(objective: Oracle, limits: Limits) -> bool:
     return model is not None and model.size <= MOST_VARIABLES / 3
 
 
-def _solve_model(task: Task, model: Steps | Cuts, x: Units, seconds: float) -> _Outcome:
+def _solve_model(task: Task, model: Formulation, x: Units, seconds: float) -> _Outcome:
     """Improve on x. Solve, add the cuts that the solution violates, and solve again."""
     began, programme = task.seconds, model.programme(x)
     origin_value, value, bound = task.value(np.zeros_like(x)), task.value(x), math.inf
@@ -122,7 +122,7 @@ def _refuse(objective: Oracle, limits: Limits) -> None:
     remedy = "priced"
     if model:
         why = f"its model would have over {MOST_VARIABLES:,} variables"
-        remedy = f"{'anneal' if isinstance(model, Steps) else 'priced'} with --bound"
+        remedy = f"{'anneal' if isinstance(model, RevenueModel) else 'priced'} with --bound"
     raise UsageError(f"This problem is too large for exact: {why}. Use {remedy}, or a smaller B.")
 
 

@@ -1,4 +1,4 @@
-"""Revenue less a price for each unit, and a box of units that holds its maximum."""
+"""Revenue as a quadratic, and variable fixing: a box of units that contains its maximum."""
 
 import math
 from typing import NamedTuple
@@ -10,11 +10,13 @@ from drsub_cli.arrays import Matrix, Reals, Units
 from drsub_cli.objectives.forms import QuadraticForm
 
 _CERTAIN_RATE = 50.0  # Only p = 1 has a rate so high. In floating point, 1 − e^−50 is 1.
-_NARROWINGS = 8
-_DOUBT = 1e-12  # Of a vertex's pull, as a share of its terms. It keeps the box wide enough.
+_MOST_NARROWINGS = 8
+_SLOPE_ERROR = 1e-12  # As a share of a slope's terms. Allowing for it keeps the box wide enough.
 
 
 class Box(NamedTuple):
+    """The least and the most units of each vertex."""
+
     low: Reals
     high: Reals
 
@@ -35,6 +37,7 @@ class Terms(NamedTuple):
 
     @classmethod
     def of(cls, form: QuadraticForm, caps: Units) -> "Terms":
+        """Return the form in a symmetric shape, scaled so that nothing overflows."""
         rate, self_weight = np.minimum(-form.log_q, _CERTAIN_RATE), form.self_weight
         certain = rate == _CERTAIN_RATE  # A second unit changes nothing, and (1−u)u is 0.
         caps = np.where(certain, np.minimum(caps, 1), caps)
@@ -56,11 +59,13 @@ class Terms(NamedTuple):
 
     @property
     def p(self) -> float | Reals:
+        """The chance that one unit gives."""
         return (
             -np.expm1(-self.rate) if isinstance(self.rate, np.ndarray) else -math.expm1(-self.rate)
         )
 
     def chance(self, units: Reals) -> Reals:
+        """Return a, the chance that so many units make each vertex an advocate."""
         return -np.expm1(-self.rate * units)
 
     def units(self, chance: Reals) -> Reals:
@@ -79,9 +84,10 @@ class Terms(NamedTuple):
         return rise * (self.pull(units) - self.self_weight * (after + before))
 
     def best_units(self, pull: Reals, prices: Reals) -> Reals:
-        """Count each vertex's units that gain more than their price. Those are its first ones.
+        """Return each vertex's best response: how many of its units gain more than their price.
 
-        With v = q^k and d the self-weight, unit k + 1 gains p·v·(pull − 2d + d(2 − p)·v).
+        With v = (1 − p)^k and d the self-weight, unit k + 1 gains p·v·(pull − 2d + d(2 − p)·v).
+        Setting that equal to the price gives a quadratic equation in v.
         """
         square, linear = self.self_weight * (2 - self.p), pull - 2 * self.self_weight
         with np.errstate(all="ignore"):
@@ -93,16 +99,16 @@ class Terms(NamedTuple):
 
 
 def narrowed(terms: Terms, prices: Reals) -> Box:
-    """Return a box that holds a maximum of f / scale − prices·x.
+    """Return a box that contains a maximum of f / scale − prices·x.
 
     Of the maxima, take one with the fewest units. There each vertex has its `best_units`, which
     only fall as its neighbours rise. So lower limits for all give upper ones, and the reverse.
     """
-    doubt = _DOUBT * (terms.worth + terms.mutual.sum(axis=1))
+    margin = _SLOPE_ERROR * (terms.worth + terms.mutual.sum(axis=1))
     low = np.zeros(len(prices))
-    for _ in range(_NARROWINGS):
-        high = terms.best_units(terms.pull(low) + doubt, prices)
-        before, low = low, terms.best_units(terms.pull(high) - doubt, prices)
+    for _ in range(_MOST_NARROWINGS):
+        high = terms.best_units(terms.pull(low) + margin, prices)
+        before, low = low, terms.best_units(terms.pull(high) - margin, prices)
         if np.array_equal(before, low):
             break
     return Box(low, high)

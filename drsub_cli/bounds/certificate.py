@@ -1,4 +1,4 @@
-"""Turn any multipliers into a true bound on a cube, through one eigenvalue."""
+"""A dual certificate: any multipliers give a true bound on a cube, through one eigenvalue."""
 
 import math
 
@@ -16,9 +16,10 @@ _LANCZOS_ERROR, _LANCZOS_RISK = 1e-4, 1e-12
 
 
 def certify(cube: Cube, multipliers: Reals, rng: np.random.Generator, progress: Progress) -> float:
-    """Use tᵀQt ≥ −Σλ + min(μ, 0) · trace D, which holds for any λ ≥ 0 and diagonal D > 0.
+    """Return an upper bound on the cube's quadratic.
 
-    μ is the least eigenvalue of D^(−1/2) (Q + diag λ) D^(−1/2). Rows of zeros are left out.
+    For any multipliers λ ≥ 0 and diagonal D > 0, tᵀQt ≥ −Σλ + min(μ, 0) · trace D, where μ is the
+    least eigenvalue of D^(−1/2) (Q + diag λ) D^(−1/2). Rows of zeros are left out.
     """
     diagonal = cube.diagonal + multipliers
     metric = diagonal + 0.1 * cube.edges.at_vertices(np.abs(cube.couplings))
@@ -56,24 +57,24 @@ def _lanczos(matrix: Matrix, rng: np.random.Generator, progress: Progress) -> fl
     size = matrix.shape[0]
     exponent = math.log(2 * 1.648 * math.sqrt(size) / _LANCZOS_RISK)
     steps = math.ceil((exponent / math.sqrt(_LANCZOS_ERROR) + 1) / 2)
-    main, beside = [], []
-    previous, following = np.zeros(size), rng.standard_normal(size)
+    main, off_diagonal = [], []
+    previous, residual = np.zeros(size), rng.standard_normal(size)
     for step in range(steps):  # Sums stand in for BLAS, whose rounding varies with its threads.
-        norm = math.sqrt((following * following).sum())
+        norm = math.sqrt((residual * residual).sum())
         if norm < 1e-14:
             break
-        vector = following / norm
-        following = matrix @ vector - norm * previous
-        main.append((following * vector).sum())
-        beside.append(norm)
-        following -= main[-1] * vector
+        vector = residual / norm
+        residual = matrix @ vector - norm * previous
+        main.append((residual * vector).sum())
+        off_diagonal.append(norm)
+        residual -= main[-1] * vector
         previous = vector
         progress((step + 1) / steps)
-    ritz = scipy.linalg.eigvalsh_tridiagonal(main, beside[1:])
+    ritz = scipy.linalg.eigvalsh_tridiagonal(main, off_diagonal[1:])
     half = (len(main) + 1) // 2
     margin = _LANCZOS_ERROR * (ritz[-1] - ritz[0]) / (1 - 2 * _LANCZOS_ERROR)
     # Half the steps promise four times the error. Anything worse means that the theory failed.
-    drift = scipy.linalg.eigvalsh_tridiagonal(main[:half], beside[1:half])[0] - ritz[0]
+    drift = scipy.linalg.eigvalsh_tridiagonal(main[:half], off_diagonal[1:half])[0] - ritz[0]
     if len(main) == steps and not drift <= 5 * margin:
         raise np.linalg.LinAlgError("Lanczos did not converge")
     return float(ritz[0] - margin)

@@ -1,4 +1,4 @@
-"""Revenue on a box of units, less their price, as a quadratic on a cube."""
+"""Rescale priced revenue, within a box of units, to a quadratic on the cube [−1, 1]ⁿ⁺¹."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,11 @@ from drsub_cli.bounds.budgets import ROUNDING
 
 
 class Edges(NamedTuple):
-    """The joined pairs, each once, and then an edge from every vertex to one more, the anchor."""
+    """The sparsity pattern of the quadratic, as an edge list and as adjacency lists.
+
+    The edges are the joined pairs, each once, and then one from every vertex to an extra vertex,
+    the anchor, which carries the linear terms.
+    """
 
     tails: Indices
     heads: Indices
@@ -31,8 +35,14 @@ class Edges(NamedTuple):
         numbers = np.tile(np.arange(len(tails), dtype=np.int32), 2)
         places = np.append(tails, heads), np.append(heads, tails)
         rows = sparse.csr_array((numbers, places), shape=(size + 1, size + 1))
-        slots = rows.indptr.astype(np.int64), rows.indices.astype(np.int32), rows.data
-        return cls(tails, heads, pairs.data, *slots)
+        return cls(
+            tails,
+            heads,
+            weights=pairs.data,
+            starts=rows.indptr.astype(np.int64),
+            neighbours=rows.indices.astype(np.int32),
+            numbers=rows.data,
+        )
 
     @property
     def size(self) -> int:
@@ -78,20 +88,21 @@ def cube(terms: Terms, edges: Edges, box: Box, prices: Reals, units: Parabolas) 
     d, span = terms.self_weight, box.high - box.low
     base = terms.chance(box.low)
     width = np.exp(-terms.rate * box.low) * terms.chance(span)
-    near_base, near_width = terms.mutual @ base, terms.mutual @ width
+    neighbour_base, neighbour_width = terms.mutual @ base, terms.mutual @ width
 
     # In the shares, it is at_low + linear·s − square·s² less the products along the edges.
-    at_low = (base * (terms.worth - near_base - d * base) - prices * box.low).sum()
-    linear = width * (terms.worth - 2 * near_base - 2 * d * base) - prices * units.linear
+    at_low = (base * (terms.worth - neighbour_base - d * base) - prices * box.low).sum()
+    linear = width * (terms.worth - 2 * neighbour_base - 2 * d * base) - prices * units.linear
     square = d * width**2 + prices * units.square
     two_valued = span <= 1  # Then s² = s.
     linear, square = linear - square * two_valued, square * ~two_valued
 
     pairs = slice(len(edges.weights))
-    between = edges.weights * width[edges.tails[pairs]] * width[edges.heads[pairs]]
-    around = width * near_width + square
-    earned = (base + width) * (terms.worth + 2 * (near_base + near_width))
+    on_edges = edges.weights * width[edges.tails[pairs]] * width[edges.heads[pairs]]
+    row_sums = width * neighbour_width + square
+    # Upper limits on the sizes of the terms, for the allowance for rounding.
+    earned = (base + width) * (terms.worth + 2 * (neighbour_base + neighbour_width))
     paid = prices * (box.high + np.abs(units.linear) + units.square)
-    constant = at_low + (2 * linear - around).sum() / 4 + ROUNDING * (earned + paid).sum()
-    couplings, diagonal = np.append(between, around - linear), np.append(square, 0.0)
+    constant = at_low + (2 * linear - row_sums).sum() / 4 + ROUNDING * (earned + paid).sum()
+    couplings, diagonal = np.append(on_edges, row_sums - linear), np.append(square, 0.0)
     return Cube(edges, couplings / 4, diagonal / 4, float(constant))

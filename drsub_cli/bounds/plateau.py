@@ -1,19 +1,19 @@
-"""The rule that ends a search for a lower bound."""
+"""The stopping rule of the searches that tighten a bound."""
 
 import math
 
 
 class Plateau:
-    """Sees when a falling number has stopped falling."""
+    """Early stopping: detects that a sequence has stopped decreasing."""
 
     def __init__(self, tolerance: float, patience: int) -> None:
         self._tolerance, self._patience = tolerance, patience
-        self._mark, self._waited = math.inf, 0
+        self._best, self._stalled = math.inf, 0
 
     def reached(self, number: float) -> bool:
-        """Say whether the last `patience` numbers gained less than a share `tolerance` in all."""
-        if number < self._mark - self._tolerance * abs(number):
-            self._mark, self._waited = number, 0
+        """Record a number. Return whether the last `patience` fell by under a share `tolerance`."""
+        if number < self._best - self._tolerance * abs(number):
+            self._best, self._stalled = number, 0
         else:
-            self._waited += 1
-        return self._waited >= self._patience
+            self._stalled += 1
+        return self._stalled >= self._patience

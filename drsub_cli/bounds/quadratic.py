@@ -1,4 +1,4 @@
-"""An upper bound on revenue: relax, tighten until that stops helping, and certify."""
+"""An upper bound on revenue: a semidefinite relaxation with cycle inequalities, then certified."""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +8,6 @@ import numpy as np
 
 from drsub_cli.arrays import Reals
 from drsub_cli.bounds.box import Terms
-from drsub_cli.bounds.broken_cycles import Walks, broken_cycles
 from drsub_cli.bounds.budgets import Budgets
 from drsub_cli.bounds.certificate import certify
 from drsub_cli.bounds.cube import Cube
@@ -16,13 +15,14 @@ from drsub_cli.bounds.cycles import Cycles
 from drsub_cli.bounds.plateau import Plateau
 from drsub_cli.bounds.pricing import Pricing, water_filling
 from drsub_cli.bounds.relaxation import Relaxation
+from drsub_cli.bounds.separation import Walks, violated_cycles
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress
 from drsub_cli.objectives.forms import QuadraticForm
 
 _SWEEPS_A_STEP, _STEPS_A_ROUND = 10, 4
-_COOLING = (0.7, 0.5, 0.35, 0.2, 0.1)  # The paces of the steps that follow the last round.
-_MOMENTUM = 0.3  # While cycles are pressed. More would make their multipliers oscillate.
+_FINAL_STEP_SCALES = (0.7, 0.5, 0.35, 0.2, 0.1)  # Shorter steps follow the last round.
+_MOMENTUM = 0.3  # With cycles. More would make their multipliers oscillate.
 
 # At an effort of 1:
 _MOST_ROUNDS, _MOST_EDGE_ROUNDS = 30, 4_000_000
@@ -31,38 +31,41 @@ _TOLERANCE = 1e-4
 
 
 def revenue_bound(form: QuadraticForm, limits: Limits, effort: float, progress: Progress) -> float:
+    """Return an upper bound on the form within the limits."""
     terms = Terms.of(form, limits.reach)
     pricing = Pricing(terms, Budgets(limits, terms.worth * terms.p))
-    simple = water_filling(terms, pricing.budgets, pricing.levels)
-    if simple == 0:
+    linear_bound = water_filling(terms, pricing.budgets, pricing.levels)
+    if linear_bound == 0:
         return 0.0
 
-    descent = _Descent(pricing, effort, progress)
+    search = _PrimalDual(pricing, effort, progress)
     if pricing.budgets.bind:
-        descent.descend(0.15, with_cycles=False)
-    best = descent.settle(0.2)
-    if descent.add_cycles() > _TOLERANCE / effort * best.estimate:
-        descent.descend(0.8, with_cycles=True)
-        best = min(best, descent.settle(0.85), key=lambda dual: dual.estimate)
+        search.descend(0.15, with_cycles=False)
+    best = search.converge(0.2)
+    if search.add_cycles() > _TOLERANCE / effort * best.estimate:
+        search.descend(0.8, with_cycles=True)
+        best = min(best, search.converge(0.85), key=lambda dual: dual.estimate)
 
     certified = certify(
-        best.cube, best.multipliers, descent.rng, lambda share: progress(0.85 + 0.15 * share)
+        best.cube, best.multipliers, search.rng, lambda share: progress(0.85 + 0.15 * share)
     )
-    return (certified if certified < simple else simple) * terms.scale  # NaN is not less.
+    return (
+        certified if certified < linear_bound else linear_bound
+    ) * terms.scale  # NaN is not less.
 
 
 class _Dual(NamedTuple):
-    """All that the certificate needs, and about what it will say."""
+    """All that the certificate needs, and an estimate of the bound that it will give."""
 
     cube: Cube
     multipliers: Reals
     estimate: float
 
 
-class _Descent:
-    """The prices and the cycles' multipliers push the bound down, while the vectors push it up.
+class _PrimalDual:
+    """A primal-dual search: the vectors maximise, and the prices and multipliers minimise.
 
-    Each stage is told the share of the progress bar that it ends at.
+    Each stage is given `end`, the share of the progress bar at which it ends.
     """
 
     def __init__(self, pricing: Pricing, effort: float, progress: Progress) -> None:
@@ -74,6 +77,7 @@ class _Descent:
         self._rounds, self._share = math.ceil(effort * np.clip(affordable, 3, _MOST_ROUNDS)), 0.0
 
     def descend(self, end: float, *, with_cycles: bool) -> None:
+        """Update the prices and the multipliers until the estimate stops falling."""
         plateau = Plateau(_TOLERANCE / self._effort, patience=2)
         rounds = self._rounds if with_cycles else 2 * self._rounds  # The latter are far quicker.
         for left in self._counting_down(rounds, end):
@@ -84,11 +88,11 @@ class _Descent:
                 break
             if with_cycles and left:
                 self.add_cycles()
-        for pace in _COOLING:
-            self._step(pace)
+        for step_scale in _FINAL_STEP_SCALES:
+            self._step(step_scale)
 
-    def settle(self, end: float) -> _Dual:
-        """Hold the prices and the multipliers still, and let the vectors come to rest."""
+    def converge(self, end: float) -> _Dual:
+        """Fix the prices and the multipliers, and sweep the vectors until they converge."""
         cube, relaxation = self._cycles.tightened(self._pricing.cube), self._relaxation
         plateau = Plateau(_TOLERANCE / 1000 / self._effort, patience=2)
         for _ in self._counting_down(2 * self._rounds + 5, end):
@@ -101,37 +105,37 @@ class _Descent:
         return _Dual(cube, relaxation.multipliers(cube), estimate)
 
     def add_cycles(self) -> float:
-        """Search for broken inequalities, and return what they promise to gain."""
+        """Add violated cycle inequalities. Return an estimate of how far the bound can fall."""
         products = self._relaxation.products()
-        self._cycles.renew(self._searched(products))
-        return self._cycles.promise(self._pricing.cube, products)
+        self._cycles.renew(self._separate(products))
+        return self._cycles.possible_gain(self._pricing.cube, products)
 
-    def _searched(self, products: Reals) -> Iterator[Walks]:
+    def _separate(self, products: Reals) -> Iterator[Walks]:
         edges, box = self._pricing.edges, self._pricing.box
         free = np.append(box.high > box.low, True)
         sources = self.rng.permutation(np.flatnonzero(free[:-1]))
         sources = np.sort(sources[: math.ceil(_SOURCES * self._effort)])
         visits = min(math.ceil(_VISITS * math.sqrt(self._effort)), 2 * edges.size)
-        turn = int(self.rng.integers(2**30))
-        for walks in broken_cycles(edges, products, free, sources, visits, turn):
+        offset = int(self.rng.integers(2**30))
+        for walks in violated_cycles(edges, products, free, sources, visits, offset):
             self._progress(self._share)
             yield walks
 
-    def _step(self, pace: float) -> None:
-        """Sweep a few times against the cycles, and then move the prices."""
+    def _step(self, step_scale: float) -> None:
+        """Alternate sweeps with updates of the multipliers, and then update the prices."""
         cube, relaxation, cycles = self._pricing.cube, self._relaxation, self._cycles
         if cycles:
-            cycles.pace(cube, relaxation.stiffness, pace)
+            cycles.set_steps(cube, relaxation.stiffness, step_scale)
         for _ in range(_SWEEPS_A_STEP):
             if cycles:
-                relaxation.sweep(cycles.press(cube, relaxation.products()), _MOMENTUM)
+                relaxation.sweep(cycles.update_multipliers(cube, relaxation.products()), _MOMENTUM)
             else:
                 relaxation.sweep(cube)
             self._progress(self._share)
-        self._pricing.steer(relaxation, pace)
+        self._pricing.steer(relaxation, step_scale)
 
     def _counting_down(self, count: int, end: float) -> Iterator[int]:
-        """Yield how many turns may follow, while the share that is shown moves to `end`."""
+        """Yield how many rounds may follow, while the share that is shown moves to `end`."""
         for left in reversed(range(count)):
             self._share += (end - self._share) / (left + 2)
             yield left

@@ -1,4 +1,7 @@
-"""The semidefinite relaxation of a cube, by the mixing method: a vector for each t_i."""
+"""The semidefinite relaxation of a cube, in low rank: each t_i becomes a vector.
+
+It is solved by block coordinate descent, which is known as the mixing method.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -18,7 +21,8 @@ class Relaxation:
     """Vectors of norm at most 1, whose inner products X stand for the products t_i t_j.
 
     Attributes:
-        stiffness: For each vector, the pull on it in the last sweep, or Q_ii if that is more.
+        stiffness: For each vector, the norm of Σ_j Q_ij v_j in the last sweep, or Q_ii if that is
+            more.
     """
 
     def __init__(
@@ -31,7 +35,10 @@ class Relaxation:
         self.vectors /= np.sqrt(self.squares(), dtype=np.float32)[:, None]
 
     def sweep(self, cube: Cube, momentum: float = 0.8) -> None:
-        """Lower Σ Q_ij X_ij. Single precision is fast, and no bound rests on it."""
+        """Update each vector once, to lower Σ Q_ij X_ij.
+
+        Single precision is fast, and no bound rests on it.
+        """
         largest = float(max(np.abs(cube.couplings).max(initial=0), cube.diagonal.max())) or 1.0
         couplings, diagonal = (cube.couplings / largest).astype(np.float32), cube.diagonal / largest
         rows = self.edges.starts, self.edges.neighbours, self.edges.numbers
@@ -49,21 +56,21 @@ class Relaxation:
         return np.einsum("ij,ij->i", self.vectors, self.vectors).astype(float)  # type: ignore[no-any-return]
 
     def moments(self) -> tuple[Reals, Reals]:
-        """Return what stands for s and for s², where s = (1 + t) / 2."""
+        """Return the relaxation's first and second moments of s, where s = (1 + t) / 2."""
         t = np.einsum("ij,j", self.vectors[:-1], self.vectors[-1]).astype(float)
         return np.maximum(1 + t, 0) / 2, np.maximum(1 + 2 * t + self.squares()[:-1], 0) / 4
 
     def value(self, cube: Cube) -> float:
         """Return constant − Σ Q_ij X_ij. It is below the bound, and near it once sweeps settle."""
-        between = 2 * (cube.couplings * self.products()).sum()
-        return float(cube.constant - between - (cube.diagonal * self.squares()).sum())
+        off_diagonal = 2 * (cube.couplings * self.products()).sum()
+        return float(cube.constant - off_diagonal - (cube.diagonal * self.squares()).sum())
 
     def multipliers(self, cube: Cube) -> Reals:
-        """Return how hard each vector presses on its limit of norm 1."""
+        """Return the Lagrange multiplier of each vector's constraint, a norm of at most 1."""
         return np.maximum(self.stiffness - cube.diagonal, 0)
 
     def rounded(self, rng: np.random.Generator) -> Reals:
-        """Send each t_i to the end that a random hyperplane gives it."""
+        """Return a corner of the cube, by Goemans and Williamson's random hyperplane."""
         side = np.einsum("ij,j", self.vectors, rng.standard_normal(RANK, dtype=np.float32)) > 0
         return np.where(side == side[-1], 1.0, -1.0)
 
@@ -78,22 +85,24 @@ def _mix(
     vectors: Vectors,
     stiffness: Reals,
 ) -> None:
-    """Move each vector to its best place given the others, and a little beyond."""
-    pull = np.zeros(RANK, np.float32)  # Made here, it overlaps nothing, so the loops vectorise.
+    """Move each vector to its best place given the others, with over-relaxation."""
+    direction = np.zeros(
+        RANK, np.float32
+    )  # Made here, it overlaps nothing, so the loops vectorise.
     for i in range(len(diagonal)):
-        pull[:] = 0
+        direction[:] = 0
         for slot in range(starts[i], starts[i + 1]):
             j = unsigned(neighbours[unsigned(slot)])
-            add_scaled(pull, -couplings[unsigned(numbers[unsigned(slot)])], vectors[j])
-        stiffness[i] = max(norm(pull), diagonal[i])
+            add_scaled(direction, -couplings[unsigned(numbers[unsigned(slot)])], vectors[j])
+        stiffness[i] = max(norm(direction), diagonal[i])
         if stiffness[i] < 1e-30:
             continue
         ahead, behind = np.float32((1 + momentum) / stiffness[i]), np.float32(momentum)
         for axis in range(RANK):
-            pull[axis] = ahead * pull[axis] - behind * vectors[i, axis]
-        shrink = np.float32(1 / max(1.0, norm(pull)))
+            direction[axis] = ahead * direction[axis] - behind * vectors[i, axis]
+        shrink = np.float32(1 / max(1.0, norm(direction)))
         for axis in range(RANK):
-            vectors[i, axis] = pull[axis] * shrink
+            vectors[i, axis] = direction[axis] * shrink
 
 
 def _multiply(tails: Indices, heads: Indices, vectors: Vectors, products: Reals) -> None:

@@ -9,11 +9,11 @@ import pytest
 
 from drsub_cli import Revenue
 from drsub_cli.bounds.box import Terms
-from drsub_cli.bounds.broken_cycles import broken_cycles
 from drsub_cli.bounds.budgets import Budgets
 from drsub_cli.bounds.cube import Edges
 from drsub_cli.bounds.cycles import Cycles
 from drsub_cli.bounds.pricing import Pricing, parabolas
+from drsub_cli.bounds.separation import violated_cycles
 from drsub_cli.engine.limits import Limits
 from tests.bounds.problems import any_levels, revenue_problem
 
@@ -71,7 +71,7 @@ def test_each_cycle_found_is_broken_by_the_products_and_by_no_corner(seed):
     for _ in range(3):  # Those that are kept must stay true too.
         products = np.tanh(3 * rng.standard_normal(len(edges.tails)))
         kept = len(cycles)
-        cycles.renew(broken_cycles(edges, products, np.ones(10, bool), np.arange(10), 50, seed))
+        cycles.renew(violated_cycles(edges, products, np.ones(10, bool), np.arange(10), 50, seed))
         cycles.multipliers[:] = 1
         assert len(cycles) > kept == len(np.unique(cycles.signs[:kept].toarray(), axis=0))
         assert (cycles.signs @ products + cycles.slacks)[kept:].max() < 0
@@ -82,7 +82,7 @@ def test_each_cycle_found_is_broken_by_the_products_and_by_no_corner(seed):
 def test_a_search_keeps_to_the_free_vertices():
     edges = Edges.of(terms_of(nx.complete_graph(4)))
     products, free = np.full(len(edges.tails), -1.0), np.array([True, True, True, False, False])
-    (walks,) = broken_cycles(edges, products, free, np.arange(1), 50, 0)
+    (walks,) = violated_cycles(edges, products, free, np.arange(1), 50, 0)
     used = walks.steps >> 1
     assert sorted(zip(edges.tails[used], edges.heads[used], strict=True)) == [
         (0, 1),

@@ -6,12 +6,12 @@ import pytest
 
 from drsub_cli import Revenue, maximize
 from drsub_cli.bounds.box import Terms
-from drsub_cli.bounds.broken_cycles import broken_cycles
 from drsub_cli.bounds.budgets import Budgets
 from drsub_cli.bounds.certificate import certify
 from drsub_cli.bounds.cycles import Cycles
 from drsub_cli.bounds.pricing import Pricing, water_filling
 from drsub_cli.bounds.relaxation import Relaxation
+from drsub_cli.bounds.separation import violated_cycles
 from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import unwatched
@@ -49,7 +49,7 @@ def test_any_multipliers_give_a_true_bound():
         typical = np.abs(pricing.cube.couplings).mean() * rng.choice([0.01, 0.3, 10])
 
         cycles, products = Cycles(edges, rng), rng.choice([-0.95, 0.95], len(edges.tails))
-        cycles.renew(broken_cycles(edges, products, np.ones(size, bool), np.arange(size), 50, 0))
+        cycles.renew(violated_cycles(edges, products, np.ones(size, bool), np.arange(size), 50, 0))
         cycles.multipliers = rng.exponential(typical, len(cycles))
         with_cycles += len(cycles) > 0
         cube, relaxation = cycles.tightened(pricing.cube), Relaxation(edges, rng)

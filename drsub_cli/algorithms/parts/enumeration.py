@@ -23,7 +23,11 @@ _GAIN_ERROR = 1e-10  # What a built-in objective's gain may be off by, as a shar
 
 
 def count_points(limits: Limits) -> int | None:
-    """Return how many are feasible, or None if that is over MOST_POINTS."""
+    """Return how many points are feasible, or None if that is over MOST_POINTS.
+
+    It is a dynamic programme over the elements. `ways` counts the points so far by what they leave
+    of each budget.
+    """
     ledger = limits.ledger(np.zeros_like(limits.caps))
     ways, count = Counter({tuple(ledger.left.tolist()): 1}), 1
     for e in np.flatnonzero(limits.reach).tolist():

@@ -18,68 +18,80 @@ _ABSOLUTE_GAP = 1e-6  # HiGHS's default. It may take two values so close for equ
 
 
 class Solution(NamedTuple):
+    """What the solver found."""
+
     variables: Reals | None
     """None if it found none in time."""
     bound: float
+    """An upper bound on the programme's maximum."""
     is_finished: bool
 
 
 class Programme:
-    """Maximise gains · v, for 0 ≤ v ≤ highs and rows · v ≤ rights."""
+    """Maximise gains · v, subject to 0 ≤ v ≤ upper and rows · v ≤ right_sides."""
 
     def __init__(self) -> None:
-        self._gains, self._highs, self._whole, self._rights = np.zeros((4, 0))
+        self._gains, self._upper, self._whole, self._right_sides = np.zeros((4, 0))
         self._entries: list[tuple[Any, ...]] = []
 
-    def variables(self, gains: Reals, highs: Reals | float, *, whole: bool) -> Units:
-        """Add some, and return their numbers."""
-        numbers = len(self._gains) + np.arange(len(gains))
+    def add_variables(self, gains: Reals, upper: Reals | float, *, whole: bool) -> Units:
+        """Add a variable for each gain, and return their indices."""
+        indices = len(self._gains) + np.arange(len(gains))
         self._gains = np.append(self._gains, gains)
-        self._highs = np.append(self._highs, np.broadcast_to(highs, len(gains)))
+        self._upper = np.append(self._upper, np.broadcast_to(upper, len(gains)))
         self._whole = np.append(self._whole, np.full(len(gains), whole))
-        return numbers
+        return indices
 
-    def rows(self, rights: Reals, *parts: tuple[Units, Any]) -> None:
-        """Add rows. A part is some variables, with a matrix over them or with one factor a row."""
-        rights = np.array(rights, dtype=float)
-        for variables, factors in parts:
-            if isinstance(factors, sparse.csr_array):
-                block = factors.tocoo()
+    def add_rows(self, right_sides: Reals, *parts: tuple[Units, Any]) -> None:
+        """Add constraints, whose left sides are the sums of the parts.
+
+        A part is a pair: variables and a sparse matrix with a column for each, or one variable for
+        each row and its coefficient.
+        """
+        right_sides = np.array(right_sides, dtype=float)
+        for variables, coefficients in parts:
+            if isinstance(coefficients, sparse.csr_array):
+                block = coefficients.tocoo()
                 row, column, entry = block.row, variables[block.col], block.data
             else:
-                row, column = np.arange(len(rights), dtype=np.int32), variables
-                entry = np.broadcast_to(np.asarray(factors), len(rights))
+                row, column = np.arange(len(right_sides), dtype=np.int32), variables
+                entry = np.broadcast_to(np.asarray(coefficients), len(right_sides))
             kept = np.abs(entry) >= _SMALLEST_ENTRY  # The others loosen the row instead.
-            np.add.at(rights, row[~kept], np.maximum(-entry * self._highs[column], 0)[~kept])
-            self._entries.append((row[kept] + len(self._rights), column[kept], entry[kept]))
-        self._rights = np.append(self._rights, rights)
+            np.add.at(right_sides, row[~kept], np.maximum(-entry * self._upper[column], 0)[~kept])
+            self._entries.append((row[kept] + len(self._right_sides), column[kept], entry[kept]))
+        self._right_sides = np.append(self._right_sides, right_sides)
 
-    def keep_budgets(self, limits: Limits, variables: Units, owners: Units) -> None:
-        """Each of these variables counts the units of its owner."""
-        for _, amount, members in limits.budgets:
-            costs = limits.unit_costs[owners] * np.isin(owners, members)
-            if costs @ self._highs[variables] > amount:
-                scale = max(costs[costs > 0].min(), 1e-6 * costs.max())
-                row = sparse.csr_array(costs[None] / scale)
-                self.rows(np.array([amount / scale * (1 + 1e-12)]), (variables, row))
+    def add_budgets(self, limits: Limits, variables: Units, owners: Units) -> None:
+        """Add a row for each budget. Each variable counts units of the element in `owners`."""
+        for budget in limits.budgets:
+            weights = np.bincount(budget.members, budget.weights, len(limits.caps))[owners]
+            if weights @ self._upper[variables] > budget.amount:
+                scale = max(weights[weights > 0].min(), 1e-6 * weights.max())
+                row = sparse.csr_array(weights[None] / scale)
+                self.add_rows(np.array([budget.amount / scale * (1 + 1e-12)]), (variables, row))
 
     def solve(self, seconds: float, typical: float, waiting: Callable[[], None]) -> Solution:
-        """HiGHS's tolerances are absolute, so a `typical` value is scaled to be large."""
+        """Return the best solution and bound that HiGHS finds in the time.
+
+        Args:
+            typical: About the maximum. HiGHS's tolerances are absolute, so this is scaled to 10⁴.
+            waiting: Called ten times a second while HiGHS works.
+        """
         from scipy.optimize import Bounds, LinearConstraint, milp
 
-        most = float(np.maximum(self._gains, 0) @ self._highs)
+        most = float(np.maximum(self._gains, 0) @ self._upper)
         if most == 0:
             return Solution(np.zeros(len(self._gains)), 0.0, is_finished=True)
         scale = 1e4 / max(typical, 1e-6 * most)
         row, column, entry = (np.concatenate(each) for each in zip(*self._entries, strict=True))
         places = row.astype(np.int32), column.astype(np.int32)  # scipy 1.14 takes no other type.
-        rows = sparse.csr_array((entry, places), (len(self._rights), len(self._gains)))
+        rows = sparse.csr_array((entry, places), (len(self._right_sides), len(self._gains)))
         found = _on_a_thread(
             lambda: milp(
                 -scale * self._gains,
                 integrality=self._whole.astype(int),
-                bounds=Bounds(0, self._highs),
-                constraints=LinearConstraint(rows, -np.inf, self._rights),
+                bounds=Bounds(0, self._upper),
+                constraints=LinearConstraint(rows, -np.inf, self._right_sides),
                 # With presolve, HiGHS has given bounds below the optimum on about 1% of models.
                 options={"time_limit": seconds, "mip_rel_gap": _GAP, "presolve": False},
             ),
@@ -93,7 +105,7 @@ class Programme:
 
 
 def _on_a_thread(work: Callable[[], Any], seconds: float, waiting: Callable[[], None]) -> Any:
-    """HiGHS cannot hear Ctrl-C, and may overrun its limit. Return None if it does so by much."""
+    """Return `work()`, or None if it overruns by much. HiGHS itself cannot hear Ctrl-C."""
     outcome, deadline = Future[Any](), time.monotonic() + 1.2 * seconds + 2
 
     def run() -> None:
