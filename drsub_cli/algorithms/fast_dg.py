@@ -38,7 +38,9 @@ def fast_double_greedy(
 
 
 def walk(ups: Sketch, downs: Sketch, cap: int, rng: Generator) -> int:
-    """Draw where the unit-by-unit walk would end, in O(steps + log cap) rounds. Eats the sketches.
+    """Draw where the unit-by-unit walk would end, in O(steps + log cap) rounds.
+
+    The steps that it passes are removed from the sketches.
 
     While `up` and `down` stay constant, the walk is a race of two Poisson clocks with those
     rates. The r-th tick of one comes after a Gamma time, and the earlier ticks of the other are

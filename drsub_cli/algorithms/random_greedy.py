@@ -25,11 +25,12 @@ def random_greedy(task: Task, *, lazy: Lazy = True, finish: Finish = True) -> Un
     Of equal gains, the earlier element's ranks first.
     """
     answer, budget = answer_at(task), task.limits.equal_units
-    x = _lazily(task, answer, budget) if lazy else _afresh(task, answer, budget)
+    x = _ranking_lazily(task, answer, budget) if lazy else _ranking_afresh(task, answer, budget)
     return finished(task, x) if finish else x
 
 
-def _lazily(task: Task, answer: Answer, budget: int) -> Units:
+def _ranking_lazily(task: Task, answer: Answer, budget: int) -> Units:
+    """Keep the ranking from step to step, and renew only the gains above the rank that is drawn."""
     gains, ledger = next_gains(task, answer), answer.ledger
     ranking = _Ranking(np.argsort(-gains, kind="stable"), gains, np.zeros(task.size, np.int64))
     done = 0
@@ -37,14 +38,15 @@ def _lazily(task: Task, answer: Answer, budget: int) -> Units:
         if done == budget or gains.max() <= 0:
             break
         task.progress(done / budget)
-        steps = done, min(done + length, budget)
-        task.call(_steps, answer, ranking, task.rng, float(budget), steps)
-        done = steps[1]
+        until = min(done + length, budget)
+        task.call(_take_steps, answer, ranking, task.rng, float(budget), done, until)
+        done = until
         task.log(ledger.x)
     return ledger.x
 
 
-def _afresh(task: Task, answer: Answer, budget: int) -> Units:
+def _ranking_afresh(task: Task, answer: Answer, budget: int) -> Units:
+    """Ask for every gain at every step, as the paper does."""
     x, caps = answer.ledger.x, answer.ledger.caps
     for step in range(budget):
         task.progress(step / budget)
@@ -62,10 +64,11 @@ class _Ranking(NamedTuple):
 
     order: Units
     gains: Reals
-    asked: Units
-    """The step at which each gain was asked for."""
+    asked_at: Units
+    """The step at which each gain was asked_at for."""
 
     def sink(self, place: int) -> None:
+        """Move the element at this place down to where its new, lower gain belongs."""
         e = self.order[place]
         while place + 1 < len(self.order):
             other = self.order[place + 1]
@@ -78,18 +81,21 @@ class _Ranking(NamedTuple):
         self.order[place] = e
 
 
-def _steps(
-    answer: Answer, ranking: _Ranking, rng: Generator, budget: float, steps: tuple[int, int]
+def _take_steps(
+    answer: Answer, ranking: _Ranking, rng: Generator, budget: float, start: int, end: int
 ) -> None:
-    """Go down the ranking to the rank drawn. Each free unit of an element has its next gain."""
+    """At each step, draw a rank and go down the ranking to the unit that has it.
+
+    An element takes up one rank for each of its free units, all of which have its next gain.
+    """
     x, caps = answer.ledger.x, answer.ledger.caps
-    for step in range(*steps):
+    for step in range(start, end):
         rank, place = int(rng.random() * budget), 0
         while place < len(x) and ranking.gains[ranking.order[place]] > 0:
             e = ranking.order[place]
             free = caps[e] - x[e]
-            if ranking.asked[e] < step:
-                ranking.asked[e] = step
+            if ranking.asked_at[e] < step:
+                ranking.asked_at[e] = step
                 ranking.gains[e] = answer.point.line(e).gain(x[e]) if free else 0.0
                 ranking.sink(place)
             elif rank >= free:

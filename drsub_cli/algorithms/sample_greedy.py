@@ -21,7 +21,7 @@ from drsub_cli.engine.task import Task
 def sample_greedy(
     task: Task, *, epsilon: Epsilon = 0.1, lazy: Lazy = True, finish: Finish = True
 ) -> Units:
-    """Run greedy on a random 41% of the units. Return that, or the best single unit."""
+    """Run greedy on a random 41% of the units, and take that or the best single unit."""
     answer = answer_at(task)
     gains = next_gains(task, answer)
     answer.ledger.caps[:] = task.rng.binomial(answer.ledger.caps, math.sqrt(2) - 1)

@@ -27,36 +27,45 @@ def twin_greedy(
 
 
 class _Twins(NamedTuple):
+    """Two answers, whose units on an element together stay within its cap."""
+
     first: Answer
     second: Answer
 
     def take(self, e: int, level: float) -> float:
-        """Each unit goes to the side where it gains more, and a tie to the first."""
-        x, y = self.first.ledger, self.second.ledger
-        free = x.caps[e] - x.x[e] - y.x[e]
-        mine, after_mine = self.first.run(e, min(free, x.room(e)), level)
-        theirs, after_theirs = self.second.run(e, min(free, y.room(e)), level)
-        if mine + theirs > free:
-            mine = self.split(e, free - theirs, mine, free)
-            theirs = free - mine
-        self.first.add(e, mine)
-        self.second.add(e, theirs)
-        return max(after_mine, after_theirs) if mine + theirs < free else 0.0
+        """Each unit goes to the answer where it gains more, and a tie to the first."""
+        free = self.free_units(e)
+        to_first, first_next = self.first.reaching(e, min(free, self.first.ledger.room(e)), level)
+        to_second, second_next = self.second.reaching(
+            e, min(free, self.second.ledger.room(e)), level
+        )
+        if to_first + to_second > free:
+            to_first = self.share_of_first(e, free - to_second, to_first, free)
+            to_second = free - to_first
+        self.first.add(e, to_first)
+        self.second.add(e, to_second)
+        return max(first_next, second_next) if to_first + to_second < free else 0.0
 
     def has_room(self, e: int) -> bool:
-        x, y = self.first.ledger, self.second.ledger
-        return bool(x.x[e] + y.x[e] < x.caps[e]) and x.room(e) + y.room(e) > 0
+        return self.free_units(e) > 0 and (self.first.has_room(e) or self.second.has_room(e))
 
     def answers(self) -> tuple[Units, ...]:
         return self.first.ledger.x, self.second.ledger.x
 
-    def split(self, e: int, low: int, high: int, free: int) -> int:
-        """Bisect for the first's share of the `free` best units of the two lines."""
-        mine, x = self.first.point.line(e), self.first.ledger.x[e]
-        theirs, y = self.second.point.line(e), self.second.ledger.x[e]
+    def free_units(self, e: int) -> int:
+        """Return how many units of e are in neither answer."""
+        return int(self.first.ledger.caps[e] - self.first.ledger.x[e] - self.second.ledger.x[e])
+
+    def share_of_first(self, e: int, low: int, high: int, free: int) -> int:
+        """Return how many of the `free` best units of the two lines are on the first's.
+
+        It is found by bisection, from `low` to `high`.
+        """
+        first, x = self.first.point.line(e), self.first.ledger.x[e]
+        second, y = self.second.point.line(e), self.second.ledger.x[e]
         while low < high:
             middle = (low + high) >> 1
-            if mine.gain(x + middle) >= theirs.gain(y + free - middle - 1):
+            if first.gain(x + middle) >= second.gain(y + free - middle - 1):
                 low = middle + 1
             else:
                 high = middle

@@ -11,7 +11,7 @@ import numpy as np
 
 from drsub_cli.arrays import Units
 from drsub_cli.engine.limits import Limits
-from drsub_cli.engine.rule import ORDER, by_element, compare_routes, marks
+from drsub_cli.engine.rule import ORDER, compare_routes, marks, run_rule
 from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
 from drsub_cli.objectives.oracle import Oracle
@@ -21,6 +21,7 @@ from drsub_cli.usercode.blame import where
 
 EVERY_LIMIT = frozenset({"total", "costs", "groups", "limits"})
 LINEAR = "Its time is linear in B, and that of fast-dg grows with log B."
+"""The `Algorithm.slow` of the rules that ask for every gain."""
 
 
 class Needs(Enum):
@@ -36,7 +37,7 @@ class Needs(Enum):
 
 
 class Guarantee(NamedTuple):
-    """A proven share of the optimum, in expectation."""
+    """A proven share of the optimum, in expectation, which holds if all its `needs` are met."""
 
     formula: str
     ratio: Callable[[Settings], float]
@@ -44,31 +45,35 @@ class Guarantee(NamedTuple):
 
 
 def scans(limits: Limits, _: Settings) -> float:
-    """The calls of a rule that asks both lines for every gain."""
+    """Return the calls of a rule that asks both lines for every gain."""
     return 2.0 * spent(limits.reach)
 
 
 def bisections(limits: Limits, _: Settings) -> float:
+    """Return about options many calls a rule makes that bisects both lines once."""
     return 2 * float(np.log2(limits.reach + 1).sum())
 
 
 @dataclass(frozen=True)
 class Algorithm:
+    """A method, and what drsub needs to know to choose it, run it and report on it."""
+
     function: Callable[..., Any]
     """A rule, or a function of a Task."""
     label: str
+    """Its name in tables and figures."""
     guarantees: tuple[Guarantee, ...] = ()
     """The best first."""
     honours: frozenset[str] = frozenset()
-    """Of `Limits.kinds`. Every method honours the caps."""
+    """The `Limits.kinds` that it can keep. Every method honours the caps."""
     offer: str | None = None
     """A method that the objective must have."""
     refuse: Callable[[Oracle, Limits], None] = lambda objective, limits: None
-    """Raises for a problem that is too large."""
+    """Raises an error if the problem is too large for it."""
     proves: bool = False
     """Whether it leaves a `Task.proof`."""
     calls: Callable[[Limits, Settings], float | None] = lambda limits, settings: None
-    """About how many it will make. None where that depends on the gains that it meets."""
+    """Returns about options many oracle calls it will make, or None if the gains decide that."""
     slow: str = ""
     """What to say when a run will take hours."""
     stops: str = ""
@@ -78,6 +83,7 @@ class Algorithm:
 
     @classmethod
     def of_user(cls, function: Callable[..., Any]) -> "Algorithm":
+        """Describe a user's rule or method, after checking the arguments that it takes."""
         is_rule = marks(function) is not None
         try:
             inspect.signature(function).bind(*[None] * (4 if is_rule else 1))
@@ -93,6 +99,7 @@ class Algorithm:
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
+        """Its keyword arguments. A rule also has `order`."""
         if marks(self.function):
             return declared(self.function, skip=4) | {"order": ORDER}
         return declared(self.function, skip=1)
@@ -103,8 +110,8 @@ class Algorithm:
 
     def solve(self, task: Task, settings: Settings) -> Units:
         """Return what the method answers, unchecked."""
-        if how := marks(self.function):
-            return by_element(task, self.function, how, settings)
+        if options := marks(self.function):
+            return run_rule(task, self.function, options, settings)
         if self.is_ours and not task.limits.reach.any():
             task.proof = task.objective.value(task.limits.reach.copy()), True
             return task.limits.reach  # Only 0 is feasible, so there is nothing to ask.
@@ -112,7 +119,10 @@ class Algorithm:
         return x
 
     def double_check(self, task: Task, settings: Settings) -> None:
-        """After a run: compare a user's compiled rule with its plain self. It makes more calls."""
-        how = marks(self.function)
-        if how and how.compiled and not self.is_ours and task.is_compiled and task.size:
-            compare_routes(task, self.function, how, settings)
+        """Give a note if a user's rule answers otherwise when compiled than as plain Python.
+
+        This makes oracle calls, so read the run's count first.
+        """
+        options = marks(self.function)
+        if options and options.compiled and not self.is_ours and task.is_compiled and task.size:
+            compare_routes(task, self.function, options, settings)

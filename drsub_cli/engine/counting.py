@@ -10,7 +10,10 @@ from drsub_cli.objectives.protocol import Line, Point
 
 
 class OutsideError(DrsubError):
-    """Compiled code cannot format text, so the message is put together when it is read."""
+    """A number is out of range. The arguments are what it is, the number, and the most allowed.
+
+    Compiled code cannot format text, so the message is put together when it is read.
+    """
 
     def __str__(self) -> str:
         what, number, most = self.args
@@ -20,6 +23,8 @@ class OutsideError(DrsubError):
 
 
 class CountedLine(NamedTuple):
+    """An objective's line, on which each question adds 1 to the count of oracle calls."""
+
     inner: Line
     cap: int
     calls: Units
@@ -48,6 +53,8 @@ class CountedLine(NamedTuple):
 
 
 class CountedPoint(NamedTuple):
+    """An objective's point, whose lines are counted."""
+
     inner: Point
     caps: Units
     calls: Units
@@ -64,6 +71,7 @@ class CountedPoint(NamedTuple):
 
 
 def element(e: int, size: int) -> int:
+    """Return e as an int. Refuse it if it is not the number of an element."""
     if not 0 <= e < size or e != int(e):
         raise OutsideError("There is no such element: e", e, size - 1)
     return int(e)

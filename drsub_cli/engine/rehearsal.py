@@ -1,4 +1,4 @@
-"""Run, as plain Python and for a moment only, code that is otherwise compiled."""
+"""Run a kernel as plain Python for a limited number of steps, to see how it behaves there."""
 
 import sys
 from collections.abc import Callable
@@ -8,22 +8,22 @@ R = TypeVar("R")
 
 
 class UnfinishedError(BaseException):
-    """No `except Exception` in a user's code can catch it."""
+    """The steps ran out. It is no Exception, so that a user's code will not catch it."""
 
 
-def briefly(function: Callable[[], R], steps: int) -> R:
+def run_briefly(function: Callable[[], R], steps: int) -> R:
     """Return `function()`, or raise UnfinishedError after about so many lines of Python."""
-    theirs = sys.gettrace()
+    earlier_tracer = sys.gettrace()
 
-    def watch(*_: Any) -> Any:
+    def count_step(*_: Any) -> Any:
         nonlocal steps
         steps -= 1
         if steps < 0:
             raise UnfinishedError
-        return watch
+        return count_step
 
     try:
-        sys.settrace(watch)
+        sys.settrace(count_step)
         return function()
     finally:
-        sys.settrace(theirs)
+        sys.settrace(earlier_tracer)

@@ -13,7 +13,7 @@ from drsub_cli import values
 from drsub_cli.arrays import Units
 from drsub_cli.engine.counting import CountedLine, CountedPoint, OutsideError
 from drsub_cli.engine.ledger import Ledger
-from drsub_cli.engine.rehearsal import UnfinishedError, briefly
+from drsub_cli.engine.rehearsal import UnfinishedError, run_briefly
 from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError, note, one_line
 from drsub_cli.jit import counter
@@ -24,7 +24,7 @@ from drsub_cli.usercode.blame import where
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_COMPARED_STEPS = 50_000
+_TRIAL_STEPS = 50_000
 ORDER = Parameter(
     "given",
     partial(values.choice, name="order", choices=("given", "random", "degree")),
@@ -32,7 +32,9 @@ ORDER = Parameter(
 )
 
 
-class Marks(NamedTuple):
+class RuleOptions(NamedTuple):
+    """The arguments that `rule` was given."""
+
     compiled: bool
     jumps: bool
 
@@ -44,12 +46,27 @@ def rule(*, compiled: bool = False, jumps: bool = False) -> Callable[[F], F]: ..
 def rule(function: Any = None, /, *, compiled: bool = False, jumps: bool = False) -> Any:
     """Mark `function(lower, upper, cap, rng, *, parameters…)` as a rule.
 
-    It returns the units, from 0 to `cap`, of one element. `lower` is that element's line through a
-    vector that starts at 0, and `upper` through one that starts at the caps. Both then take them.
+    A rule is called once for each element, and returns that element's units, from 0 to `cap`.
+    `lower` is the element's line through a vector that starts at 0, and `upper` is its line through
+    one that starts at the caps. Both vectors then take those units. Under a budget, `cap` is the
+    room that is left. `rng` is the run's numpy Generator.
 
     Args:
+        function: The rule. Its keyword arguments become its parameters.
         compiled: Compile it with numba, whenever the objective is compiled too.
         jumps: It asks for gains far apart, as a bisection does. This is a hint for speed.
+
+    Returns:
+        A marked copy of the function, to pass as the `algorithm` of `maximize`. If no function is
+        given, a decorator that makes one.
+
+    Example:
+        >>> from drsub_cli import maximize, rule
+        >>> @rule
+        ... def all_or_nothing(lower, upper, cap, rng):
+        ...     return cap if cap and lower.gain(0) > 0 else 0
+        >>> maximize(lambda x: x[0] - x[1], [3, 3], all_or_nothing).x.tolist()
+        [3, 0]
     """
     if function is None:
         return partial(rule, compiled=compiled, jumps=jumps)
@@ -58,28 +75,30 @@ def rule(function: Any = None, /, *, compiled: bool = False, jumps: bool = False
         marked = wraps(function)(positional(function))  # A copy, and not a wrapper, for numba.
     else:
         marked = wraps(function)(lambda *arguments, **keywords: function(*arguments, **keywords))
-    vars(marked)["rule"] = Marks(compiled and inspect.isfunction(function), jumps)
+    vars(marked)["rule"] = RuleOptions(compiled and inspect.isfunction(function), jumps)
     return marked
 
 
-def marks(function: object) -> Marks | None:
-    """Return how a function was marked, or None if it is no rule."""
+def marks(function: object) -> RuleOptions | None:
+    """Return the options with which a function was marked as a rule, or None if it was not."""
     found = getattr(function, "rule", None)
-    return found if isinstance(found, Marks) else None
+    return found if isinstance(found, RuleOptions) else None
 
 
-def by_element(
-    task: Task, function: Callable[..., int], how: Marks, given: dict[str, Any]
+def run_rule(
+    task: Task, function: Callable[..., int], options: RuleOptions, given: dict[str, Any]
 ) -> Units:
-    """Let a rule fix each element. Under a budget, its `cap` is the room that is left."""
+    """Let a rule fix each element in turn, and return the x that it makes."""
     keywords = dict(given)
-    order, zero = _order(task, keywords.pop("order")), np.zeros(task.size, np.int64)
-    lower, upper = (task.point(x, scans=not how.jumps) for x in (zero, task.caps))
-    ledger, done = task.limits.ledger(zero), np.zeros(1, np.int64)
-    if how.compiled:  # As arguments, the parameters' values need no machine code of their own.
-        visit, settings = partial(task.call, _visitor(function)), _in_order(function, keywords)
+    order = _visiting_order(task, keywords.pop("order"))
+    lower, upper, ledger = _start(task, options)
+    done = np.zeros(1, np.int64)  # An array, so that a kernel that fails leaves its place in it.
+    visit: Callable[..., None]
+    if options.compiled:  # As arguments, the parameters' values need no machine code of their own.
+        visit = partial(task.call, _kernel_for(function))
+        settings = _positional_settings(function, keywords)
     else:
-        visit, settings = partial(_visitor(partial(function, **keywords))), ()
+        visit, settings = _kernel_for(partial(function, **keywords)), ()
     for length in task.batches():
         if done[0] == task.size:
             break
@@ -90,26 +109,25 @@ def by_element(
 
 
 def compare_routes(
-    task: Task, function: Callable[..., int], how: Marks, given: dict[str, Any]
+    task: Task, function: Callable[..., int], options: RuleOptions, given: dict[str, Any]
 ) -> None:
     """Try a compiled rule as plain Python too, on one line, and say if the two differ.
 
     The line has its whole cap if that is quick, since only then may a number overflow.
     """
     keywords = {name: value for name, value in given.items() if name != "order"}
-    e, settings = int(task.limits.reach.argmax()), _in_order(function, keywords)
-    visit = _visitor(function)
+    e, settings = int(task.limits.reach.argmax()), _positional_settings(function, keywords)
+    visit = _kernel_for(function)
 
     def outcome(call: Callable[..., None], cap: int) -> str:
-        zero, calls = np.zeros(task.size, np.int64), task.calls
-        points = [task.point(x, scans=not how.jumps) for x in (zero, task.caps)]
-        ledger, rng = task.limits.ledger(zero), np.random.default_rng(0)
+        lower, upper, ledger = _start(task, options)
+        calls, rng = task.calls, np.random.default_rng(0)
         ledger.caps[e] = min(ledger.caps[e], cap)
-        call(visit, *points, ledger, np.array([e]), zero[:1].copy(), rng, settings)
+        call(visit, lower, upper, ledger, np.array([e]), np.zeros(1, np.int64), rng, settings)
         return f"{ledger.x[e]:,} units in {task.calls - calls:,} calls"
 
     def plainly(kernel: Callable[..., None], *arguments: Any) -> None:
-        briefly(partial(kernel, *arguments), _COMPARED_STEPS)
+        run_briefly(partial(kernel, *arguments), _TRIAL_STEPS)
 
     for cap in (values.MAX_CAP, 100):
         try:
@@ -127,13 +145,21 @@ def compare_routes(
         return
 
 
-def _in_order(function: Callable[..., int], keywords: dict[str, Any]) -> tuple[Any, ...]:
+def _start(task: Task, options: RuleOptions) -> tuple[CountedPoint, CountedPoint, Ledger]:
+    """Return the lower point, the upper point and the ledger, before any element is fixed."""
+    zero = np.zeros(task.size, np.int64)
+    lower, upper = (task.point(x, scans=not options.jumps) for x in (zero, task.caps))
+    return lower, upper, task.limits.ledger(zero)
+
+
+def _positional_settings(function: Callable[..., int], keywords: dict[str, Any]) -> tuple[Any, ...]:
+    """Return the values of a rule's parameters, in the order of its signature."""
     call = inspect.signature(function).bind(*[None] * 4, **keywords)
     call.apply_defaults()
     return tuple(call.arguments.values())[4:]
 
 
-def _order(task: Task, order: str) -> Units:
+def _visiting_order(task: Task, order: str) -> Units:
     if order == "given":
         return np.arange(task.size)
     if order == "random":
@@ -143,7 +169,9 @@ def _order(task: Task, order: str) -> Units:
     return np.argsort(-degrees, kind="stable")
 
 
-def _visitor(decide: Callable[..., int]) -> Callable[..., None]:
+def _kernel_for(decide: Callable[..., int]) -> Callable[..., None]:
+    """Return a kernel that lets the rule `decide` the elements of `order`, from `done[0]` on."""
+
     def visit(
         lower: CountedPoint,
         upper: CountedPoint,
@@ -153,12 +181,12 @@ def _visitor(decide: Callable[..., int]) -> Callable[..., None]:
         rng: Generator,
         settings: tuple[Any, ...],
     ) -> None:
-        calls = counter()
+        calls = counter()  # Local, so that compiled code can keep the count in a register.
         for e in order[done[0] :]:
             below, above, cap = lower.line(e), upper.line(e), ledger.room(e)
             below = CountedLine(below.inner, below.cap, calls)
             above = CountedLine(above.inner, above.cap, calls)
-            units = _checked(decide(below, above, cap, rng, *settings), cap)
+            units = _checked_units(decide(below, above, cap, rng, *settings), cap)
             ledger.add(e, units)
             lower.move(e, units)
             upper.move(e, units)
@@ -168,7 +196,7 @@ def _visitor(decide: Callable[..., int]) -> Callable[..., None]:
     return visit
 
 
-def _checked(units: Any, cap: int) -> int:
+def _checked_units(units: Any, cap: int) -> int:
     if not (is_number(units) and 0 <= units <= cap and units == int(units)):
         raise OutsideError("Within its cap, what a rule returns", units, cap)
     return int(units)

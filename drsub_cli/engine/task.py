@@ -11,7 +11,7 @@ import numpy as np
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.counting import CountedPoint, element
 from drsub_cli.engine.limits import Limits
-from drsub_cli.engine.rehearsal import UnfinishedError, briefly
+from drsub_cli.engine.rehearsal import UnfinishedError, run_briefly
 from drsub_cli.engine.trace import GROWTH, Trace
 from drsub_cli.errors import DrsubError
 from drsub_cli.jit import Kernel, route
@@ -33,11 +33,21 @@ def unwatched(share: float) -> None:
 class Task:
     """One run's problem. A method takes a task, and returns x.
 
+    drsub makes the task. Where there are minimums, x and the limits are those above the minimums.
+
+    Args:
+        objective: What to maximise.
+        limits: The caps and the budgets.
+        rng: The source of every random choice.
+        progress: Told what share of the work is done.
+        degrees: Returns the elements' degrees, for an objective that has none of its own.
+
     Attributes:
         size: The number of elements.
         caps: The most units of each element.
-        total, costs, groups, group_total: The other limits, or None.
-        limits: All of them as one value. `limits.ledger(x)` tracks them in O(1) a step.
+        total, costs, groups, group_total: As `maximize` takes them, or None.
+        limits: All the limits as one value. `limits.ledger(x)` tracks them in O(1) a step, and
+            `limits.budgets` lists every budget, with its `members`, `weights` and `amount`.
         degrees: The weighted degree of each element, or None if there is no graph.
         rng: The run's numpy Generator.
         progress: Call it with the share of the work that is done, to feed the bar.
@@ -45,6 +55,18 @@ class Task:
         settled: Where a method notes the value that it chose for a parameter left at None.
         proof: Where `exact` notes its upper bound, and whether it has proven its answer best.
         trace: What `log` adds to, if one is wanted.
+
+    Example:
+        >>> from drsub_cli import maximize
+        >>> def first_come(task):
+        ...     x = task.caps * 0
+        ...     for e in range(task.size):
+        ...         if task.point(x).line(e).gain(0) > 0:
+        ...             x[e] = task.room(x, e)
+        ...     return x
+        >>> result = maximize(lambda x: x @ [1, -1, 1], [3, 3, 3], first_come, total=5)
+        >>> result.x.tolist(), result.oracle_calls
+        ([3, 0, 2], 3)
     """
 
     def __init__(
@@ -102,7 +124,7 @@ class Task:
         """
         if self.trace:
             seconds = self.seconds
-            self.trace.add(self.calls, seconds, [self._in_box(each) for each in (x, *others)])
+            self.trace.add(self.calls, seconds, [self._within_caps(each) for each in (x, *others)])
             self._logging_seconds += self.seconds - seconds
 
     def room(self, x: Units, e: int) -> int:
@@ -111,7 +133,7 @@ class Task:
 
     def value(self, x: Units) -> float:
         """Return f(x), in one oracle call."""
-        x = self._in_box(x)
+        x = self._within_caps(x)
         self.count(1)
         return self.objective.value(x)
 
@@ -120,7 +142,7 @@ class Task:
 
         A method that `scans` asks for gains in order, which a table of every k makes faster.
         """
-        x = self._in_box(x)
+        x = self._within_caps(x)
         largest = [int(self.caps.max(initial=0))] if scans else []
         return CountedPoint(self.objective.point(x, *largest), self.limits.caps, self._calls)
 
@@ -145,7 +167,7 @@ class Task:
             # Machine code has no traceback, so let the kernel fail again as plain Python.
             if self.is_compiled:
                 with suppress(UnfinishedError):
-                    briefly(partial(kernel, *arguments), _REPLAYED_STEPS)
+                    run_briefly(partial(kernel, *arguments), _REPLAYED_STEPS)
             raise
         return answer
 
@@ -160,17 +182,21 @@ class Task:
             self.progress = whole
 
     def batches(self) -> Iterator[int]:
-        """Yield, without end, how many steps to take so that each turn of the loop stays short."""
+        """Yield, without end, how many steps to take so that each turn of the loop stays short.
+
+        The lengths follow the clock, so a method's answer must not depend on them.
+        """
         length, done = 1, 0
         while True:
             began = self.seconds
             yield length
-            done, pace = done + length, _BATCH_SECONDS / (self.seconds - began + 1e-6)
+            done += length
+            pace = _BATCH_SECONDS / (self.seconds - began + 1e-6)
             most = done * (GROWTH - 1) if self.trace else 8 * length
             length = int(max(1, min(length * pace, most, 2**40)))
 
     def whole(self, given: Any) -> Units:
-        """Return a copy of x as int64, if it is a whole number for each element."""
+        """Return a copy of x as int64. Refuse anything but a whole number for each element."""
         try:
             x = np.array(given)
             x = x.astype(float) if x.dtype == object and x.ndim else x
@@ -188,7 +214,7 @@ class Task:
                 raise DrsubError(f"x[{e}] = {x[e]} is not a whole number within its cap.")
         return x.astype(np.int64, copy=False)
 
-    def _in_box(self, given: Any) -> Units:
+    def _within_caps(self, given: Any) -> Units:
         x = self.whole(given)
         if fault := Limits(self.limits.caps).fault(x):
             raise DrsubError(f"{fault}.")

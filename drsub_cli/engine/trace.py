@@ -13,38 +13,45 @@ _MOST_POINTS = 100
 
 
 class Moment(NamedTuple):
+    """One point of a trace."""
+
     oracle_calls: int
     seconds: float
     value: float
 
 
 class Trace:
-    """A user's method gets each moment that it logs. Ours are thinned to about a hundred."""
+    """The moments that a run logs. `value` scores an x, and is not counted.
+
+    A user's method keeps each one. Those of our methods and of rules are thinned to a hundred.
+    """
 
     def __init__(self, value: Callable[[Units], float], *, is_ours: bool, is_rule: bool) -> None:
         self._value, self._is_thinned = value, is_ours or is_rule
         self._keeps_best = is_ours and not is_rule  # Those try many answers, and return the best.
         self._moments: list[Moment] = []
-        self._skipped: tuple[int, float, list[Units]] | None = None
+        self._pending: tuple[int, float, list[Units]] | None = None
 
     def add(self, calls: int, seconds: float, answers: list[Units]) -> None:
-        skipped, self._skipped = self._skipped, None
+        """Log the best of the `answers`. One that follows the last too closely is left pending."""
+        pending, self._pending = self._pending, None
         if self._is_thinned and self._moments and calls <= GROWTH * self._moments[-1].oracle_calls:
-            self._skipped = calls, seconds, answers
+            self._pending = calls, seconds, answers
             return
-        if skipped and calls > GROWTH * skipped[0]:  # It ended a burst, and a long wait followed.
-            self._score(*skipped)
-        self._score(calls, seconds, answers)
+        if pending and calls > GROWTH * pending[0]:  # The last of a burst, before a long wait.
+            self._record(*pending)
+        self._record(calls, seconds, answers)
 
-    def _score(self, calls: int, seconds: float, answers: list[Units]) -> None:
+    def _record(self, calls: int, seconds: float, answers: list[Units]) -> None:
         value = max(map(self._value, answers))
         if self._keeps_best and self._moments:
             value = max(value, self._moments[-1].value)
         self._moments.append(Moment(calls, seconds, value))
 
     def ending_at(self, end: Moment) -> list[Moment]:
-        if self._skipped:
-            self._score(*self._skipped)
+        """Return the moments, the last of which is the run's `end`."""
+        if self._pending:
+            self._record(*self._pending)
         moments = self._moments
         if self._is_thinned:
             last_at = {each.oracle_calls: each for each in moments}

@@ -1,4 +1,7 @@
-"""Anneal roundings of the relaxation on its cube, and keep the best parts of each."""
+"""Simulated annealing of tᵀQt on the cube −1 ≤ t ≤ 1, from random roundings of the relaxation.
+
+A lower tᵀQt is a higher revenue. The last entry of t stays at 1, and carries the linear terms.
+"""
 
 import math
 from collections.abc import Iterator
@@ -13,11 +16,11 @@ from drsub_cli.bounds.relaxation import Relaxation
 from drsub_cli.engine.task import Task
 from drsub_cli.jit import unsigned
 
-_SETTLED = 0.02  # A shorter move is not worth telling the neighbours of. The polish makes it.
+_SHORTEST_MOVE = 0.02  # A shorter move is not worth updating the neighbours for.
 
 
 def cooled(task: Task, cube: Cube, relaxation: Relaxation, sweeps: int) -> Iterator[Reals]:
-    """After each run, yield the shares s of the best point found."""
+    """After each run, yield the best point so far, as the shares s = (1 + t) / 2 of the box."""
     matrix = cube.edges.matrix(cube.couplings).copy()
     matrix.eliminate_zeros()  # Such as the edges of a vertex that the box has fixed.
     rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data
@@ -48,18 +51,22 @@ def _sweep(
     force: Reals,
     batch: Batch,
 ) -> None:
-    """Offer each t_i the far end by the Metropolis rule. Declining, it takes its best place."""
+    """Offer each t_i a move to the far end, by the Metropolis rule.
+
+    If that is declined, t_i goes to the minimum along its own coordinate. `starts`, `neighbours`
+    and `weights` are Q without its diagonal, in CSR form, and `force` is that matrix times t.
+    """
     for sweep, temperature in enumerate(batch.temperatures):
-        heat = batch.noise[batch.offsets[sweep] :]
+        noise = batch.noise[batch.offsets[sweep] :]
         for i in range(len(t) - 1):
-            here, push, stiffness = t[i], force[i], diagonal[i]
+            here, slope, curvature = t[i], force[i], diagonal[i]
             new = -math.copysign(1.0, here)
-            if (new - here) * (2 * push + stiffness * (new + here)) >= temperature * heat[i]:
-                pressed = abs(here) == 1 and abs(push) >= stiffness and push * here < 0
-                if stiffness == 0 or pressed:
+            if (new - here) * (2 * slope + curvature * (new + here)) >= temperature * noise[i]:
+                is_best_at_end = abs(here) == 1 and abs(slope) >= curvature and slope * here < 0
+                if curvature == 0 or is_best_at_end:
                     continue
-                new = min(1.0, max(-1.0, -push / stiffness))
-                if abs(new - here) < _SETTLED and abs(new) < 1:
+                new = min(1.0, max(-1.0, -slope / curvature))
+                if abs(new - here) < _SHORTEST_MOVE and abs(new) < 1:
                     continue
             t[i] = new
             for slot in range(starts[i], starts[i + 1]):
@@ -68,8 +75,9 @@ def _sweep(
 
 
 def _crossover(matrix: Matrix, diagonal: Reals, best: Reals, other: Reals) -> Reals:
-    """Split the places where two answers differ into connected parts, and take the better of each.
+    """Return the partition crossover of two points, which is at least as good as either.
 
+    The vertices where they differ fall into connected parts, and each part takes its better side.
     No edge joins two parts, so their changes in tᵀQt simply add up.
     """
     change = other - best

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from drsub_cli.algorithms.parts.search import first_below
+from drsub_cli.algorithms.parts.search import first_below, units_reaching
 from drsub_cli.arrays import Mask, Reals, Units
 from drsub_cli.engine.counting import CountedLine, CountedPoint
 from drsub_cli.engine.ledger import Ledger
@@ -220,9 +220,10 @@ def _repair(
             line = point.line(e)
             if is_adding:
                 level = max(rival * settings.rival_share, settings.least_density)
-                units, densities[e] = _raised(line, x[e], ledger.room(e), costs[e], level)
+                more, densities[e] = units_reaching(line, x[e], ledger.room(e), costs[e], level)
+                units = x[e] + more
             else:
-                excess = _excess(ledger, e)
+                excess = ledger.excess(e)
                 units, densities[e] = _lowered(line, x[e], excess, costs[e], densities[e], rival)
             if units != x[e]:
                 change += line.rise(x[e], units)
@@ -252,27 +253,12 @@ def _weakest(ledger: Ledger, densities: Reals, candidates: Units, count: int) ->
     worst, least, rival = -1, math.inf, math.inf
     for place in range(count):
         e = candidates[place]
-        if densities[e] < rival and (densities[e] <= 0 or _excess(ledger, e) > 0):
+        if densities[e] < rival and (densities[e] <= 0 or ledger.excess(e) > 0):
             if densities[e] < least:
                 worst, least, rival = e, densities[e], least
             else:
                 rival = densities[e]
     return worst, rival
-
-
-def _raised(
-    line: CountedLine, units: int, room: int, cost: float, level: float
-) -> tuple[int, float]:
-    """Add the units whose density reaches `level`. Return the new units, and the next density."""
-    low, high, following, asked = 0, room, 0.0, 0  # Often none does, so the bisection starts at 0.
-    while low < high:
-        density = line.gain(units + asked) / cost
-        if density < level:
-            high, following = asked, density
-        else:
-            low = asked + 1
-        asked = (low + high) >> 1
-    return units + low, following
 
 
 def _lowered(
@@ -291,16 +277,6 @@ def _lowered(
     last = line.gain(fewer - 1) / cost
     is_stuck = fewer == units and last <= density  # The gains of this line do not fall.
     return fewer, math.inf if is_stuck else last
-
-
-def _excess(ledger: Ledger, e: int) -> int:
-    """Return how many of e's units must go to restore every budget that it draws on."""
-    excess = 0
-    for slot in range(2):
-        if ledger.prices[e, slot]:
-            left = ledger.left[ledger.accounts[e, slot]]
-            excess = max(excess, -(left // ledger.prices[e, slot]))
-    return excess
 
 
 def _is_within_budgets(left: Units) -> bool:

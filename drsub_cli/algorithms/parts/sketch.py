@@ -10,10 +10,10 @@ from drsub_cli.arrays import Reals, Units
 from drsub_cli.objectives.protocol import Line
 
 Sketch = list[tuple[int, float]]
-"""Steps (end, level), the last step first. At b it reads the level of the nearest end above b."""
+"""Steps (end, level), the last step first. Its value at b is the level of the first end above b."""
 
 _TINIEST = math.ulp(0.0)
-_LANES = 32
+_LEVELS_AT_ONCE = 32
 
 
 def sketch(line: Line, cap: int, epsilon: float, floor: float) -> Sketch:
@@ -27,31 +27,32 @@ def sketch(line: Line, cap: int, epsilon: float, floor: float) -> Sketch:
     if positive == 0:
         return steps
     level = line.gain(positive - 1)
-    levelled = _Levelled(line, positive, level)
-    highest = levelled.gain(0)
-    levels, ends = np.empty(_LANES), np.empty(_LANES, np.int64)
+    cleaned = _RoundingRemoved(line, positive, level)
+    highest = cleaned.gain(0)
+    levels, ends = np.empty(_LEVELS_AT_ONCE), np.empty(_LEVELS_AT_ONCE, np.int64)
     while level <= highest:
-        lanes = 0
-        while level <= highest and lanes < _LANES:
-            levels[lanes], lanes = level, lanes + 1
+        count = 0
+        while level <= highest and count < _LEVELS_AT_ONCE:
+            levels[count], count = level, count + 1
             grown = level * (1 + epsilon)
             level = grown if grown > level else level + _TINIEST  # A subnormal can round back.
-        _each_first_below(levelled, cap, levels, ends, lanes)
-        for lane in range(lanes):
-            if ends[lane] == steps[-1][0]:
-                steps[-1] = int(ends[lane]), float(levels[lane])
+        _each_first_below(cleaned, cap, levels, ends, count)
+        for i in range(count):
+            if ends[i] == steps[-1][0]:
+                steps[-1] = int(ends[i]), float(levels[i])
             else:
-                steps.append((int(ends[lane]), float(levels[lane])))
+                steps.append((int(ends[i]), float(levels[i])))
     return steps
 
 
-class _Levelled(NamedTuple):
+class _RoundingRemoved(NamedTuple):
     """A line on which no gain is below the last positive one by rounding alone."""
 
     line: Line
     positive: int
     """How many gains are positive."""
     last: float
+    """The last of those."""
 
     def gain(self, k: int) -> float:
         gain = self.line.gain(k)
@@ -74,16 +75,16 @@ def _is_rounding(rise: float, gain: float, units: int) -> bool:
     return bits == math.floor(bits) and rise <= gain * (2.0**-10 + units * 2.0**-40)
 
 
-def _each_first_below(line: Line, cap: int, levels: Reals, ends: Units, lanes: int) -> None:
-    """Run `first_below` on 0..cap−1 for several levels in step.
+def _each_first_below(line: Line, cap: int, levels: Reals, ends: Units, count: int) -> None:
+    """Set ends[i] to `first_below(line, 0, cap, levels[i])`, for the first `count` levels.
 
-    One bisection keeps the processor waiting on each answer. Several overlap.
+    The bisections take their steps in turn, so that the processor can overlap them.
     """
-    lows, searching = np.zeros(lanes, np.int64), True
+    lows, searching = np.zeros(count, np.int64), True
     ends[:] = cap
     while searching:
         searching = False
-        for lane in range(lanes):
-            if lows[lane] < ends[lane]:
-                lows[lane], ends[lane] = halved(line, lows[lane], ends[lane], levels[lane])
+        for i in range(count):
+            if lows[i] < ends[i]:
+                lows[i], ends[i] = halved(line, lows[i], ends[i], levels[i])
                 searching = True

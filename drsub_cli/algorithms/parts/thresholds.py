@@ -1,9 +1,8 @@
-"""Lower a threshold by factors of 1+ε, and at each one offer every element the units that reach it.
+"""Threshold greedy: lower a threshold by factors of 1+ε, and add the units that reach it.
 
-An element's last gain per cost is an upper bound on its next, so it is asked again only at the
-first threshold which that reaches. A heap of (threshold's number, element) gives the visits in the
-order of a full pass at each threshold, and skips all that would be in vain. Where it is not
-lazy, it makes those visits too.
+A unit's density is its gain over its cost. An element's last density is an upper bound on its next,
+so lazy evaluation asks it again only at the first threshold which that one reaches. A heap of
+(threshold's number, element) gives the visits in the order of a full pass at each threshold.
 """
 
 import math
@@ -11,6 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from drsub_cli.algorithms.parts.search import units_reaching
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.counting import CountedPoint
 from drsub_cli.engine.ledger import Ledger
@@ -24,9 +24,11 @@ _TINIEST = math.ulp(0.0)
 _FINISHING_DEPTH = 1e-6
 
 
-class Taker(Protocol):
+class Growing(Protocol):
+    """What threshold greedy adds units to: one answer, or twin greedy's two."""
+
     def take(self, e: int, level: float) -> float:
-        """Give e the units whose gain per cost reaches `level`. Return that of the next, or 0."""
+        """Give e the units whose density reaches `level`. Return the next density, or 0."""
 
     def has_room(self, e: int) -> bool: ...
 
@@ -34,16 +36,16 @@ class Taker(Protocol):
 
 
 class Answer(NamedTuple):
-    """An x that grows, with its point and its budgets."""
+    """An x that grows, with its point and its ledger kept in step."""
 
     point: CountedPoint
     ledger: Ledger
     costs: Reals
 
     def take(self, e: int, level: float) -> float:
-        units, following = self.run(e, self.ledger.room(e), level)
+        units, next_density = self.reaching(e, self.ledger.room(e), level)
         self.add(e, units)
-        return following
+        return next_density
 
     def has_room(self, e: int) -> bool:
         return self.ledger.room(e) > 0
@@ -51,20 +53,11 @@ class Answer(NamedTuple):
     def answers(self) -> tuple[Units, ...]:
         return (self.ledger.x,)
 
-    def run(self, e: int, room: int, level: float) -> tuple[int, float]:
-        """Count the next units that reach `level`. Also return the gain per cost after them."""
+    def reaching(self, e: int, room: int, level: float) -> tuple[int, float]:
+        """Return `units_reaching` for the next `room` units of e. It adds none of them."""
         if room == 0:
             return 0, 0.0
-        line, x = self.point.line(e), self.ledger.x[e]
-        low, high, following, asked = 0, room, 0.0, 0  # Most runs are empty, so start at 0.
-        while low < high:
-            density = line.gain(x + asked) / self.costs[e]
-            if density < level:
-                high, following = asked, density
-            else:
-                low = asked + 1
-            asked = (low + high) >> 1
-        return low, following
+        return units_reaching(self.point.line(e), self.ledger.x[e], room, self.costs[e], level)
 
     def add(self, e: int, units: int) -> None:
         if units:
@@ -73,6 +66,7 @@ class Answer(NamedTuple):
 
 
 def answer_at(task: Task, x: Units | None = None) -> Answer:
+    """Return an Answer that starts at a copy of the feasible x, or at 0."""
     x = np.zeros(task.size, np.int64) if x is None else x
     return Answer(task.point(x), task.limits.ledger(x), task.limits.relative_costs)
 
@@ -80,11 +74,11 @@ def answer_at(task: Task, x: Units | None = None) -> Answer:
 def next_gains(task: Task, answer: Answer) -> Reals:
     """Return the gain of one more unit on each element, or 0 at its cap."""
     gains = np.zeros(task.size)
-    task.call(_ask, answer.point, answer.ledger, gains)
+    task.call(_ask_next_gains, answer.point, answer.ledger, gains)
     return gains
 
 
-def _ask(point: Point, ledger: Ledger, gains: Reals) -> None:
+def _ask_next_gains(point: Point, ledger: Ledger, gains: Reals) -> None:
     for e in range(len(gains)):
         if ledger.x[e] < ledger.caps[e]:
             gains[e] = point.line(e).gain(ledger.x[e])
@@ -98,37 +92,20 @@ def best_single(gains: Reals) -> Units:
     return x
 
 
-class _Ladder(NamedTuple):
-    top: float
-    step: float
-    bottom: float
-    is_lazy: bool
-    final: int = _NEVER
-    """The number of a threshold that any positive gain reaches."""
+def descend(
+    task: Task, growing: Growing, gains: Reals, epsilon: float, *, lazy: bool = True
+) -> None:
+    """Run threshold greedy on `growing`, whose `next_gains` are given.
 
-    def level(self, rung: int) -> float:
-        if rung >= self.final:
-            return _TINIEST
-        return max(self.top * math.exp(-rung * self.step), _TINIEST)
-
-    def rung(self, density: float) -> int:
-        """Return the number of the first threshold that `density` reaches."""
-        rung = math.ceil((math.log(self.top) - math.log(density)) / self.step)
-        rung = min(rung, self.final)
-        return rung - 1 if rung > 0 and self.level(rung - 1) <= density else rung
-
-
-def descend(task: Task, taker: Taker, gains: Reals, epsilon: float, *, lazy: bool = True) -> None:
-    """Go from the best gain per cost down to ε · (the best gain) / K, where K can be spent at most.
-
-    All the units below that gain less, together, than ε times the best single one.
+    The thresholds go from the best density down to ε · (the best gain) / K, where K is the most
+    that can be spent. All the units below that gain less, together, than ε times the best one.
     """
     densities = gains / task.limits.relative_costs
     if not densities.max(initial=0) > 0:
         return
-    ladder = _Ladder(float(densities.max()), math.log1p(epsilon), 0.0, lazy)
-    last = _last_rung(task, ladder, epsilon * gains.max())
-    _walk_down(task, taker, ladder._replace(bottom=ladder.level(last)), densities, last)
+    thresholds = _Thresholds(top=float(densities.max()), step=math.log1p(epsilon), is_lazy=lazy)
+    last = _last_needed(task, thresholds, negligible=epsilon * gains.max())
+    _run(task, growing, thresholds._replace(bottom=thresholds.level(last)), densities, last)
 
 
 def finished(task: Task, x: Units, epsilon: float = 0.1) -> Units:
@@ -147,49 +124,80 @@ def finished(task: Task, x: Units, epsilon: float = 0.1) -> Units:
     densities = gains / task.limits.relative_costs
     if not densities.max() > 0:
         return x
-    ladder, final = _Ladder(float(densities.max()), math.log1p(epsilon), _TINIEST, True), 0
+    thresholds, final = _Thresholds(top=float(densities.max()), step=math.log1p(epsilon)), 0
     if task.limits.budgets:
-        final = _last_rung(task, ladder, _FINISHING_DEPTH * gains.max()) + 1
+        final = _last_needed(task, thresholds, negligible=_FINISHING_DEPTH * gains.max()) + 1
     with task.stage(1.0, 1.0):
-        _walk_down(task, answer, ladder._replace(final=final), densities, final)
+        _run(task, answer, thresholds._replace(final=final), densities, final)
     return answer.ledger.x
 
 
-def _last_rung(task: Task, ladder: _Ladder, negligible: float) -> int:
+class _Thresholds(NamedTuple):
+    """The threshold of number i is top / (1+ε)^i."""
+
+    top: float
+    step: float
+    """log(1+ε)."""
+    is_lazy: bool = True
+    bottom: float = _TINIEST
+    """An element whose density is lower is not visited again."""
+    final: int = _NEVER
+    """The number of a threshold that any positive density reaches."""
+
+    def level(self, number: int) -> float:
+        if number >= self.final:
+            return _TINIEST
+        return max(self.top * math.exp(-number * self.step), _TINIEST)
+
+    def first_reached_by(self, density: float) -> int:
+        """Return the number of the first threshold that is at most `density`."""
+        number = min(math.ceil((math.log(self.top) - math.log(density)) / self.step), self.final)
+        is_rounded_up = number > 0 and self.level(number - 1) <= density
+        return number - 1 if is_rounded_up else number
+
+    def next_visit(self, e: int, size: int, density: float, earliest: int) -> int:
+        """Return the heap's key for the next visit to e: the threshold's number · size + e."""
+        if density >= self.bottom:
+            return max(self.first_reached_by(density), earliest) * size + e
+        return _NEVER
+
+
+def _last_needed(task: Task, thresholds: _Thresholds, negligible: float) -> int:
     """Return the first threshold below which all the units together gain at most `negligible`."""
-    return max(ladder.rung(max(negligible / task.limits.most_spent, _TINIEST)), 0)
+    return max(thresholds.first_reached_by(max(negligible / task.limits.most_spent, _TINIEST)), 0)
 
 
-def _walk_down(task: Task, taker: Taker, ladder: _Ladder, densities: Reals, last: int) -> None:
+def _run(
+    task: Task, growing: Growing, thresholds: _Thresholds, densities: Reals, last: int
+) -> None:
+    """Make every visit, in batches. The `last` threshold's number serves the progress bar."""
     heap = np.empty(task.size, np.int64)
-    task.call(_queue, ladder, densities if ladder.is_lazy else np.full(task.size, ladder.top), heap)
+    known = densities if thresholds.is_lazy else np.full(task.size, thresholds.top)
+    task.call(_plan_first_visits, thresholds, known, heap)
     heap.sort()
     for visits in task.batches():
         if heap[0] == _NEVER:
             break
         task.progress(int(heap[0]) // task.size / (last + 1))
-        task.call(_visit, taker, ladder, heap, visits)
-        task.log(*taker.answers())
+        task.call(_visit, growing, thresholds, heap, visits)
+        task.log(*growing.answers())
 
 
-def _queue(ladder: _Ladder, densities: Reals, heap: Units) -> None:
+def _plan_first_visits(thresholds: _Thresholds, densities: Reals, heap: Units) -> None:
     for e in range(len(heap)):
-        heap[e] = _key(ladder, densities[e], 0, e, len(heap))
+        heap[e] = thresholds.next_visit(e, len(heap), densities[e], 0)
 
 
-def _key(ladder: _Ladder, density: float, earliest: int, e: int, size: int) -> int:
-    return max(ladder.rung(density), earliest) * size + e if density >= ladder.bottom else _NEVER
-
-
-def _visit(taker: Taker, ladder: _Ladder, heap: Units, visits: int) -> None:
+def _visit(growing: Growing, thresholds: _Thresholds, heap: Units, visits: int) -> None:
     for _ in range(visits):
         if heap[0] == _NEVER:
             break
-        rung, e = divmod(int(heap[0]), len(heap))
-        following = taker.take(e, ladder.level(rung))
-        if not ladder.is_lazy and ladder.level(rung) > ladder.bottom and taker.has_room(e):
-            following = ladder.top
-        _replace_top(heap, _key(ladder, following, rung + 1, e, len(heap)))
+        number, e = divmod(int(heap[0]), len(heap))
+        level = thresholds.level(number)
+        density = growing.take(e, level)
+        if not thresholds.is_lazy and level > thresholds.bottom and growing.has_room(e):
+            density = thresholds.top  # So it is visited at the very next threshold.
+        _replace_top(heap, thresholds.next_visit(e, len(heap), density, number + 1))
 
 
 def _replace_top(heap: Units, key: int) -> None:
