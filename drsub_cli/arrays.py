@@ -13,3 +13,4 @@ Reals = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 Matrix: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
+AnyMatrix: TypeAlias = "Reals | Matrix"

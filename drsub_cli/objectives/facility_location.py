@@ -1,24 +1,51 @@
 """Facility location: choose rows that stand for the rest."""
 
-from typing import Annotated, Any, NamedTuple
+import copy
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 
 from drsub_cli import values
-from drsub_cli.arrays import Reals, Units
-from drsub_cli.errors import UsageError
-from drsub_cli.jit.primitives import dot, excess, padded
-from drsub_cli.objectives.on_matrix import OnMatrix, Similarity, Width, refuse_negative
+from drsub_cli.arrays import Mask, Reals, Units
+from drsub_cli.errors import DrsubError, UsageError
+from drsub_cli.objectives.assignment import Assignment, assign, best_similarities
+from drsub_cli.objectives.forms import FacilityForm
+from drsub_cli.objectives.neighbours import among, nearest
+from drsub_cli.objectives.on_matrix import (
+    IS_THE_MATRIX,
+    OnMatrix,
+    Similarity,
+    Width,
+    refuse_negative,
+)
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
+from drsub_cli.objectives.similarities import Dense, Similarities, dense, stored
+from drsub_cli.objectives.sparsity import refuse_too_many
 from drsub_cli.parameters import checked
-
-MOST_ROWS = 25_000
 
 
 def _diversity(value: object) -> float:
     if not 0 <= (diversity := values.real(value, "diversity")) <= 1:
         raise UsageError(f"diversity must be a number from 0 to 1, not '{value}'.")
     return diversity
+
+
+Diversity = Annotated[float, _diversity, "The penalty on alike rows, from 0 to 1."]
+Neighbours = Annotated[
+    int | None,
+    partial(values.count, name="neighbours", least=1),
+    "Keep only so many of each row's most similar candidates.",
+]
+Candidates = Annotated[
+    int | None,
+    partial(values.count, name="candidates", least=1),
+    "Only so many rows, drawn at random, can be chosen.",
+]
+CandidateSeed = Annotated[
+    int, partial(values.count, name="candidate_seed", most=10**39), "The seed of that draw."
+]
 
 
 class FacilityLocation(OnMatrix):
@@ -29,13 +56,20 @@ class FacilityLocation(OnMatrix):
     Properties: non-negative; lattice submodular; DR at B = 1; DR and monotone at diversity 0.
 
     Args:
-        matrix: An array or a DataFrame, with a row for each element. The attribute `vertices`
-            names them.
+        matrix: An array, a DataFrame or a scipy sparse matrix, with a row for each element. The
+            attribute `vertices` names the elements.
         similarity: What s is. "cosine", "dot" and "gaussian" compare two rows, and a negative
             cosine or product counts as 0. "given" is the matrix itself, and "distance" is its
-            largest entry less each entry.
+            largest entry less each entry. Those two may be rectangular: the rows are served, and
+            the columns are the elements.
         width: Of "gaussian". By default the root mean square distance between two rows.
         diversity: The penalty on alike choices, from 0 to 1.
+        neighbours: Keep only so many of each row's most similar candidates, and count the other
+            similarities as 0. `full_value` scores an answer with all of them.
+        candidates: Only so many elements, drawn at random, can be chosen. Those with a minimum
+            are always among them. Past 25,000 rows, give 20 for each row that is to be chosen,
+            and 100 neighbours.
+        candidate_seed: The seed of that draw.
 
     Example:
         Of three towns on a road, the middle one is nearest to the others.
@@ -56,44 +90,127 @@ class FacilityLocation(OnMatrix):
         similarity: Similarity = "cosine",
         *,
         width: Width = None,
-        diversity: Annotated[float, _diversity, "The penalty on alike rows, from 0 to 1."] = 0.0,
+        diversity: Diversity = 0.0,
+        neighbours: Neighbours = None,
+        candidates: Candidates = None,
+        candidate_seed: CandidateSeed = 0,
     ) -> None:
-        rows, self.diversity = self._read_rows(matrix, similarity, width), diversity
-        self._refuse_over(MOST_ROWS, self.size, "rows")
+        prepared = self._read_matrix(matrix, similarity, width)
+        self.diversity, self.neighbours = diversity, neighbours
+        self.candidates, self.candidate_seed = candidates, candidate_seed
+        height: int = prepared.shape[0]
+        if diversity and height != self.size:
+            raise DrsubError(
+                f"diversity compares the chosen columns with each other, so the matrix must be "
+                f"square, not {height:,} × {self.size:,}."
+            )
         if similarity == "given":
-            refuse_negative(rows, "similarity", similarity)
-        self.line_nanoseconds = self.size * (0.8 if diversity else 0.4)
-        self._serves = self._served = self._similarities(rows)
-        if similarity in ("given", "distance") and diversity:  # It need not be symmetric.
-            self._served = padded(rows)
+            refuse_negative(prepared, "similarity", similarity)
+        if isinstance(prepared, np.ndarray):
+            refuse_too_many(height, self.size, neighbours, candidates)
+        self._height, self._penalty = height, diversity / height
+        self._required = np.zeros(self.size, dtype=bool)
+
+        self.is_approximate = min(neighbours or self.size, candidates or self.size) < self.size
+        self._stored: Similarities | None = None
+        if self.is_approximate:  # They are found once it is known which rows have a minimum.
+            self._matrix = prepared
+        elif isinstance(prepared, np.ndarray) and similarity not in IS_THE_MATRIX:
+            self._stored = dense(self._similarities(prepared))
+        else:
+            self._stored = stored(prepared, has_penalty=diversity > 0)
+
+    @property
+    def line_nanoseconds(self) -> float:  # type: ignore[override]
+        kept, passes = self._kept(), 2 if self.diversity else 1
+        if isinstance(kept, Dense):
+            return self._height * 0.4 * passes
+        return kept.entries() / min(self.candidates or self.size, self.size) * 1.5 * passes
 
     def value(self, x: Units, /) -> float:
-        chosen = as_units(x, self.size, "x") > 0
-        best, alike = np.zeros(self._serves.shape[1]), 0.0
-        for e in np.flatnonzero(chosen):
-            np.maximum(best, self._serves[e], out=best)
-            if self.diversity:
-                alike += self._serves[e, : self.size][chosen].sum()
-        return max(float(best.sum() - self.diversity / self.size * alike), 0.0)
+        x, similarities = as_units(x, self.size, "x"), self._kept()
+        alike = 0.0
+        if self.diversity:
+            is_chosen = np.zeros(similarities.height, dtype=bool)
+            is_chosen[: self.size] = x > 0
+            for rows, column in map(similarities.column, np.flatnonzero(x).tolist()):
+                alike += column[is_chosen[rows]].sum()
+        return max(float(best_similarities(similarities, x).sum() - self._penalty * alike), 0.0)
+
+    def full_value(self, x: Units, /) -> float:
+        """Return f(x) with every similarity, as if `neighbours` and `candidates` were not set."""
+        chosen = np.flatnonzero(as_units(x, self.size, "x"))
+        if not self.is_approximate or not len(chosen):
+            return self.value(x)
+        served = nearest(self._matrix, self.similarity, chosen, count=1).sum()
+        alike = among(self._matrix, self.similarity, chosen) if self.diversity else 0.0
+        return max(float(served - self._penalty * alike), 0.0)
 
     def point(self, x: Units, /, largest: int = values.MAX_CAP) -> Point:
-        chosen = padded(np.minimum(as_units(x, self.size, "x"), 1.0))
-        best, second = np.zeros_like(chosen), np.zeros_like(chosen)
-        for e in np.flatnonzero(chosen):
-            np.maximum(second, np.minimum(best, self._serves[e]), out=second)
-            np.maximum(best, self._serves[e], out=best)
-        penalty = self.diversity / self.size
-        return _Choice(self._serves, self._served, penalty, chosen, best, second)
+        assignment = assign(self._kept(), as_units(x, self.size, "x"))
+        return _FacilityPoint(assignment, self._penalty, self._diagonal())
 
     def submodularity(self, caps: Units) -> Submodularity:
-        """A first unit can lose, and a second changes nothing."""
+        """With diversity a first unit can lose, and a second changes nothing."""
         return "dr" if self.diversity == 0 or caps.max(initial=0) <= 1 else "lattice"
 
     def monotone_within(self, caps: Units) -> bool:
         return self.diversity == 0
 
+    def facility_form(self) -> FacilityForm:
+        similarities, charges = self._kept(), self._penalty * self._diagonal()
+        return FacilityForm(
+            similarities, np.zeros(similarities.height), charges, is_exact=self.diversity == 0
+        )
+
+    def eligible(self, minimum: Units) -> Mask | None:
+        if self.candidates is None or self.candidates >= self.size:
+            return None
+        order = np.random.default_rng(self.candidate_seed).permutation(self.size)
+        is_candidate = minimum > 0
+        others = order[~is_candidate[order]]
+        is_candidate[others[: max(self.candidates - int(is_candidate.sum()), 0)]] = True
+        return is_candidate
+
+    def prepared(self, minimum: Units, progress: Callable[[float], None]) -> Self:
+        ready = self
+        if self.eligible(minimum) is not None and ((minimum > 0) != self._required).any():
+            ready = copy.copy(self)
+            ready._required, ready._stored = minimum > 0, None
+        ready._kept(progress)
+        return ready
+
+    def restricted_to(self, elements: Units) -> Self:
+        """Return the same function of only those elements, which holds only their similarities."""
+        columns = self._kept().columns(elements)
+        if self.diversity:  # The penalty takes element i to be row i.
+            others = np.setdiff1d(np.arange(columns.shape[0]), elements)
+            columns = columns[np.concatenate([elements, others])]
+        part = copy.copy(self)
+        vars(part).pop("_matrix", None)
+        part.vertices = [self.vertices[e] for e in elements.tolist()]
+        part.is_approximate, part.neighbours, part.candidates = False, None, None
+        part._stored = stored(columns, has_penalty=self.diversity > 0)
+        return part
+
+    def _kept(self, progress: Callable[[float], None] = lambda share: None) -> Similarities:
+        """Return the similarities that count. Neighbours are searched for on the first call."""
+        if self._stored is None:
+            is_candidate = self.eligible(self._required.astype(np.int64))
+            columns = np.arange(self.size) if is_candidate is None else np.flatnonzero(is_candidate)
+            count = self.neighbours or len(columns)
+            kept = nearest(self._matrix, self.similarity, columns, count, progress)
+            self._stored = stored(kept, has_penalty=self.diversity > 0)
+        return self._stored
+
+    def _diagonal(self) -> Reals:
+        """Return each s_jj, if there is a penalty to need it."""
+        return self._kept().diagonal() if self.diversity else np.zeros(self.size)
+
 
 class _FirstUnit(NamedTuple):
+    """A line on which only the first unit counts."""
+
     first: float
 
     def gain(self, k: int) -> float:
@@ -103,43 +220,19 @@ class _FirstUnit(NamedTuple):
         return self.first * (min(b, 1) - min(a, 1))
 
 
-class _Choice(NamedTuple):
-    serves: Reals  # s_ij in row j
-    served: Reals  # s_ij in row i
+class _FacilityPoint(NamedTuple):
+    assignment: Assignment
     penalty: float
-    chosen: Reals  # 1 or 0
-    best: Reals  # each row's highest similarity to a chosen one
-    second: Reals
+    diagonal: Reals
 
     def line(self, e: int) -> _FirstUnit:
-        # Without a chosen e, a row falls back on its second best, or else had no use for e.
-        gain = excess(self.serves[e], self.second if self.chosen[e] else self.best)
+        gain, flags = self.assignment.gain(e), self.assignment.chosen.flags
         if self.penalty:
-            alike = dot(self.serves[e], self.chosen) + dot(self.served[e], self.chosen)
-            gain -= self.penalty * (alike + (1 - 2 * self.chosen[e]) * self.serves[e, e])
+            # The pair (e, e) counts once, and `pair_sum` has it twice or not at all.
+            alike = self.assignment.similarities.pair_sum(e, flags)
+            gain -= self.penalty * (alike + (1 - 2 * flags[e]) * self.diagonal[e])
         return _FirstUnit(gain)
 
     def move(self, e: int, k: int) -> None:
-        if self.chosen[e] == min(k, 1):
-            return
-        self.chosen[e] = min(k, 1)
-        serves, best, second = self.serves[e], self.best, self.second
-        if k:
-            for row in range(len(best)):
-                second[row] = max(second[row], min(best[row], serves[row]))
-                best[row] = max(best[row], serves[row])
-            return
-        members = np.nonzero(self.chosen)[0]
-        for row in range(len(best)):
-            if serves[row] > 0 and serves[row] >= second[row]:
-                self._rank(row, members)
-
-    def _rank(self, row: int, members: Units) -> None:
-        """Find a row's best two afresh. Where many tie, it is done as soon as two are found."""
-        best = second = 0.0
-        for member in members:
-            similarity = self.serves[member, row]
-            best, second = max(best, similarity), max(second, min(best, similarity))
-            if second == self.best[row]:
-                break
-        self.best[row], self.second[row] = best, second
+        if self.assignment.chosen.flags[e] != min(k, 1):
+            self.assignment.put(e, k > 0)

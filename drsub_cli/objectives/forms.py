@@ -6,7 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from drsub_cli.arrays import Matrix, Reals, Units
+from drsub_cli.objectives.assignment import best_similarities
 from drsub_cli.objectives.powers import log_failures
+from drsub_cli.objectives.similarities import Similarities
 
 
 class QuadraticForm(NamedTuple):
@@ -44,3 +46,19 @@ class CoverageForm(NamedTuple):
         exposures = minimum[pairs.row] * log_failures(pairs.data)
         missed = np.exp(np.bincount(pairs.col, exposures, len(self.values)))
         return self._replace(values=self.values * missed)
+
+
+class FacilityForm(NamedTuple):
+    """Σ_i (max(floor_i, max_{j: x_j > 0} s_ij) − floor_i) − Σ_{j: x_j > 0} charge_j."""
+
+    similarities: Similarities
+    floors: Reals
+    """What each row has at x = 0. It has the length `similarities.height`."""
+    charges: Reals
+    is_exact: bool
+    """Whether it equals f(x) − f(0), and the charges are 0. Otherwise it is an upper bound."""
+
+    def above(self, minimum: Units) -> "FacilityForm":
+        """Return the form of y ↦ f(minimum + y)."""
+        floors = np.maximum(self.floors, best_similarities(self.similarities, minimum))
+        return self._replace(floors=floors, charges=np.where(minimum > 0, 0.0, self.charges))

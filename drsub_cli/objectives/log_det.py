@@ -109,6 +109,17 @@ class LogDet(OnMatrix):
         priced._costs = costs
         return priced
 
+    def restricted_to(self, elements: Units) -> Self:
+        """Return the same function of only those elements, which holds only their rows."""
+        part = copy.copy(self)
+        part.vertices = [self.vertices[e] for e in elements.tolist()]
+        rows = self._rows[elements, : self._dimensions]
+        if 0 < len(elements) < self._dimensions:
+            rows = _square_root(rows.T).T
+        part._dimensions, part._rows = rows.shape[1], padded(rows)
+        part._costs = self._costs[elements]
+        return part
+
     def _design(self, x: Units) -> Reals:
         """Return A, for which M = I + AᵀA."""
         return np.sqrt(x[x > 0])[:, None] * self._rows[x > 0, : self._dimensions]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, Self, TypeVar
 
 from drsub_cli.arrays import Units
-from drsub_cli.objectives.forms import CoverageForm, QuadraticForm
+from drsub_cli.objectives.forms import CoverageForm, FacilityForm, QuadraticForm
 from drsub_cli.objectives.shifted import Shifted
 
 
@@ -42,3 +42,4 @@ class Offer(Generic[F]):
 
 QUADRATIC: Offer[QuadraticForm] = Offer("quadratic_form")
 COVERAGE: Offer[CoverageForm] = Offer("coverage_form")
+FACILITY: Offer[FacilityForm] = Offer("facility_form")

@@ -1,19 +1,22 @@
 """What our objectives on a matrix share: its rows, and how alike two of them are."""
 
+from collections.abc import Hashable
 from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 
 from drsub_cli import values
-from drsub_cli.arrays import Reals
+from drsub_cli.arrays import AnyMatrix, Reals
 from drsub_cli.errors import DrsubError, UsageError, note
 from drsub_cli.jit.primitives import padded
-from drsub_cli.labelled.matrix import as_rows
+from drsub_cli.labelled.matrix import Rows, as_rows
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.parameters import Settings
 
-_KINDS = ("cosine", "dot", "gaussian", "given", "distance")
+IS_THE_MATRIX = ("given", "distance")
+"""The similarities that are the matrix itself, and do not compare its rows."""
+_KINDS = ("cosine", "dot", "gaussian", *IS_THE_MATRIX)
 Similarity = Annotated[
     str,
     partial(values.choice, name="similarity", choices=_KINDS),
@@ -25,41 +28,70 @@ Width = Annotated[
     "Of gaussian. By default the root mean square distance between rows.",
 ]
 _LARGEST = 1e100
+_MOST_EXPANDED = 5_000
 _BLOCK = 2**19  # Entries that are finished while they are in the processor's cache.
 
 
 class OnMatrix(Oracle):
     takes = "matrix"
 
-    def _read_rows(self, matrix: Any, similarity: str, width: float | None) -> Reals:
-        """Set `vertices`, `similarity` and `width`. Under cosine, the rows get a length of 1."""
+    def _read_matrix(self, matrix: Any, similarity: str, width: float | None) -> AnyMatrix:
+        """Return the similarities if the matrix is them, and otherwise the rows to compare.
+
+        Under cosine the rows get a length of 1, and under gaussian they are divided by the width.
+        It also sets `vertices`, `similarity` and `width`.
+        """
         read = as_rows(matrix)
         self.vertices, self.similarity, self.width = read.labels, similarity, width
-        rows = read.values
         for doubt in read.notes:
             note(doubt)
         if width is not None and similarity != "gaussian":
             raise UsageError(f"width does not apply to similarity = {similarity}. Leave it out.")
-        if mismatch := _mismatch(rows, similarity):
+        cells: AnyMatrix = read.values
+        if not (isinstance(cells, np.ndarray) or similarity in IS_THE_MATRIX):
+            cells = cells.toarray()
+        if isinstance(cells, np.ndarray) and (mismatch := _mismatch(cells, similarity)):
             note(mismatch)
-        if similarity == "cosine":
-            rows = _divided(rows, np.abs(rows).max(axis=1))  # So that no square overflows.
-            return _divided(rows, np.linalg.norm(rows, axis=1))
-        if np.abs(rows).max() > _LARGEST:
+        if similarity != "cosine" and max(cells.max(), -cells.min()) > _LARGEST:
             raise DrsubError("The matrix has an entry over 1e100 in size. Scale it down.")
-        if similarity in ("given", "distance") and rows.shape[0] != rows.shape[1]:
-            shape = " × ".join(f"{length:,}" for length in rows.shape)
-            raise DrsubError(
-                f"With similarity = {similarity}, the matrix must be square, not {shape}."
-            )
-        if similarity == "distance":
-            refuse_negative(rows, "distance", similarity)
-            rows = rows.max() - rows
+        if similarity in IS_THE_MATRIX:
+            self._name_columns(read)
+            return _from_distances(cells) if similarity == "distance" else cells
+        assert isinstance(cells, np.ndarray)
+        if similarity == "cosine":
+            rows = _divided(cells, np.abs(cells).max(axis=1))  # So that no square overflows.
+            return _divided(rows, np.linalg.norm(rows, axis=1))
         if similarity == "gaussian":
-            rows = rows - rows.mean(axis=0)
-            self.width = width or _typical_distance(rows)
-            rows /= self.width
-        return rows
+            centred: Reals = cells - cells.mean(axis=0)
+            self.width = width or _typical_distance(centred)
+            centred /= self.width
+            return centred
+        return cells
+
+    def _read_rows(self, matrix: Any, similarity: str, width: float | None) -> Reals:
+        """Return what `_read_matrix` does, as an array with a row for each element."""
+        rows = self._read_matrix(matrix, similarity, width)
+        if rows.shape[0] != self.size:
+            raise DrsubError(
+                f"With similarity = {similarity}, the matrix must be square, "
+                f"not {rows.shape[0]:,} × {self.size:,}."
+            )
+        if isinstance(rows, np.ndarray):
+            return rows
+        self._refuse_over(_MOST_EXPANDED, self.size, "rows")
+        return rows.toarray()
+
+    def _name_columns(self, read: Rows) -> None:
+        """Make the columns the elements, if they are other things than the rows are."""
+        height, width = read.values.shape
+        columns, rows = list[Hashable](read.columns), list(read.labels)
+        is_named = len(set(map(str, columns))) == width and columns != list(range(width))
+        if height == width:
+            are_apart = is_named and set(map(str, columns)).isdisjoint(map(str, rows))
+            if not are_apart or rows == list(range(height)):
+                return
+            note("no column has the label of a row, so the elements go by the columns' labels.")
+        self.vertices = columns if is_named else range(width)
 
     def _refuse_over(self, most: int, count: int, what: str) -> None:
         if count > most:
@@ -70,7 +102,7 @@ class OnMatrix(Oracle):
 
     def _similarities(self, rows: Reals) -> Reals:
         """Return them padded, with s_ij in row j, and 0 for a negative product."""
-        if self.similarity in ("given", "distance"):
+        if self.similarity in IS_THE_MATRIX:
             return padded(rows.T)
         size, columns = len(rows), padded(rows.T)
         similarities, halves = np.empty((size, columns.shape[1])), (rows**2).sum(axis=1) / 2
@@ -90,7 +122,17 @@ class OnMatrix(Oracle):
         return {"width": self.width}
 
 
-def refuse_negative(matrix: Reals, what: str, similarity: str) -> None:
+def _from_distances(distances: AnyMatrix) -> AnyMatrix:
+    """Return max(d) − d. A pair that a sparse matrix does not store is as far apart as any."""
+    refuse_negative(distances, "distance", "distance")
+    if isinstance(distances, np.ndarray):
+        return np.asarray(distances.max() - distances)
+    similarities = distances.copy()
+    similarities.data = distances.max() - distances.data
+    return similarities
+
+
+def refuse_negative(matrix: AnyMatrix, what: str, similarity: str) -> None:
     if matrix.min() < 0:
         row, column = np.unravel_index(matrix.argmin(), matrix.shape)
         raise DrsubError(

@@ -1,10 +1,10 @@
 """An objective as the engine sees it. Ours are such, and a user's is wrapped in one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Literal, Self
 
-from drsub_cli.arrays import Reals, Units
+from drsub_cli.arrays import Mask, Reals, Units
 from drsub_cli.objectives.protocol import Point, Submodularity
 from drsub_cli.parameters import Settings
 from drsub_cli.values import DEFAULT_CAP, MAX_CAP
@@ -26,6 +26,8 @@ class Oracle(ABC):
     compiled = True
     """Whether its points and lines are NamedTuples, which numba can compile."""
     non_negative = False
+    is_approximate = False
+    """Whether it stands in for a larger objective, whose values `full_value` gives."""
     revision = 1
     """Raised whenever values or gains change, so that sweeps can tell which runs are outdated."""
     line_nanoseconds: float | None = None
@@ -60,6 +62,18 @@ class Oracle(ABC):
     def with_costs(self, costs: Reals | None) -> Self:
         """Return the objective for elements whose units have these costs. None is 1 each."""
         return self
+
+    def eligible(self, minimum: Units) -> Mask | None:
+        """Mark the elements that may get units, or return None if all may."""
+        return None
+
+    def prepared(self, minimum: Units, progress: Callable[[float], None]) -> Self:
+        """Return the objective to run on, once it has done any long work that it had put off."""
+        return self
+
+    def full_value(self, x: Units, /) -> float:
+        """Return the value of the objective that this one approximates."""
+        return self.value(x)
 
     def chosen_settings(self) -> Settings:
         """Return what it chose for the parameters that were left at None."""

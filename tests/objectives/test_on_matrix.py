@@ -151,7 +151,7 @@ def test_a_data_frames_rows_go_by_label_and_log_det_charges_their_costs():
         (lambda: FacilityLocation(np.ones((25_001, 1))), "5.0 GB. The limit is 25,000 rows"),
         (lambda: LogDet(np.ones((5001, 1)), "gaussian"), "The limit is 5,000 rows"),
         (lambda: FacilityLocation([[1, 0], [-1, 1]], "given"), "row 2, column 1 is negative"),
-        (lambda: FacilityLocation([[1, 0]], "given"), "square, not 1 × 2"),
+        (lambda: LogDet([[1, 0]], "given"), "square, not 1 × 2"),
         (lambda: FacilityLocation([[1]], diversity=2), "from 0 to 1"),
         (lambda: FacilityLocation([[1]], width=2), "width does not apply"),
         (lambda: LogDet([[1, -2], [-2, 1]], "given"), "positive semi-definite.* -1"),

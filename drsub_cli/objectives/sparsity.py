@@ -1,0 +1,52 @@
+"""How many similarities facility location can hold, and which to keep where they are too many."""
+
+from drsub_cli.errors import DrsubError
+
+MOST_ROWS = 25_000
+"""Of a square matrix that is held whole. At 8 bytes a similarity, that is 5 GB."""
+MOST_KEPT = 200_000_000
+"""Of the similarities to neighbours. At 24 bytes each, that is 4.8 GB."""
+_NEIGHBOURS = 100
+_CHOSEN_NEIGHBOURS = 5  # With fewer, many rows would have no chosen neighbour at all.
+
+
+class TooManySimilaritiesError(DrsubError):
+    """They do not all fit, and neither `neighbours` nor `candidates` says which to keep."""
+
+
+def fitting_settings(rows: int, size: int, most_chosen: int) -> dict[str, int]:
+    """Return `neighbours` and `candidates` at which about five of a row's neighbours get chosen."""
+    neighbours = _most_neighbours(rows)
+    candidates = max(most_chosen * _candidates_a_choice(rows), neighbours)
+    return {"neighbours": neighbours, "candidates": min(candidates, size)}
+
+
+def refuse_too_many(rows: int, size: int, neighbours: int | None, candidates: int | None) -> None:
+    """Refuse similarities of `rows` to `size` elements that would not fit, and say what would."""
+    each = min(neighbours or size, candidates or size, size)
+    if rows * each <= (MOST_ROWS**2 if each == size else MOST_KEPT):
+        return
+    remedy = (
+        f"Set neighbours={_most_neighbours(rows)}, and candidates to {_candidates_a_choice(rows)} "
+        "times the number of rows to choose."
+    )
+    if each < size:
+        raise DrsubError(
+            f"{rows:,} rows with {each:,} similarities each would take "
+            f"{24 * rows * each / 1e9:,.1f} GB. The limit is {MOST_KEPT:,} similarities, which is "
+            f"{MOST_KEPT // rows:,} neighbours here. {remedy}"
+        )
+    limit = f"{MOST_ROWS:,} rows" if rows == size else f"{MOST_ROWS**2:,} similarities"
+    error = DrsubError if neighbours or candidates else TooManySimilaritiesError
+    raise error(
+        f"The matrix has {rows:,} rows, whose similarities would take "
+        f"{8 * rows * size / 1e9:,.1f} GB. The limit is {limit}. {remedy}"
+    )
+
+
+def _most_neighbours(rows: int) -> int:
+    return max(min(_NEIGHBOURS, MOST_KEPT // rows), 1)
+
+
+def _candidates_a_choice(rows: int) -> int:
+    return max(_most_neighbours(rows) // _CHOSEN_NEIGHBOURS, 1)
