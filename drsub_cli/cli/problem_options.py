@@ -145,7 +145,7 @@ class Request:
             raise UsageError(f"Nothing in this run has a parameter '{unread[0]}'. {hint}".strip())
 
     def problem(self, model: "Model") -> "Problem":
-        from drsub_cli.problems import doubts
+        from drsub_cli.problems import notes as doubts
         from drsub_cli.problems.origin import Input, Nothing, load_input
         from drsub_cli.problems.problem import Problem, TableFiles
 

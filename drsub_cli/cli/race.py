@@ -14,7 +14,9 @@ from drsub_cli.cli import interrupt, outputs, screen
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.task import Progress
 from drsub_cli.jit import COMPILING, route, when_compiling
-from drsub_cli.problems import doubts, pace, words
+from drsub_cli.problems import notes as doubts
+from drsub_cli.problems import time_estimate as pace
+from drsub_cli.problems import words
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.records import Facts, fields, record, users_parameters
 from drsub_cli.problems.runs import Outcome, Record, Run, forecast, perform, score_plan

@@ -106,7 +106,7 @@ def sweep(
 
 
 def _announce(work: "Sweep") -> None:
-    from drsub_cli.problems import pace
+    from drsub_cli.problems import time_estimate as pace
 
     due = work.due
     kept = len(work.results.keys() - {job.key for job in due})
@@ -155,7 +155,7 @@ def _list(work: "Sweep", jobs: int) -> None:
 
 def _likely_seconds(plan: "Plan", jobs: list["Job"]) -> dict[str, float]:
     """For those whose calls are known. A problem's jobs come together, and it is timed once."""
-    from drsub_cli.problems import pace
+    from drsub_cli.problems import time_estimate as pace
 
     seconds = {}
     for index, together in groupby(jobs, key=lambda job: job.problem):

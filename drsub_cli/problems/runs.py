@@ -10,8 +10,8 @@ from drsub_cli.engine.task import Progress
 from drsub_cli.engine.trace import Moment
 from drsub_cli.errors import note
 from drsub_cli.objectives.protocol import spent
-from drsub_cli.problems.doubts import on_default_cap
 from drsub_cli.problems.model import Model
+from drsub_cli.problems.notes import on_default_cap
 from drsub_cli.problems.problem import Allowance, Problem
 from drsub_cli.solving.bounding import best_bound
 from drsub_cli.solving.maximize import solve

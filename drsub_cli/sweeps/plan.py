@@ -15,7 +15,8 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import datasets
 from drsub_cli.inputs.download import Downloading
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.problems import doubts, identity, words
+from drsub_cli.problems import identity, words
+from drsub_cli.problems import notes as doubts
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Allowance, Problem, TableFiles, is_large
 from drsub_cli.problems.records import FIXED_FIELDS, Facts
@@ -24,7 +25,7 @@ from drsub_cli.solving.method import Method, labelled
 from drsub_cli.sweeps import axes, choices, instances
 from drsub_cli.sweeps.axes import Axis, Value
 from drsub_cli.sweeps.config import OF_ANY_GRAPH, Config, Table
-from drsub_cli.sweeps.shelf import PROTOCOL, Shelf, Slot, unpack
+from drsub_cli.sweeps.spool import PROTOCOL, Shelf, Slot, unpack
 from drsub_cli.sweeps.workers.messages import Order
 from drsub_cli.usercode.source import Source
 

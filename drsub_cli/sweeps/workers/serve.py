@@ -46,7 +46,7 @@ def serve() -> None:
 
     send(GREETING)
     from drsub_cli.jit import COMPILING, machine, route, when_compiling  # noqa: F401 (numba is large)
-    from drsub_cli.sweeps import shelf  # noqa: F401 (it imports all that is large)
+    from drsub_cli.sweeps import spool  # noqa: F401 (it imports all that is large)
 
     gc.freeze()  # Collecting after a run then skips the libraries' objects.
     bench = Bench(tell)
@@ -73,7 +73,7 @@ class Bench:
 
     def attempt(self, parcel: bytes | None, order: Order) -> Done | Failed:
         """Without a parcel, the problem is that of the last run."""
-        from drsub_cli.sweeps.shelf import unpack
+        from drsub_cli.sweeps.spool import unpack
 
         if parcel is not None:
             if self._problem:
