@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from drsub_cli.objectives.revenue import Revenue as Revenue
     from drsub_cli.objectives.violations import check as check
     from drsub_cli.solving.baselines import baselines as baselines
-    from drsub_cli.solving.maximize import Result as Result
     from drsub_cli.solving.maximize import maximize as maximize
+    from drsub_cli.solving.result import Result as Result
     from drsub_cli.sweeping import sweep as sweep
 
 __version__ = "0.3.0"
@@ -34,7 +34,7 @@ _HOMES = {
     "Objective": "objectives.protocol",
     "Point": "objectives.protocol",
     "Profit": "objectives.profit",
-    "Result": "solving.maximize",
+    "Result": "solving.result",
     "Revenue": "objectives.revenue",
     "Task": "engine.task",
     "rule": "engine.rule",

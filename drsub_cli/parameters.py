@@ -1,14 +1,16 @@
-"""The parameters of a method or an objective, which are its keyword arguments.
+"""Declared parameters: of a method, of an objective, and the options of a command or a config.
 
-A parameter's type comes from its default. `Annotated[float, check, "meaning"]` adds a stricter
-check, and a meaning for `drsub list`.
+A method's or an objective's are its keyword arguments, and a type comes from the default.
+`Annotated[float, check, "meaning"]` adds a stricter check, and a meaning for `drsub list`. Options
+are the fields of a dataclass, and are annotated in the same way.
 """
 
 import inspect
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass, fields
 from functools import partial, wraps
-from typing import Any, NamedTuple, ParamSpec
+from typing import Any, NamedTuple, ParamSpec, Self
 
 from drsub_cli import values
 from drsub_cli.errors import UsageError, suggest
@@ -18,11 +20,27 @@ Settings = dict[str, Any]
 """A value for each parameter, by name."""
 
 
+class Usage(NamedTuple):
+    """How an option is written on the command line and in a config."""
+
+    metavar: str = ""
+    """What stands for its value in the help. An option with none is a switch."""
+    flags: tuple[str, ...] = ()
+    """By default, --its-name."""
+    key: str = ""
+    """Its name in a config and in a record, if that is not the field's."""
+    title: str = ""
+    """For a limit: the label of its axis in a sweep."""
+    by_name: bool = False
+    """Whether it takes several amounts: NAME=K repeated, or a table in a config."""
+
+
 class Parameter(NamedTuple):
     default: Any
     check: Callable[[Any], Any]
     """Reads text, or a value from a config or from Python."""
     meaning: str = ""
+    usage: Usage = Usage()
 
     def read(self, value: object) -> Any:
         return None if value is None and self.default is None else self.check(value)
@@ -34,16 +52,45 @@ def declared(function: Callable[..., Any], skip: int) -> dict[str, Parameter]:
         arguments = list(inspect.signature(function).parameters.values())[skip:]
     except ValueError:  # A function written in C need not have a signature.
         return {}
-    parameters = {}
-    for each in arguments:
-        if type(each.default) in _CHECKS and each.kind != each.POSITIONAL_ONLY:
-            extras = getattr(each.annotation, "__metadata__", ())
-            by_type = partial(_CHECKS[type(each.default)], name=each.name)
-            meaning = next((extra for extra in extras if isinstance(extra, str)), "")
-            parameters[each.name] = Parameter(
-                each.default, next(filter(callable, extras), by_type), meaning
-            )
-    return parameters
+    return {
+        each.name: _parameter(each.name, each.annotation, each.default)
+        for each in arguments
+        if type(each.default) in _CHECKS and each.kind != each.POSITIONAL_ONLY
+    }
+
+
+def _parameter(name: str, annotation: object, default: Any) -> Parameter:
+    extras = getattr(annotation, "__metadata__", ())
+    check = next(filter(callable, extras), None) or partial(_CHECKS[type(default)], name=name)
+    meaning = next((extra for extra in extras if isinstance(extra, str)), "")
+    usage = next((extra for extra in extras if isinstance(extra, Usage)), Usage())
+    return Parameter(default, check, meaning, usage)
+
+
+@dataclass(frozen=True)
+class Options:
+    """A typed value of several options. Each `Annotated` field of a subclass declares one."""
+
+    @classmethod
+    def parameters(cls) -> dict[str, Parameter]:
+        return {
+            each.name: _parameter(each.name, each.type, each.default)
+            for each in fields(cls)
+            if hasattr(each.type, "__metadata__")
+        }
+
+    @classmethod
+    def checked(cls, **given: object) -> Self:
+        """Parse the options that are given. None leaves the default."""
+        known = cls.parameters()
+        if name := min(given.keys() - known.keys(), default=None):
+            raise UsageError(f"Unknown option '{name}'. {suggest(name, known)}")
+        return cls(**{k: known[k].check(value) for k, value in given.items() if value is not None})
+
+    @classmethod
+    def among(cls, given: Mapping[str, object]) -> Self:
+        """Pick these options out of a command's or a config's others, and parse them."""
+        return cls.checked(**{name: given.get(name) for name in cls.parameters()})
 
 
 def settle(parameters: Mapping[str, Parameter], given: Mapping[str, Any], owner: str) -> Settings:

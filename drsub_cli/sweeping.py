@@ -57,7 +57,7 @@ def sweep(
     name = source.stem if isinstance(source, Path) else "sweep"
     if jobs is not None and scheduler is not None:
         raise UsageError("jobs does not apply with a scheduler, whose workers set the pace.")
-    jobs = local.cores() if jobs is None else values.count(jobs, "jobs", least=1, most=10**4)
+    jobs = local.cores() if jobs is None else values.jobs(jobs)
     store = Store(Path("results", name) if out is None else Path(out).expanduser())
     work, stop = Sweep(make_plan(source), store, refresh), threading.Event()
     told = {COMPILING}

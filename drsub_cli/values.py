@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from numbers import Rational, Real
 
@@ -42,6 +42,21 @@ def total(value: object, name: str = "total") -> Amount:
         raise UsageError(f"{name} must be a number from 0 to 10^18, not '{value}'.{hint}")
     _told_as_read(value, number, name)
     return int(number) if number == number.to_integral_value() else float(number)
+
+
+def group_total(value: object) -> GroupTotal:
+    """Read one budget for every group, or a table of each group's."""
+    if not isinstance(value, Mapping):
+        return total(value, "group_total")
+    return {str(group): total(each, f"group {group}'s budget") for group, each in value.items()}
+
+
+def size(value: object) -> int:
+    return count(value, "size", least=1, most=10**8)
+
+
+def jobs(value: object) -> int:
+    return count(value, "jobs", least=1, most=10**4)
 
 
 def cost(value: object, name: str) -> float:
@@ -93,6 +108,13 @@ def flag(value: object, name: str) -> bool:
     if (word := str(value).lower()) not in ("true", "yes", "1", "false", "no", "0"):
         raise UsageError(f"{name} must be true or false, not '{value}'.")
     return word in ("true", "yes", "1")
+
+
+def switch(value: object, name: str) -> bool:
+    """Unlike `flag`, take no text: a config's `bound = "no"` is a mistake."""
+    if not isinstance(value, bool):
+        raise UsageError(f"{name} must be true or false, not '{value}'.")
+    return value
 
 
 def choice(value: object, name: str, choices: Sequence[str]) -> str:

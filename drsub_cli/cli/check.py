@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from drsub_cli import values
-from drsub_cli.cli import problem_options as options
-from drsub_cli.cli import reading, screen
-from drsub_cli.cli.option import Sectioned, option, section
+from drsub_cli.cli import problem_options, screen
+from drsub_cli.cli.option import Sectioned, flags_of, gathered, option, section
+from drsub_cli.cli.problem_options import ProblemOptions
+from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.options import LimitOptions, RunOptions
 
 if TYPE_CHECKING:
     from drsub_cli.objectives.violations import Witness
@@ -26,9 +28,9 @@ _MOST_SHOWN = 40
 
 
 @click.command(cls=Sectioned, short_help="Look for violations of DR-submodularity.")
-@options.argument
-@section("Objective", options.objective)
-@section("Limits", options.caps)
+@problem_options.argument
+@section("Objective", problem_options.objective)
+@section("Limits", flags_of(LimitOptions, "cap"), problem_options.tables)
 @option(
     "--samples",
     parse=partial(values.count, name="samples", least=1),
@@ -36,10 +38,19 @@ _MOST_SHOWN = 40
     metavar="N",
     help="How many points to try.",
 )
-@options.seed
+@flags_of(RunOptions, "seed")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@section("Reading INPUT", reading.options)
-def check(samples: int, seed: int, as_json: bool, **problem_options: Any) -> None:
+@section("Reading INPUT", flags_of(ReadOptions))
+@gathered(
+    reading=ReadOptions, request=ProblemOptions, limit_options=LimitOptions, options=RunOptions
+)
+def check(
+    request: ProblemOptions,
+    limit_options: LimitOptions,
+    options: RunOptions,
+    samples: int,
+    as_json: bool,
+) -> None:
     """Sample the objective on INPUT for violations of diminishing returns, lattice submodularity
     and monotonicity, and print a witness for each that is found. Finding none proves nothing.
 
@@ -49,25 +60,24 @@ def check(samples: int, seed: int, as_json: bool, **problem_options: Any) -> Non
     """
     from drsub_cli.objectives.violations import check
     from drsub_cli.problems import words
-    from drsub_cli.problems.problem import Allowance
 
-    request = options.Request.among(problem_options)
     with redirect_stdout(sys.stderr):  # What an objective prints is no result.
         model = request.model()
         request.refuse_unknown(model.settings)
-        problem, allowance = request.problem(model), Allowance(request.cap_for(model))
+        problem = request.problem(model)
+        limit_options = limit_options.with_default_cap(model.default_cap)
         objective = problem.objective.with_costs(problem.costs)
         with screen.progress("Sampling") as progress:
-            caps = problem.limits(allowance).caps
-            findings = check(objective, caps, samples=samples, seed=seed, progress=progress)
+            caps = problem.limits(limit_options).caps
+            findings = check(objective, caps, samples=samples, seed=options.seed, progress=progress)
     witnesses = {name: _facts(each, problem.elements) for name, each in findings.witnesses.items()}
     if as_json:
-        facts = {"graph": problem.input.name, "objective": model.name, "B": allowance.cap}
+        facts = {"graph": problem.input.name, "objective": model.name, "B": limit_options.cap}
         facts |= {name: name not in witnesses for name in _TITLES}
         facts |= {"samples": findings.samples, "tolerance": findings.tolerance}
         print(json.dumps(facts | {"witnesses": witnesses}))
         return
-    screen.show([words.headline(problem), words.model_line(problem, allowance)])
+    screen.show([words.headline(problem), words.model_line(problem, limit_options)])
     for name, title in _TITLES.items():
         screen.say()
         if name in witnesses:

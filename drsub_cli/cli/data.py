@@ -2,7 +2,8 @@
 
 import click
 
-from drsub_cli.cli import reading, screen
+from drsub_cli.cli import screen
+from drsub_cli.cli.option import flags_of
 from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.inputs.options import ReadOptions
 
@@ -37,8 +38,8 @@ def list_() -> None:
 
 @data.command(short_help="Download and verify datasets.")
 @click.argument("names", nargs=-1, required=True, metavar="NAME...")
-@reading.max_size
-def fetch(names: tuple[str, ...], max_size: str) -> int:
+@flags_of(ReadOptions, "max_size")
+def fetch(names: tuple[str, ...], max_size: str | None) -> int:
     """Download datasets into the cache, unless they are at hand, and verify them.
 
     DRSUB_OFFLINE=1 forbids downloads, and DRSUB_MIRROR replaces the base addresses.

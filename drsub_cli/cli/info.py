@@ -1,11 +1,12 @@
 """`drsub info`: how a file was understood."""
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from drsub_cli.cli import reading, screen
+from drsub_cli.cli import screen
+from drsub_cli.cli.option import FILE, flags_of, gathered
 from drsub_cli.inputs.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -18,11 +19,12 @@ _MOST_ENTRIES = 10**7
 
 
 @click.command(short_help="Show how a file was understood.")
-@reading.graph_argument
+@click.argument("graph", type=FILE)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--directed", is_flag=True, help="Count arcs, as a directed run does.")
-@reading.options
-def info(**given: Any) -> None:
+@flags_of(ReadOptions)
+@gathered(options=ReadOptions)
+def info(graph: str, as_json: bool, directed: bool, options: ReadOptions) -> None:
     """Show how GRAPH was understood. Where a guess is wrong, the options overrule it, and
     `run`, `check` and configs take the same ones.
 
@@ -30,18 +32,20 @@ def info(**given: Any) -> None:
     Example:
       drsub info edges.csv --columns from,to,calls
     """
-    from drsub_cli.inputs.load import is_matrix, load_matrix
+    from drsub_cli.inputs.load import is_matrix, load, load_matrix
 
     found: Network | Rows
-    if is_matrix(given["graph"], options := ReadOptions.among(given)):
-        found = load_matrix(given["graph"], options)
+    if is_matrix(graph, options):
+        found = load_matrix(graph, options)
         screen.note(found.notes)
-        more = _of_matrix(found, options, given["directed"])
+        more = _of_matrix(found, options, directed)
     else:
-        found = reading.read_network(given)
-        more = _of_graph(found, given["directed"])
+        with screen.downloads() as progress:
+            found = load(graph, options, progress)
+        screen.note(found.notes)
+        more = _of_graph(found, directed)
     facts = {"graph": found.name, **dict.fromkeys(_SPELLING), **found.understood, **more}
-    if given["as_json"]:
+    if as_json:
         print(json.dumps(facts | {"notes": found.notes}))
         return
     for name, fact in facts.items():

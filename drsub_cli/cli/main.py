@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 
@@ -70,9 +71,23 @@ def execute(arguments: Sequence[str] | None = None) -> int:
         return 2 if isinstance(error, UsageError) else 1
 
 
+def _reserve_standard_output() -> None:
+    """Keep standard output for results, on a file descriptor of its own.
+
+    A library in C writes to descriptor 1 whenever it likes, as HiGHS does whatever it is told, and
+    may flush only at exit. So for the life of the process that leads to standard error.
+    """
+    if not isinstance(original := sys.stdout, io.TextIOWrapper):
+        return
+    original.reconfigure(errors="backslashreplace")
+    with suppress(OSError):  # One of the two may be closed.
+        results = os.dup(1)
+        os.dup2(2, 1)
+        sys.stdout = os.fdopen(results, "w", encoding=original.encoding, errors=original.errors)
+
+
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _reserve_standard_output()
     # Imports and graphs are millions of objects and no garbage. Sweeping them costs a second.
     gc.set_threshold(200_000)
     status = interrupt.guarded(execute)

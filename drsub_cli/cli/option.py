@@ -1,13 +1,17 @@
-"""How an option is declared."""
+"""How options become flags of a command, and reach it as typed values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from functools import partial, wraps
 from typing import Any, TypeVar
 
 import click
 
 from drsub_cli.errors import UsageError
+from drsub_cli.parameters import Options, Parameter
 
 F = TypeVar("F", bound=Callable[..., Any])
+FILE = click.Path(allow_dash=True, readable=False)
 
 
 def option(
@@ -26,6 +30,62 @@ def option(
     return click.option(*names, multiple=True, callback=once, **more)
 
 
+def flags_of(options: type[Options], *names: str) -> Callable[[F], F]:
+    """Add a flag for each of the declared options that is named, or else for all of them.
+
+    The command gets text, or None if the flag is not given. `Options.checked` parses it.
+    """
+    declared = options.parameters()
+    return together(*(_flag(name, declared[name]) for name in names or declared))
+
+
+def _flag(name: str, parameter: Parameter) -> Callable[[F], F]:
+    usage = parameter.usage
+    flags = usage.flags or ("--" + name.replace("_", "-"),)
+    if not usage.metavar:
+        return click.option(*flags, name, is_flag=True, default=None, help=parameter.meaning)
+    shown: dict[str, Any] = {"metavar": usage.metavar, "help": parameter.meaning}
+    if usage.by_name:
+        collect = partial(_amounts_by_name, flags[0])
+        return click.option(*flags, name, multiple=True, callback=collect, **shown)
+    return option(*flags, name, type=FILE if usage.metavar == "FILE" else str, **shown)
+
+
+def _amounts_by_name(
+    flag: str, context: click.Context, parameter: click.Parameter, texts: Sequence[str]
+) -> str | dict[str, str] | None:
+    """Return the K of each NAME=K, or one K that has no name."""
+    if len(set(texts)) == 1 and "=" not in texts[0]:
+        return texts[0]
+    amounts: dict[str, str] = {}
+    for text in texts:
+        name, equals, amount = (part.strip() for part in text.rpartition("="))
+        if not equals:
+            raise UsageError(f"Give {flag} one K for every group, or NAME=K for each.")
+        if amounts.setdefault(name, amount) != amount:
+            raise UsageError(f"{name} has two budgets. To compare several, use drsub sweep.")
+    return amounts or None
+
+
+def gathered(**classes: Any) -> Callable[[F], F]:
+    """Pass a command one argument for each of these dataclasses, in place of its fields' flags.
+
+    Each is made by its `among`, in the order given, so a later one can have an earlier as a field.
+    """
+
+    def decorate(command: Any) -> Any:
+        @wraps(command)
+        def with_values(**given: Any) -> Any:
+            for name, kind in classes.items():
+                own = {each.name: given.pop(each.name, None) for each in fields(kind)}
+                given[name] = kind.among(own)
+            return command(**given)
+
+        return with_values
+
+    return decorate
+
+
 def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     def decorate(command: F) -> F:
         for each in reversed(options):
@@ -33,9 +93,6 @@ def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
         return command
 
     return decorate
-
-
-FILE = click.Path(allow_dash=True, readable=False)
 
 
 class Sectioned(click.Command):
@@ -52,6 +109,8 @@ class Sectioned(click.Command):
 
 
 def section(title: str, *options: Callable[[Any], Any]) -> Callable[[F], F]:
+    """List these options under a title in the help."""
+
     def decorate(command: Any) -> Any:
         before = len(getattr(command, "__click_params__", ()))
         command = together(*options)(command)

@@ -1,9 +1,8 @@
 """The options that several commands share, and the problem that they describe."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
 
 import click
 
@@ -13,12 +12,15 @@ from drsub_cli.cli import screen
 from drsub_cli.cli.option import FILE, option, together
 from drsub_cli.errors import UsageError, suggest
 from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.options import LimitOptions
 
 if TYPE_CHECKING:
     from drsub_cli.problems.model import Model
     from drsub_cli.problems.problem import Problem
+    from drsub_cli.solving.instance import Instance
 
-_SHORT_FORMS = ("p", "weights", "self_weight", "cost", "directed")
+_OWN_FLAGS = ("p", "weights", "self_weight", "cost", "directed")
+"""The parameters of objectives that have a flag of their own, besides --set."""
 
 
 def _settings(_: object, __: object, texts: Sequence[str]) -> dict[str, list[str]]:
@@ -33,15 +35,7 @@ def _settings(_: object, __: object, texts: Sequence[str]) -> dict[str, list[str
 
 
 argument = click.argument("graph", type=FILE, required=False, metavar="[INPUT]")
-seed = option("--seed", parse=values.seed, default="0", metavar="N", help="The random seed.")
-caps = together(
-    option(
-        "-B",
-        "--cap",
-        parse=partial(values.count, name="B"),
-        metavar="N",
-        help="The most that one element may get.  [default: 1e4; for facility-location, 1]",
-    ),
+tables = together(
     option("--caps", type=FILE, metavar="FILE", help="A table of vertex and cap. Others get B."),
     option(
         "--vertices",
@@ -59,7 +53,7 @@ objective = together(
     ),
     option(
         "--size",
-        parse=partial(values.count, name="size", least=1, most=10**8),
+        parse=values.size,
         metavar="N",
         help="With no INPUT: how many elements your function has.",
     ),
@@ -92,32 +86,28 @@ objective = together(
 
 
 @dataclass(frozen=True)
-class Request:
+class ProblemOptions:
     """The problem that a command's options describe."""
 
     graph: str | None
     size: int | None
     reading: ReadOptions
     objective: str
-    short_forms: dict[str, object]
-    """The objective's parameters that have options of their own."""
+    directed: bool
+    p: str | None
+    weights: str | None
+    self_weight: str | None
     as_published: bool
+    cost: str | None
     settings: dict[str, list[str]]
     """Of --set, for the objective or for algorithms."""
-    cap: int | None
     caps: str | None
     vertices: str | None
     plan: str | None
 
     @classmethod
-    def among(cls, given: Mapping[str, Any]) -> "Request":
-        short = {name: given[name] for name in _SHORT_FORMS if given[name] not in (None, False)}
-        made = {
-            "reading": ReadOptions.among(given),
-            "short_forms": short,
-            "plan": given.get("plan"),
-        }
-        return cls(**{each.name: {**given, **made}[each.name] for each in fields(cls)})
+    def among(cls, given: Mapping[str, Any]) -> Self:
+        return cls(**given)
 
     @property
     def inputs(self) -> list[str]:
@@ -127,15 +117,13 @@ class Request:
         from drsub_cli.problems.model import Model
 
         model = Model.named(self.objective, has_input=self.graph is not None)
-        settings = dict(self.short_forms)
+        given = {name: getattr(self, name) for name in _OWN_FLAGS}
+        settings = {name: each for name, each in given.items() if each not in (None, False)}
         for name in self.settings.keys() & model.settings.keys():
             first, *others = self.settings[name]
             if others or str(settings.setdefault(name, first)).lower() != first.lower():
                 raise UsageError(f"{name} takes one value. To compare several, use drsub sweep.")
         return model.with_settings(settings, as_published=self.as_published)
-
-    def cap_for(self, model: "Model") -> int:
-        return model.default_cap if self.cap is None else self.cap
 
     def refuse_unknown(self, parameters: Iterable[str]) -> None:
         """Refuse a `--set` that nothing reads."""
@@ -145,7 +133,7 @@ class Request:
             raise UsageError(f"Nothing in this run has a parameter '{unread[0]}'. {hint}".strip())
 
     def problem(self, model: "Model") -> "Problem":
-        from drsub_cli.problems import notes as doubts
+        from drsub_cli.problems import notes
         from drsub_cli.problems.origin import Input, Nothing, load_input
         from drsub_cli.problems.problem import Problem, TableFiles
 
@@ -160,5 +148,15 @@ class Request:
         screen.note(given.notes)
         problem = Problem(given, model)
         problem.read_tables(TableFiles(self.caps, self.vertices), self.reading)
-        screen.note(doubts.on_problem(problem))
+        screen.note(notes.about_problem(problem))
         return problem
+
+    def instance(self, problem: "Problem", limit_options: LimitOptions) -> "Instance":
+        """Return the problem within its limits, with the plan if there is one."""
+        from drsub_cli.problems import notes
+
+        plan = None if self.plan is None else problem.read_plan(self.plan, self.reading)
+        screen.note(problem.input.notes)
+        instance = problem.instance(limit_options, plan)
+        screen.note(notes.about_tables(problem, instance))
+        return instance

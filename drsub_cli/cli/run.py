@@ -1,74 +1,32 @@
 """`drsub run`: algorithms on one problem."""
 
 import sys
-import textwrap
-from collections.abc import Sequence
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from functools import partial
-from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from drsub_cli import values
-from drsub_cli.catalogue import ALGORITHMS
-from drsub_cli.cli import problem_options as options
-from drsub_cli.cli import reading, screen
-from drsub_cli.cli.option import FILE, Sectioned, option, section
-from drsub_cli.errors import UsageError
-from drsub_cli.values import Amount, GroupTotal
+from drsub_cli.cli import interrupt, method_options, problem_options, screen
+from drsub_cli.cli.method_options import MethodOptions
+from drsub_cli.cli.option import FILE, Sectioned, flags_of, gathered, option, section
+from drsub_cli.cli.outputs import Outputs
+from drsub_cli.cli.problem_options import ProblemOptions
+from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.options import LimitOptions, RunOptions
 
 if TYPE_CHECKING:
-    from drsub_cli.problems.model import Model
-    from drsub_cli.solving.method import Method
-
-# Wrapped here, as click would break a name at its hyphen.
-_NAMES = textwrap.fill(
-    f"{', '.join(ALGORITHMS)} or FILE.py:NAME. Repeatable.", 46, break_on_hyphens=False
-)
-
-
-def _group_total(_: object, __: object, texts: Sequence[str]) -> GroupTotal:
-    if len(set(texts)) == 1 and "=" not in texts[0]:
-        return values.total(texts[0], "--group-total")
-    budgets: dict[str, Amount] = {}
-    for text in texts:
-        name, equals, amount = (part.strip() for part in text.rpartition("="))
-        if not equals:
-            raise UsageError("Give --group-total one K for every group, or NAME=K for each.")
-        budget = values.total(amount, f"group {name}'s budget")
-        if budgets.setdefault(name, budget) != budget:
-            raise UsageError(f"Group {name} has two budgets. To compare several, use drsub sweep.")
-    return budgets or None
+    from drsub_cli.engine.task import Progress
 
 
 @click.command(cls=Sectioned, short_help="Run algorithms on one problem.")
-@options.argument
+@problem_options.argument
 @section(
     "Algorithms",
-    click.option(
-        "-a",
-        "--algorithm",
-        "algorithms",
-        multiple=True,
-        metavar="NAME",
-        shell_complete=lambda _, __, start: [name for name in ALGORITHMS if name.startswith(start)],
-        help=f"\b\n{_NAMES}\n[default: fast-dg; under a budget, priced]",
-    ),
-    click.option(
-        "-e",
-        "--epsilon",
-        multiple=True,
-        metavar="E",
-        help="The accuracy. Repeatable.  [default: 0.5 for fast-dg, else 0.1]",
-    ),
-    option(
-        "--sweeps",
-        parse=values.sweeps,
-        metavar="N",
-        help="The effort of anneal.  [default: by size]",
-    ),
-    options.seed,
+    method_options.flags,
+    flags_of(RunOptions, "seed"),
     option(
         "--compile",
         "compiling",
@@ -77,70 +35,30 @@ def _group_total(_: object, __: object, texts: Sequence[str]) -> GroupTotal:
         help="Use machine code: always, never, or auto where it pays.  [default: auto]",
     ),
 )
-@section("Objective", options.objective)
+@section("Objective", problem_options.objective)
+@section("Limits", flags_of(LimitOptions), problem_options.tables)
 @section(
-    "Limits",
-    options.caps,
-    option("--total", parse=values.total, metavar="K", help="Spend at most K in all."),
-    click.option(
-        "--group-total",
-        multiple=True,
-        callback=_group_total,
-        metavar="[NAME=]K",
-        help="Spend at most K in group NAME, or in every group. Repeatable.",
-    ),
-)
-@section(
-    "Output",
-    click.option("--bound", is_flag=True, help="Also give an upper bound on the optimum."),
-    option(
-        "--bound-effort",
-        parse=values.effort,
-        metavar="X",
-        help="Let the bound try X times as long. Implies --bound.  [default: 1]",
-    ),
+    "Proof and comparison",
+    flags_of(RunOptions, "bound", "bound_effort", "what_if"),
     option("--plan", type=FILE, metavar="FILE", help="Compare with a table of vertex and units."),
-    option(
-        "--what-if",
-        parse=partial(values.total, name="--what-if"),
-        metavar="AMOUNT",
-        help="Show what so much more on each budget would earn.",
-    ),
-    click.option(
-        "--json", "as_json", is_flag=True, help="Print a JSON object a run, and no table."
-    ),
-    option("--csv", type=FILE, metavar="FILE", help="Write the records as CSV or .xlsx."),
-    option(
-        "--solution", type=FILE, metavar="FILE", help="Write each one's units, as CSV or .xlsx."
-    ),
-    option("--plot", type=FILE, metavar="FILE", help="Draw the best answer: .png, .pdf or .svg."),
-    option(
-        "--trace",
-        type=FILE,
-        metavar="FILE",
-        help="Write each run's value against its calls: as CSV, or drawn as .png, .pdf or .svg.",
-    ),
-    option(
-        "--export",
-        type=FILE,
-        metavar="FILE",
-        help="Write the graph with each run's units, for Gephi or networkx: .graphml or .gexf.",
-    ),
 )
-@section("Reading INPUT", reading.options)
+@section("Output", flags_of(Outputs))
+@section("Reading INPUT", flags_of(ReadOptions))
+@gathered(
+    reading=ReadOptions,
+    request=ProblemOptions,
+    choice=MethodOptions,
+    limit_options=LimitOptions,
+    options=RunOptions,
+    outputs=Outputs,
+)
 def run(
-    algorithms: tuple[str, ...],
-    epsilon: tuple[str, ...],
-    sweeps: int | None,
-    seed: int,
+    request: ProblemOptions,
+    choice: MethodOptions,
+    limit_options: LimitOptions,
+    options: RunOptions,
+    outputs: Outputs,
     compiling: str | None,
-    total: Amount | None,
-    group_total: GroupTotal,
-    bound: bool,
-    bound_effort: float | None,
-    what_if: Amount | None,
-    as_json: bool,
-    **rest: Any,
 ) -> None:
     """Run algorithms on INPUT, a graph or a matrix: a file, a KONECT archive or folder, - for
     standard input, or a dataset's name (see `drsub data list`). Your own objective may need none.
@@ -153,49 +71,45 @@ def run(
       drsub run edges.csv --vertices users.csv --total 1e5 --group-total north=3e4
       drsub run features.csv --objective facility-location --total 100
     """
-    from drsub_cli.bounds.upper import has_form
-    from drsub_cli.cli import outputs
-    from drsub_cli.cli.race import Race
+    from drsub_cli.cli.printer import Printer
     from drsub_cli.jit import route
-    from drsub_cli.problems.problem import Allowance
-    from drsub_cli.problems.runs import Bound, Run
-    from drsub_cli.reports.answer.documents import MAKERS
+    from drsub_cli.problems import time_estimate
+    from drsub_cli.problems.runs import Run
+    from drsub_cli.reports.answer.answer import Answer
+    from drsub_cli.solving.solve import check, solve
 
-    click.get_current_context().with_resource(route.choosing(compiling or route.chosen()))
-    request = options.Request.among(rest)
-    files = {name: rest[name] for name in MAKERS if rest[name] is not None}
-    short = {"epsilon": list(map(values.epsilon, epsilon)), "sweeps": [sweeps] if sweeps else []}
-    with redirect_stdout(sys.stderr):  # What users' code prints is no result.
+    stdout = sys.stdout
+    # What users' code prints is no result, so it goes to standard error.
+    with route.choosing(compiling or route.chosen()), redirect_stdout(sys.stderr):
         model = request.model()
-        allowance = Allowance(request.cap_for(model), total, group_total, request.cap is not None)
-        methods = _methods(algorithms, short, request, model, budgeted=allowance.is_budgeted)
-        runs = [Run(method, allowance, seed) for method in methods]
+        limit_options = limit_options.with_default_cap(model.default_cap)
+        methods = choice.methods(request, model, is_budgeted=limit_options.is_budgeted)
+        runs = [Run(method, limit_options, options.seed, options.what_if) for method in methods]
         code = [source.path for each in runs for source in each.sources(model)]
-        outputs.check_files(files, request.inputs + code, as_json=as_json)
+        outputs.check_files(request.inputs + code)
         problem = request.problem(model)
-        outputs.check_problem(files, problem)
-        bounding = Run(Bound(bound_effort or 1.0), allowance) if bound or bound_effort else None
-        if not has_form(problem.objective) and any(each.name == "exact" for each in methods):
-            bounding = None  # It is the only bound that there is.
-        plan = None if request.plan is None else problem.read_plan(request.plan, request.reading)
-        screen.note(problem.input.notes)
-        race = Race(problem, runs, bounding, plan, what_if, is_default=not algorithms)
-    race.hold(files, as_json=as_json)
+        outputs.check_problem(problem)
+        instance = request.instance(problem, limit_options)
+        check(instance, methods, options)
+        for each in runs:
+            screen.warn_if_slow(each.method.label, time_estimate.warning(problem, each))
+
+        printer = Printer(problem, runs, options, outputs.form, not choice.algorithms, stdout)
+        printer.print_heading()
+        try:
+            with interrupt.on_interrupt(printer.print_tables):
+                is_traced = outputs.trace is not None
+                for outcome in solve(instance, methods, options, _watch, is_traced=is_traced):
+                    printer.add(Answer.of(outcome, problem, runs, options))
+            outputs.write(problem, printer.answers, stdout)
+        finally:  # Last, as the tables evaluate the objective again, which may fail.
+            printer.print_tables()
 
 
-def _methods(
-    names: Sequence[str],
-    short_forms: dict[str, Any],
-    request: options.Request,
-    model: "Model",
-    *,
-    budgeted: bool,
-) -> list["Method"]:
-    from drsub_cli.solving.method import chosen, idle, labelled
+@contextmanager
+def _watch(title: str) -> Iterator["Progress"]:
+    """Show a progress bar for a piece of work, and say so if it waits for the compiler."""
+    from drsub_cli.jit import COMPILING, when_compiling
 
-    short = {name: each for name, each in short_forms.items() if each}
-    settings = request.settings | {k: short[k] + request.settings.get(k, []) for k in short}
-    methods = labelled(chosen(names, settings, model.settings, budgeted=budgeted))
-    request.refuse_unknown(chain(model.settings, *(each.settings for each in methods)))
-    screen.note(idle(methods, short))
-    return methods
+    with when_compiling(lambda: screen.tell(COMPILING)), screen.progress(title) as progress:
+        yield progress

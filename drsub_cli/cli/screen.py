@@ -1,10 +1,9 @@
 """What every command shows. Users' text is never read as markup or as a control sequence."""
 
-import ctypes
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -17,7 +16,6 @@ if TYPE_CHECKING:
     from drsub_cli.reports.answer.answer import Block
 
 said: set[str] = set()
-_outputs: list[int] = []
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 
 
@@ -62,26 +60,6 @@ def show(blocks: Iterable["Block"]) -> None:
         else:
             say()
             table(list(block.cells), zip(*block.cells.values(), strict=True), left=block.words)
-
-
-@contextmanager
-def aside() -> Iterator[None]:
-    """Send to standard error what a library in C prints, as HiGHS does whatever it is told."""
-    with suppress(OSError):
-        _outputs.append(os.dup(1))
-        os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        end_aside()
-
-
-def end_aside() -> None:
-    with suppress(OSError, TypeError, AttributeError):  # Windows has no such library.
-        ctypes.CDLL(None).fflush(None)
-    with suppress(IndexError):
-        os.dup2(output := _outputs.pop(), 1)
-        os.close(output)
 
 
 def _bar(**options: object) -> "tqdm[None]":

@@ -3,7 +3,6 @@
 import sys
 import threading
 from contextlib import ExitStack, redirect_stdout
-from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -37,7 +36,7 @@ _STORING_SECONDS = 0.005
 @option(
     "--jobs",
     "-j",
-    parse=partial(values.count, name="jobs", least=1, most=10**4),
+    parse=values.jobs,
     metavar="N",
     help="How many runs at a time.  [default: the cores available]",
 )
@@ -106,16 +105,16 @@ def sweep(
 
 
 def _announce(work: "Sweep") -> None:
-    from drsub_cli.problems import time_estimate as pace
+    from drsub_cli.problems import time_estimate
 
     due = work.due
     kept = len(work.results.keys() - {job.key for job in due})
     screen.tell(f"{len(due):,} runs to do, {kept:,} already stored.")
     screen.note(work.notes)
     longest = max(due, key=lambda job: job.forecast.calls or 0, default=None)
-    if longest and (calls := longest.forecast.calls or 0) >= 1e5 and not work.plan.config.timeout:
+    if longest and (longest.forecast.calls or 0) >= 1e5 and not work.plan.config.timeout:
         with redirect_stdout(sys.stderr):
-            warning = pace.warning(work.plan.problem(longest.problem), longest.run, calls)
+            warning = time_estimate.warning(work.plan.problem(longest.problem), longest.run)
         screen.warn_if_slow(work.plan.describe(longest), warning)
 
 
@@ -155,17 +154,19 @@ def _list(work: "Sweep", jobs: int) -> None:
 
 def _likely_seconds(plan: "Plan", jobs: list["Job"]) -> dict[str, float]:
     """For those whose calls are known. A problem's jobs come together, and it is timed once."""
-    from drsub_cli.problems import time_estimate as pace
+    from drsub_cli.problems import time_estimate
 
     seconds = {}
     for index, together in groupby(jobs, key=lambda job: job.problem):
         if known := [job for job in together if job.forecast.calls]:
             problem = plan.problem(index)
-            timed = pace.pace_of(problem, known[0].run.allowance)
+            timed = time_estimate.oracle_seconds(problem, known[0].run.limit_options)
             if timed is None:
                 continue
             for job in known:
-                likely = pace.likely_seconds(problem, job.run, job.forecast.calls or 0, timed)
+                likely = time_estimate.likely_seconds(
+                    problem, job.run, job.forecast.calls or 0, timed
+                )
                 seconds[job.key] = min(likely, plan.config.timeout or likely) + _STORING_SECONDS
     return seconds
 

@@ -2,12 +2,15 @@
 
 import io
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
-from typing import Any
+from functools import partial
+from typing import Annotated
 
 from drsub_cli.errors import UsageError, suggest
+from drsub_cli.parameters import Options, Usage
+from drsub_cli.values import switch
 
 FORMATS = (
     *("edges", "konect", "mtx", "gset", "counted", "metis", "adjlist", "pajek", "dimacs"),
@@ -20,60 +23,12 @@ _FOR_ANY = ("max_size", "vertex_columns", "skip_unknown")
 _SIZE = re.compile(r"([\d_]{1,24}(?:\.\d+)?(?:e\+?\d\d?)?) ?([kmgt]?)i?b?")
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    """None leaves a choice to the reader. Build one with `checked`."""
-
-    format: str | None = None
-    header: bool | None = None
-    columns: tuple[str, ...] | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    comments: bool | None = None
-    max_size: int = MAX_SIZE
-    sheet: str | None = None
-    row_labels: bool | None = None
-    bipartite: bool | None = None
-    vertex_columns: tuple[tuple[str, str], ...] | None = None
-    """Pairs of a role and the column of a vertex table that has it."""
-    skip_unknown: bool | None = None
-
-    @classmethod
-    def checked(cls, **given: object) -> "ReadOptions":
-        if name := min(given.keys() - _CHECKS.keys(), default=None):
-            raise UsageError(f"Unknown reading option '{name}'. {suggest(name, _CHECKS)}")
-        return cls(**{k: _CHECKS[k](value) for k, value in given.items() if value is not None})
-
-    @classmethod
-    def among(cls, given: Mapping[str, object]) -> "ReadOptions":
-        """Pick the reading options out of a command's or a config's others."""
-        return cls.checked(**{name: given.get(name) for name in READING_OPTIONS})
-
-    def for_tables(self) -> "ReadOptions":
-        """Return those that also hold for a table of vertices."""
-        return ReadOptions(**{name: getattr(self, name) for name in (*_FOR_ANY, "comments")})
-
-    def refuse_all_but(self, *allowed: str, what: str) -> None:
-        """Refuse an option that would otherwise be ignored."""
-        for option in fields(self):
-            if option.name not in (*allowed, *_FOR_ANY) and getattr(self, option.name) is not None:
-                flag = option.name.replace("_", "-")
-                raise UsageError(f"--{flag} does not apply to {what}. Leave it out.")
-
-
 def _format(value: object) -> str:
     name = str(value).lower()
     name = "edges" if name in ("csv", "tsv", "snap") else name
     if name not in FORMATS:
         raise UsageError(f"Unknown format '{value}'. {suggest(name, FORMATS)}")
     return name
-
-
-def _flag(value: object) -> bool:
-    if not isinstance(value, bool):
-        raise UsageError(f"A switch such as header must be true or false, not '{value}'.")
-    return value
 
 
 def _columns(value: object) -> tuple[str, ...]:
@@ -132,19 +87,76 @@ def _size(value: object) -> int:
     raise UsageError(f"max-size must be a size such as 500MB or 4GB, not '{value}'.")
 
 
-_CHECKS: dict[str, Callable[[object], Any]] = {
-    "format": _format,
-    "header": _flag,
-    "columns": _columns,
-    "separator": _separator,
-    "decimal": _decimal,
-    "encoding": _encoding,
-    "comments": _flag,
-    "max_size": _size,
-    "sheet": str,
-    "row_labels": _flag,
-    "bipartite": _flag,
-    "vertex_columns": _vertex_columns,
-    "skip_unknown": _flag,
-}
-READING_OPTIONS = tuple(_CHECKS)
+@dataclass(frozen=True)
+class ReadOptions(Options):
+    """Each field is a flag, a key of a config's input and an argument of `read_graph`.
+
+    None leaves the choice to the reader. Build one with `checked`.
+    """
+
+    format: Annotated[str | None, _format, f"One of {', '.join(FORMATS)}.", Usage("NAME")] = None
+    header: Annotated[
+        bool | None,
+        partial(switch, name="header"),
+        "Whether the first row names columns.",
+        Usage(flags=("--header/--no-header",)),
+    ] = None
+    columns: Annotated[
+        tuple[str, ...] | None,
+        _columns,
+        "Source, target and weight: names, or numbers from 1.",
+        Usage("S,T[,W]"),
+    ] = None
+    separator: Annotated[
+        str | None, _separator, "tab, comma, semicolon, space, or a character.", Usage("MARK")
+    ] = None
+    decimal: Annotated[
+        str | None, _decimal, "The decimal mark of weights: point or comma.", Usage("MARK")
+    ] = None
+    encoding: Annotated[str | None, _encoding, "Such as utf-8 or cp1250.", Usage("NAME")] = None
+    comments: Annotated[
+        bool | None,
+        partial(switch, name="comments"),
+        "Whether # and % start comments.",
+        Usage(flags=("--comments/--no-comments",)),
+    ] = None
+    sheet: Annotated[
+        str | None, str, "The sheet of a workbook, or matrix of a .mat or .npz.", Usage("NAME")
+    ] = None
+    row_labels: Annotated[
+        bool | None,
+        partial(switch, name="row_labels"),
+        "Whether the first column of a matrix labels its rows.",
+        Usage(flags=("--row-labels/--no-row-labels",)),
+    ] = None
+    bipartite: Annotated[
+        bool | None,
+        partial(switch, name="bipartite"),
+        "Whether sources and targets are two sides, even where they share an id.",
+        Usage(flags=("--bipartite/--no-bipartite",)),
+    ] = None
+    vertex_columns: Annotated[
+        tuple[tuple[str, str], ...] | None,
+        _vertex_columns,
+        f"The columns of --vertices, such as vertex=Id,cost=3. Roles: {', '.join(ROLES)}.",
+        Usage("ROLE=NAME,..."),
+    ] = None
+    skip_unknown: Annotated[
+        bool | None,
+        partial(switch, name="skip_unknown"),
+        "Leave out a table's rows that name no vertex.",
+    ] = None
+    max_size: Annotated[
+        int, _size, "The most that a file may unpack to.  [default: 1GB]", Usage("SIZE")
+    ] = MAX_SIZE
+
+    def for_tables(self) -> "ReadOptions":
+        """Return those that also hold for a table of vertices."""
+        return ReadOptions(**{name: getattr(self, name) for name in (*_FOR_ANY, "comments")})
+
+    def refuse_all_but(self, *allowed: str, what: str) -> None:
+        """Refuse an option that would otherwise be ignored."""
+        for option in fields(self):
+            if option.name not in (*allowed, *_FOR_ANY) and getattr(self, option.name) is not None:
+                flag = option.name.replace("_", "-")
+                raise UsageError(f"--{flag} does not apply to {what}. Leave it out.")

@@ -40,18 +40,18 @@ def of_problem(problem: Problem) -> Record:
 
 def of_run(run: Run, seed: int, repeat: int) -> Record:
     """`seed` is the config's, as the run's own comes from the key."""
-    method, (cap, total, group_total, _) = run.method, run.allowance
+    method, limits = run.method, run.limit_options
     if isinstance(method, Bound):
         name: object = "bound"
         settings, changed = {}, {} if method.effort == 1 else {"effort": method.effort}
     else:
         name = method.source.identity if method.source else method.name
         settings, changed = method.settings, method.changed
-    knobs = {knob: settings.get(knob) for knob in ("epsilon", "sweeps")}
-    others = {key: value for key, value in changed.items() if key not in knobs}
-    identity = {"algorithm": name, "cap": cap, **knobs, "total": total}
+    always_named = {key: settings.get(key) for key in ("epsilon", "sweeps")}
+    others = {key: value for key, value in changed.items() if key not in always_named}
+    identity = {"algorithm": name, "cap": limits.cap, **always_named, "total": limits.total}
     identity |= {"seed": seed, "repeat": repeat}
-    return identity | _unless_empty(parameters=others, group_total=group_total)
+    return identity | _unless_empty(parameters=others, **limits.budgets, what_if=run.what_if)
 
 
 def of_twin(method: Method | Bound, methods: Sequence[Method]) -> Record:
@@ -67,8 +67,9 @@ def key_of(identity: Record) -> str:
 
 
 def seed_of(identity: Record) -> int:
-    """48 bits keep all their digits in a spreadsheet."""
-    return int(key_of(nameless(identity))[:12], 16)
+    """48 bits keep all their digits in a spreadsheet. Asking what-if changes no answer."""
+    deciding = {part: value for part, value in nameless(identity).items() if part != "what_if"}
+    return int(key_of(deciding)[:12], 16)
 
 
 def nameless(identity: Record) -> Record:

@@ -19,28 +19,17 @@ from drsub_cli.labelled.network import Network
 from drsub_cli.objectives.by_label import Labels
 from drsub_cli.objectives.on_graph import WithChances
 from drsub_cli.objectives.oracle import Oracle
+from drsub_cli.options import LimitOptions
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.origin import Input, Nothing
-from drsub_cli.values import Amount, GroupTotal
+from drsub_cli.solving.instance import Instance
+from drsub_cli.values import DEFAULT_CAP
 
 
 def is_large(given: Input) -> bool:
     """A small graph leaves too little garbage to be worth collecting."""
     return isinstance(given, Network) and len(given.source) > 10_000
-
-
-class Allowance(NamedTuple):
-    """The limits that a command or a config gives, for any problem."""
-
-    cap: int
-    total: Amount | None = None
-    group_total: GroupTotal = None
-    is_cap_given: bool = True
-
-    @property
-    def is_budgeted(self) -> bool:
-        return self.total is not None or self.group_total is not None
 
 
 class TableFiles(NamedTuple):
@@ -175,19 +164,45 @@ class Problem:
         filled[list(units)] = list(units.values())
         return filled
 
-    @property
+    @cached_property
     def costs(self) -> Reals | None:
         named = self.table.costs
         return np.array([named.get(e, 1.0) for e in range(len(self.elements))]) if named else None
 
-    def limits(self, allowance: Allowance) -> Limits:
+    def limits(self, limit_options: LimitOptions) -> Limits:
+        """Return the limits of the tables and the options. The last that were made are kept."""
+        if repr(limit_options) not in self._last_limits:
+            self._last_limits.clear()
+            self._last_limits[repr(limit_options)] = self._make_limits(limit_options)
+        return self._last_limits[repr(limit_options)]
+
+    @cached_property
+    def _last_limits(self) -> dict[str, Limits]:
+        return {}
+
+    def _make_limits(self, limit_options: LimitOptions) -> Limits:
         table, size = self.table, len(self.elements)
         return Limits.checked(
-            self._filled(table.caps, allowance.cap),
-            allowance.total,
-            self.costs,
-            [table.groups.get(e) for e in range(size)] if table.groups else None,
-            allowance.group_total,
+            self._filled(table.caps, limit_options.cap),
+            costs=self.costs,
+            groups=[table.groups.get(e) for e in range(size)] if table.groups else None,
             labels=Labels(self.elements, size),
             minimum=self._filled(table.minimums, 0) if table.minimums else None,
+            **limit_options.budgets,
+        )
+
+    def instance(self, limit_options: LimitOptions, plan: Units | None = None) -> Instance:
+        """Return the problem within these limits, as `solve` takes it."""
+        has_default_cap = None
+        if not limit_options.is_cap_given and limit_options.cap == DEFAULT_CAP:
+            has_default_cap = self._filled(self.table.caps, -1) < 0
+        return Instance(
+            objective=self.objective,
+            fresh_objective=self.fresh_objective,
+            limits=self.limits(limit_options),
+            labels=Labels(self.elements, len(self.elements)),
+            noun=self.noun[0],
+            degrees=lambda: self.degrees,
+            has_default_cap=has_default_cap,
+            plan=plan,
         )

@@ -6,21 +6,22 @@ from typing import NamedTuple
 
 from drsub_cli.arrays import Units
 from drsub_cli.files import Table
+from drsub_cli.options import LATER_NAMES, VARIED, RunOptions
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Problem, TableFiles
 from drsub_cli.problems.runs import MEASURES, Record, Run
 from drsub_cli.solving.bounding import gap
-from drsub_cli.solving.method import NEWER_PARAMETERS, Method
+from drsub_cli.solving.method import Method
+from drsub_cli.solving.result import Outcome
 
 _OF_THE_MODEL = ("p", "weights", "self_weight", "cost")
 _OF_THE_METHOD = ("epsilon", "sweeps")
-_PARAMETERS_OF_0_3 = ("kicks", "time_limit", "lazy")
-_NEWER_FIELDS = ("what_if", "compiled")
+_LATER_MEASURES = ("what_if", "compiled")
 FIXED_FIELDS = (
     *("graph", "vertices", "edges", "objective", *_OF_THE_MODEL, "algorithm", *_OF_THE_METHOD),
     *("B", "caps", "total", "seed", *MEASURES, "upper_bound", "gap", "repeat", "key", "drsub"),
-    *("spent_cost", "group_total", "vertices_file", "label", *_NEWER_FIELDS),
+    *("spent_cost", "group_total", "vertices_file", "label", *_LATER_MEASURES),
 )
 
 
@@ -45,19 +46,33 @@ class Facts(NamedTuple):
         return cls(problem.input.name, size, edges, *parts, varied or {})
 
 
+def measurements(outcome: Outcome, options: RunOptions) -> Record:
+    """Return what was measured of a run, as a sweep stores it."""
+    result, names = outcome.result, ("sweeps", *MEASURES, "spent_cost", "unproven", "compiled")
+    measured = {name: getattr(result, name) for name in names}
+    if outcome.is_plan:
+        measured["compiled"] = None
+    if options.bound or result.upper_bound is not None:
+        measured["upper_bound"] = result.upper_bound
+    if "kicks" in result.parameters and not outcome.method.is_users:
+        measured["kicks"] = result.parameters["kicks"]
+    if options.what_if is not None:
+        measured["what_if"] = _cell(result.what_if)
+    return measured
+
+
 def record(
     problem: Facts, run: Run, measured: Record, users: set[str], **sweeps_own: object
 ) -> Record:
-    """What is not in `measured` is None. A field keeps its place, so new ones go last.
+    """Return a run's row, in which what is not in `measured` is None.
 
-    A new one gives way to a parameter of that name among the `users`.
+    A later field gives way to a parameter of its name among the `users`, and becomes drsub_NAME.
     """
     assert isinstance(run.method, Method)
     model, method = dict(problem.settings), dict(run.method.settings)
-    cap, total, group_total, _ = run.allowance
-    if isinstance(group_total, dict):
-        group_total = json.dumps(group_total, ensure_ascii=False)  # type: ignore[assignment]
-    method |= {name: measured[name] for name in NEWER_PARAMETERS if name in measured}
+    budgets = {name: _cell(each) for name, each in run.limit_options.budgets.items()}
+    if "kicks" in measured:
+        method["kicks"] = measured["kicks"]
     row = {
         "graph": problem.graph,
         "vertices": problem.vertices,
@@ -66,9 +81,9 @@ def record(
         **{name: model.pop(name, None) for name in _OF_THE_MODEL},
         "algorithm": run.method.name,
         **{name: measured.get(name, method.pop(name, None)) for name in _OF_THE_METHOD},
-        "B": cap,
+        "B": run.limit_options.cap,
         "caps": problem.files.caps,
-        "total": total,
+        "total": budgets.pop("total", None),
         "seed": run.seed,
         **{name: measured.get(name) for name in MEASURES},
     }
@@ -77,16 +92,23 @@ def record(
         row |= {"upper_bound": bound, "gap": gap(measured.get("value"), bound)}
     row |= sweeps_own | {
         "spent_cost": measured.get("spent_cost", row["spent"]),
-        "group_total": group_total,
+        "group_total": budgets.pop("group_total", None),
         "vertices_file": problem.files.vertices,
         "label": run.method.label,
     }
     for owner, settings in (("objective", model), ("algorithm", method)):
         for name, value in settings.items():  # A user may call a parameter `seed` or `value`.
             row[f"{owner}_{name}" if name in row else name] = value
-    newer = {name: measured[name] for name in _NEWER_FIELDS if name in measured}
-    newer["compiled"] = measured.get("compiled")
-    return row | problem.varied | {_apart(name, users): each for name, each in newer.items()}
+    later = {"compiled": None} | {
+        name: measured[name] for name in _LATER_MEASURES if name in measured
+    }
+    later |= budgets
+    return row | problem.varied | {_apart(name, users): each for name, each in later.items()}
+
+
+def _cell(value: object) -> object:
+    """Write a table of amounts as JSON text."""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else value
 
 
 def users_parameters(model: Model, methods: Iterable[Method]) -> set[str]:
@@ -99,13 +121,16 @@ def _apart(name: str, users: set[str]) -> str:
 
 
 def fields(records: Iterable[Record], users: set[str], varied: Iterable[str] = ()) -> Record:
-    """Return a row of None with every field, as each method has parameters of its own."""
+    """Return a row of None with every field, as each method has parameters of its own.
+
+    A field keeps its place from release to release, so those with later names go last.
+    """
     found = {name: None for each in records for name in each}
-    ours = [name for name in NEWER_PARAMETERS if name not in users]
-    newer = [name for name in ours if name in _PARAMETERS_OF_0_3]
-    newer += [*varied, *(_apart(name, users) for name in _NEWER_FIELDS)]
-    newer += [name for name in ours if name not in _PARAMETERS_OF_0_3]
-    return dict.fromkeys(sorted(found, key=lambda name: name in newer and 1 + newer.index(name)))
+    last: list[str] = []
+    for name in LATER_NAMES:
+        last += varied if name == VARIED else [_apart(name, users)]
+    places = {name: place for place, name in enumerate(last, start=1)}
+    return dict.fromkeys(sorted(found, key=lambda name: places.get(name, 0)))
 
 
 def units_table(problem: Problem, answers: Mapping[str, Units]) -> Table:

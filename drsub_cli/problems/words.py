@@ -6,8 +6,9 @@ from drsub_cli.errors import listed
 from drsub_cli.labelled.matrix import Rows
 from drsub_cli.objectives.offers import COVERAGE
 from drsub_cli.objectives.on_graph import OnGraph
+from drsub_cli.options import LimitOptions
 from drsub_cli.parameters import written
-from drsub_cli.problems.problem import Allowance, Problem
+from drsub_cli.problems.problem import Problem
 from drsub_cli.values import power_of_ten
 
 _MOST_NAMED = 3
@@ -64,8 +65,8 @@ def model_parts(problem: Problem) -> list[str]:
     return [part for part in parts if part]
 
 
-def model_line(problem: Problem, allowance: Allowance) -> str:
-    cap, total, group_total, _ = allowance
+def model_line(problem: Problem, limit_options: LimitOptions) -> str:
+    cap, total, group_total = limit_options.cap, limit_options.total, limit_options.group_total
     table, files, limits = problem.table, problem.files, [f"B = {power_of_ten(cap)}"]
     if table.caps:
         limits[0] += f" (and {len(table.caps):,} caps from {files.caps or files.vertices})"
@@ -76,6 +77,9 @@ def model_line(problem: Problem, allowance: Allowance) -> str:
     elif group_total is not None:
         named = group_total if isinstance(group_total, dict) else {"each group": group_total}
         limits += [f"{name} ≤ {power_of_ten(budget)}" for name, budget in named.items()]
+    for name, amount in limit_options.budgets.items():
+        if name not in ("total", "group_total"):
+            limits.append(f"{name.replace('_', '-')} = {written(amount)}")
     if columns := [name for name in _COLUMNS if getattr(table, name)]:
         limits.append(f"{listed(columns, 'and')} from {files.vertices}")
     return f"Model: {', '.join(model_parts(problem))}; {', '.join(limits)}"

@@ -1,83 +1,20 @@
-"""The one entry point to the algorithms."""
+"""The public `maximize`: check the arguments, and take the path that the command takes."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field, replace
-from functools import partial
+from contextlib import nullcontext
 from typing import Any
 
-import numpy as np
-
-from drsub_cli import values
-from drsub_cli.arrays import Reals, Units
-from drsub_cli.bounds.upper import has_form, require_bound
-from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.given import Costs, Groups, GroupTotal
 from drsub_cli.engine.limits import Limits
-from drsub_cli.engine.rule import marks
-from drsub_cli.engine.task import Progress, Task, unwatched
-from drsub_cli.engine.trace import Moment, Trace
-from drsub_cli.errors import DrsubError, note
-from drsub_cli.jit import route
+from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.objectives.by_label import labels_of
-from drsub_cli.objectives.oracle import Oracle
-from drsub_cli.objectives.protocol import Caps, Function, Objective, spent
-from drsub_cli.objectives.shifted import above
-from drsub_cli.objectives.user import Compiled, Remembered, as_oracle
-from drsub_cli.parameters import Settings, settle
-from drsub_cli.solving.bounding import best_bound, gap, least
-from drsub_cli.solving.guarantees import Proof, prove
-from drsub_cli.solving.method import Method, require
-from drsub_cli.solving.what_if import extra_earnings, require_budget
-from drsub_cli.usercode.blame import blamed, where
-
-_MANY_CALLS = 5e6  # As plain Python, they would take longer than compiling.
-_UNCOMPILED = "Change it, or set compiled to False."
-_CALLED = (
-    "A kernel takes only points, ledgers, rng, arrays and numbers, and never the task. Change it, "
-    "or call it directly in place of task.call."
-)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
-    x: Units
-    """The units of each element, in the objective's order."""
-    value: float
-    """f(x), computed from x."""
-    oracle_calls: int
-    evaluations: int | None
-    """How often a plain function really ran, scoring included. None for other objectives."""
-    seconds: float
-    """The algorithm alone: no compiling, scoring or bounding."""
-    algorithm: str
-    epsilon: float | None
-    sweeps: int | None
-    guarantee: float | None
-    """The proven share of the optimum, in expectation, of f + guarantee_shift."""
-    guarantee_shift: float
-    """−min(f(0), f(caps)) where that is positive and there is a guarantee, and otherwise 0."""
-    upper_bound: float | None
-    spent_cost: float = 0.0
-    """Σ cost · x."""
-    parameters: dict[str, Any] = field(default_factory=dict)
-    """The value of each of the algorithm's parameters."""
-    unproven: str | None = None
-    """Why there is no guarantee."""
-    what_if: dict[str, float] | None = None
-    """What `what_if` more would earn on the "total", and on each "group_total.NAME"."""
-    compiled: bool = False
-    """Whether it ran as machine code. If not, its `seconds` are those of plain Python."""
-
-    @property
-    def spent(self) -> int:
-        """Σx."""
-        return spent(self.x)
-
-    @property
-    def gap(self) -> float | None:
-        """1 − value / upper_bound."""
-        return gap(self.value, self.upper_bound)
+from drsub_cli.objectives.protocol import Caps, Function, Objective
+from drsub_cli.objectives.user import as_oracle, wrapped
+from drsub_cli.options import RunOptions, left_to_users
+from drsub_cli.solving.instance import Instance
+from drsub_cli.solving.method import Method, default_method
+from drsub_cli.solving.result import Result
+from drsub_cli.solving.solve import check, solve
 
 
 def maximize(
@@ -101,6 +38,8 @@ def maximize(
 ) -> Result:
     """Maximise `objective` over the integer vectors with 0 ≤ x ≤ caps, within any budgets.
 
+    The notes that the command prints, such as that a budget is left unspent, come as warnings.
+
     Args:
         objective: A built-in one, any other Objective, or a function of an int64 array.
         caps: One cap for each element. If the objective has a size, one number will do.
@@ -121,123 +60,51 @@ def maximize(
         what_if: Also find what so much more on each budget would earn.
         parameters: The algorithm's other parameters, such as order="degree".
 
+    Returns:
+        A `Result`, with the answer `x`, its `value`, and what is proven of it.
+
     Raises:
         DrsubError: An argument is wrong, or a user's objective or method failed.
+
+    Example:
+        Ten units go to two channels, each of which earns less with every further unit.
+
+        >>> from drsub_cli import maximize
+        >>> result = maximize(lambda x: 3 * x[0] ** 0.5 + x[1] ** 0.5, caps=[10, 10], total=10)
+        >>> result.x.tolist(), result.value
+        ([9, 1], 10.0)
     """
+    budgets = {"total": total, "group_total": group_total}
+    if algorithm is None:
+        is_budgeted = any(each not in (None, {}) for each in budgets.values())
+        algorithm = default_method(is_budgeted=is_budgeted, otherwise="bisect-dg")
+    method = Method.of(algorithm) if callable(algorithm) else Method.named(algorithm)
+
+    given: dict[str, Any] = budgets | {"minimum": minimum, "what_if": what_if}
+    given = {name: each for name, each in given.items() if each is not None}
+    parameters |= left_to_users(given, method.settings, "maximize")
+    given = {name: each for name, each in given.items() if name not in parameters}
+    for name, value in (("epsilon", epsilon), ("sweeps", sweeps)):
+        if value is not None and name in method.settings:  # Other methods ignore these two.
+            parameters[name] = value
+    method = method.with_settings(parameters)
+    options = RunOptions.checked(
+        seed=seed, bound=bool(bound), bound_effort=bound_effort, what_if=given.pop("what_if", None)
+    )
+
     oracle, caps = as_oracle(objective, caps)
-    if callable(algorithm):
-        chosen = Algorithm.of_user(algorithm)
-        name = chosen.label
-    else:
-        default = "priced" if total is not None or group_total not in (None, {}) else "bisect-dg"
-        method = Method.named(default if algorithm is None else algorithm)
-        name, chosen = method.name, method.algorithm()
-    for key, value in (("epsilon", epsilon), ("sweeps", sweeps)):
-        if value is not None and key in chosen.parameters:  # The others ignore these two.
-            parameters[key] = value
-    newer = {"minimum": minimum, "what_if": what_if}
-    for key in newer:
-        if newer[key] is not None and key in chosen.parameters:
-            note(f"{key} goes to {name}, which has that parameter, and not to maximize.")
-            parameters[key], newer[key] = newer[key], None
-    budgets = total, costs, groups, group_total
-    limits = Limits.checked(caps, *budgets, labels=labels_of(oracle), minimum=newer["minimum"])
-    oracle = oracle.with_costs(limits.costs)
-    more = None if newer["what_if"] is None else values.total(newer["what_if"], "what_if")
-    settings, effort = settle(chosen.parameters, parameters, name), values.effort(bound_effort)
-    if bound and not chosen.proves:
-        require_bound(oracle)
-    if more is not None:
-        require_budget(limits)
-    how = name, chosen, settings, values.seed(seed), progress or unwatched
-    run = partial(solve, oracle, limits, *how)
-    result = route.either_way(run) if chosen.is_ours else run()
-    if bound and has_form(oracle):
-        result = replace(
-            result, upper_bound=least(result.upper_bound, best_bound(oracle, limits, effort))
-        )
-    if more is not None:
-        result = replace(result, what_if=extra_earnings(oracle, limits, result.x, more))
-    return result
-
-
-def solve(
-    objective: Oracle,
-    limits: Limits,
-    name: str,
-    algorithm: Algorithm,
-    settings: Settings,
-    seed: int,
-    progress: Progress,
-    degrees: Callable[[], Reals | None] = lambda: None,
-    moments: list[Moment] | None = None,
-) -> Result:
-    """Run, time, check and score any method in the same way. Its trace goes into `moments`."""
-    require(name, algorithm, objective, limits)
-    known = algorithm.calls(limits.above_minimum, settings)
-    if known and known > _MANY_CALLS:
-        route.current().compile()
-    shifted, rng = above(objective, limits.minimum), np.random.default_rng(seed)
-    task = Task(shifted, limits.above_minimum, rng, progress, degrees)
-    if moments is not None:
-        task.trace = _trace(objective, limits, algorithm)
-    with _watched(algorithm, objective):
-        answer = algorithm.solve(task, settings)
-        seconds = task.seconds
-    x, calls = limits.minimum + _feasible(answer, task, algorithm), task.calls
-    algorithm.double_check(task, settings)
-    progress(1.0)
-
-    proof, bound = prove(algorithm, settings, objective, limits), None
-    if algorithm.proves and task.proof:
-        bound, is_optimal = task.proof
-        proof = Proof(1.0) if is_optimal else Proof(unproven="it did not prove the optimum")
-    settings = settings | {name: each for name, each in task.settled.items() if name in settings}
-    value = objective.value(x)
-    if task.trace and moments is not None:
-        moments += task.trace.ending_at(Moment(calls, seconds, value))
-    return Result(
-        x=x,
-        value=value,
-        oracle_calls=calls,
-        evaluations=objective.evaluations if isinstance(objective, Remembered) else None,
-        seconds=seconds,
-        algorithm=name,
-        epsilon=settings.get("epsilon"),
-        sweeps=settings.get("sweeps"),
-        guarantee=proof.ratio,
-        guarantee_shift=proof.shift,
-        upper_bound=bound,
-        spent_cost=limits.cost(x),
-        parameters=settings,
-        unproven=proof.unproven,
-        compiled=task.is_compiled and (algorithm.is_ours or task.has_called),
+    labels = labels_of(oracle)
+    limits = Limits.checked(caps, costs=costs, groups=groups, labels=labels, **given)
+    instance = Instance(
+        objective=oracle,
+        fresh_objective=lambda: wrapped(objective, oracle.size).with_costs(limits.costs),
+        limits=limits,
+        labels=labels,
     )
 
+    def watch(title: str) -> nullcontext[Progress]:
+        return nullcontext(progress if progress and title == method.label else unwatched)
 
-def _trace(objective: Oracle, limits: Limits, algorithm: Algorithm) -> Trace:
-    if isinstance(objective, Remembered):  # With a memory of its own, it changes no count.
-        objective = Remembered(objective.given, objective.size)
-    value, is_rule = above(objective, limits.minimum).value, marks(algorithm.function) is not None
-    return Trace(value, is_ours=algorithm.is_ours, is_rule=is_rule)
-
-
-def _watched(algorithm: Algorithm, objective: Oracle) -> AbstractContextManager[None]:
-    """A failure in users' code is theirs to mend, so it gets their line and no traceback."""
-    if not algorithm.is_ours:
-        return blamed(algorithm.function, _UNCOMPILED if marks(algorithm.function) else _CALLED)
-    return (
-        blamed(objective.given.point, _UNCOMPILED)
-        if isinstance(objective, Compiled)
-        else nullcontext()
-    )
-
-
-def _feasible(answer: object, task: Task, algorithm: Algorithm) -> Units:
-    try:
-        x = task.whole(answer)
-        if fault := task.limits.fault(x):
-            raise DrsubError(f"{fault}.")
-    except DrsubError as error:
-        raise DrsubError(f"{where(algorithm.function)}: its answer is refused: {error}") from None
-    return x
+    check(instance, [method], options)
+    (outcome,) = solve(instance, [method], options, watch)
+    return outcome.result

@@ -1,7 +1,7 @@
 """A method as commands and configs name it: an algorithm, and values for its parameters."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from itertools import product
@@ -11,15 +11,14 @@ from typing import Any, TypeVar
 from drsub_cli.catalogue import ALGORITHMS
 from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.limits import Limits
-from drsub_cli.errors import UsageError, listed, note, suggest
+from drsub_cli.errors import UsageError, listed, suggest
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.shifted import above
+from drsub_cli.options import left_to_users
 from drsub_cli.parameters import Settings, settle, written
 from drsub_cli.usercode.source import Source
 
 T = TypeVar("T")
-NEWER_PARAMETERS = ("kicks", "time_limit", "lazy", "finish")
-"""Ours. A user's parameter of such a name keeps it for itself, as it did before ours came."""
 _LIMITS = {"total": "a total budget", "groups": "groups' budgets", "costs": "unequal costs"}
 
 
@@ -30,7 +29,7 @@ def built_in(name: str) -> Algorithm:
 
 @dataclass(frozen=True)
 class Method:
-    """Plain data, so that it can be sent to a worker."""
+    """Unless it holds a `function`, it is plain data and can be sent to a worker."""
 
     name: str
     label: str
@@ -38,6 +37,16 @@ class Method:
     """A value for each of its parameters."""
     defaults: Settings
     source: Source | None = None
+    """The file of a user's method that is named as FILE.py:NAME."""
+    function: Callable[..., Any] | None = None
+    """A user's method that is given to `maximize` as a function."""
+
+    @classmethod
+    def of(cls, function: Callable[..., Any]) -> "Method":
+        """Return a user's function as a method, with its defaults."""
+        algorithm = Algorithm.of_user(function)
+        defaults = {key: each.default for key, each in algorithm.parameters.items()}
+        return cls(algorithm.label, algorithm.label, defaults, defaults, function=function)
 
     @classmethod
     def named(cls, name: str, base: Path = Path()) -> "Method":
@@ -53,7 +62,12 @@ class Method:
 
     def algorithm(self) -> Algorithm:
         """A user's file is run afresh each time."""
-        return Algorithm.of_user(self.source.load()) if self.source else built_in(self.name)
+        function = self.source.load() if self.source else self.function
+        return built_in(self.name) if function is None else Algorithm.of_user(function)
+
+    def with_settings(self, given: Mapping[str, Any]) -> "Method":
+        """Return it with these values checked, and the defaults of its other parameters."""
+        return replace(self, settings=settle(self.algorithm().parameters, given, self.name))
 
     def variants(self, given: Mapping[str, Sequence[Any]]) -> list["Method"]:
         """Return a method for each distinct choice of one value from each list."""
@@ -66,6 +80,20 @@ class Method:
         return variants
 
     @property
+    def is_users(self) -> bool:
+        return self.source is not None or self.function is not None
+
+    @property
+    def proves(self) -> bool:
+        """Whether it finds an upper bound of its own, as `exact` does."""
+        return self.name in ALGORITHMS and not self.is_users and built_in(self.name).proves
+
+    @property
+    def stops(self) -> str:
+        """Why it may leave a budget unspent while units would still earn, and the remedy."""
+        return "" if self.is_users else built_in(self.name).stops
+
+    @property
     def has_our_label(self) -> bool:
         """Whether it is built in, and no config has given it a label."""
         return not self.source and self.label == built_in(self.name).label
@@ -76,15 +104,16 @@ class Method:
         return {key: value for key, value in self.settings.items() if value != self.defaults[key]}
 
 
+def default_method(*, is_budgeted: bool, otherwise: str = "fast-dg") -> str:
+    """Return the name of the method to use when none is named."""
+    return "priced" if is_budgeted else otherwise
+
+
 def chosen(
-    names: Sequence[str],
-    given: Mapping[str, Sequence[Any]],
-    model: Collection[str],
-    *,
-    budgeted: bool,
+    names: Sequence[str], given: Mapping[str, Sequence[Any]], model: Collection[str]
 ) -> list[Method]:
     """Return the methods that a command names. Each takes those of `given` that it has."""
-    named = [Method.named(name) for name in names or ["priced" if budgeted else "fast-dg"]]
+    named = [Method.named(name) for name in names]
     return [
         each for method in named for each in method.variants(share(given, method, named, model))
     ]
@@ -99,10 +128,8 @@ def share(
     """
     own = {name: each for name, each in given.items() if name in method.settings}
     users = {*model, *(name for each in methods if each.source for name in each.settings)}
-    for name in [] if method.source else sorted(own.keys() & users & set(NEWER_PARAMETERS)):
-        note(f"{name} goes to your own code, which has that parameter, and not to {method.name}.")
-        del own[name]
-    return own
+    theirs = {} if method.is_users else left_to_users(own, users, method.name)
+    return {name: each for name, each in own.items() if name not in theirs}
 
 
 def idle(methods: Sequence[Method], given: Iterable[str]) -> list[str]:
@@ -140,14 +167,17 @@ def labelled(methods: Sequence[Method]) -> list[Method]:
     return [replace(method, label=label(method)) for method in distinct]
 
 
-def require(name: str, algorithm: Algorithm, objective: Oracle, limits: Limits) -> None:
-    """Refuse an algorithm that cannot do what is asked."""
+def require(method: Method, objective: Oracle, limits: Limits) -> None:
+    """Refuse one of our methods if it cannot do what is asked. A user's is judged by its answer."""
+    if method.is_users:
+        return
+    name, algorithm = method.name, method.algorithm()
     if unmet := [kind for kind in _LIMITS if kind in limits.kinds - algorithm.honours]:
         able = [each for each in ALGORITHMS if limits.kinds <= built_in(each).honours]
         raise UsageError(f"{name} cannot honour {_LIMITS[unmet[0]]}. Use {listed(able, 'or')}.")
     if algorithm.offer and not hasattr(objective, algorithm.offer):
         raise UsageError(
             f"{name} needs a {algorithm.offer.replace('_', ' ')}, which this objective lacks. "
-            f"Use {'priced' if limits.budgets else 'bisect-dg'}."
+            f"Use {default_method(is_budgeted=bool(limits.budgets), otherwise='bisect-dg')}."
         )
     algorithm.refuse(above(objective, limits.minimum), limits.above_minimum)

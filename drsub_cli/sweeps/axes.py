@@ -7,12 +7,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from drsub_cli.errors import DrsubError, suggest
+from drsub_cli.options import LimitOptions
 from drsub_cli.parameters import Settings, written
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.records import Facts
 from drsub_cli.problems.runs import Bound, Run
 from drsub_cli.solving.method import Method, labelled
-from drsub_cli.values import GroupTotal
 
 Value = int | float | str
 
@@ -53,22 +53,7 @@ def find(
     """Return B, the budgets that are set, each parameter that has several values, and each
     argument that the instances have `varied`.
     """
-
-    def limit(name: str, title: str, of: Callable[[Any, Run], Any]) -> Axis:
-        return Axis(name, title, _distinct(of(None, run) for run in runs), of)
-
-    axes = [limit("B", "Cap B", lambda _, run: run.allowance.cap)]
-    if runs[0].allowance.total is not None:
-        axes.append(limit("total", "Total budget K", lambda _, run: run.allowance.total))
-    if groups := _varied_groups([run.allowance.group_total for run in runs]):
-        for group in groups:
-            axes.append(
-                limit(f"group_total.{group}", f"Budget of {group}", partial(_budget, group))
-            )
-    elif runs[0].allowance.group_total is not None:
-        axes.append(
-            limit("group_total", "Budget of a group", lambda _, run: run.allowance.group_total)
-        )
+    axes = _of_limits(runs)
 
     def free(owner: str, name: str) -> str:
         """A user's parameter may have any name."""
@@ -84,6 +69,24 @@ def find(
     for name in dict.fromkeys(name for method in methods for name in method.settings):
         if values := _distinct(method.settings[name] for method in _varying(methods, name)):
             axes.append(Axis(free("algorithm", name), name, values, parameter=name))
+    return axes
+
+
+def _of_limits(runs: Sequence[Run]) -> list[Axis]:
+    """Return an axis for each limit that is set, or for each of its names that has a list."""
+    axes = []
+    for name, parameter in LimitOptions.parameters().items():
+        key, amounts = parameter.usage.key or name, [_limit(name, None, None, run) for run in runs]
+        if amounts[0] is None:
+            continue
+        parts: Sequence[str | None] = _varied_names(amounts)
+        for part in parts or [None]:
+            of = partial(_limit, name, part)
+            values = _distinct(of(None, run) for run in runs)
+            if part is None:
+                axes.append(Axis(key, parameter.usage.title, values, of))
+            else:
+                axes.append(Axis(f"{key}.{part}", f"Budget of {part}", values, of))
     return axes
 
 
@@ -146,7 +149,7 @@ def _varying(methods: Sequence[Method], parameter: str) -> list[Method]:
     return [method for method in methods if len(values[method.name, method.label]) > 1]
 
 
-def _varied_groups(budgets: Sequence[GroupTotal]) -> list[str]:
+def _varied_names(budgets: Sequence[Any]) -> list[str]:
     """If the budgets are all the combinations of some groups' lists, each of those is an axis."""
     tables = [each for each in budgets if isinstance(each, dict)]
     if len(tables) < len(budgets) or any(each.keys() != tables[0].keys() for each in tables):
@@ -156,8 +159,10 @@ def _varied_groups(budgets: Sequence[GroupTotal]) -> list[str]:
     return [group for group, count in counts.items() if count > 1 and is_whole]
 
 
-def _budget(group: str, _: Facts, run: Run) -> Any:
-    return isinstance(run.allowance.group_total, dict) and run.allowance.group_total[group]
+def _limit(name: str, part: str | None, _: Facts | None, run: Run) -> Any:
+    """Return a run's limit of that name, or the amount that it gives to `part`, such as a group."""
+    limit = getattr(run.limit_options, name)
+    return limit if part is None else limit[part]
 
 
 def _setting(name: str, facts: Facts, _: Run) -> Any:

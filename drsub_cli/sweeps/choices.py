@@ -10,11 +10,11 @@ from typing import Any
 
 from drsub_cli.catalogue import ALGORITHMS, OBJECTIVES
 from drsub_cli.errors import DrsubError
+from drsub_cli.options import LimitOptions
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.runs import Bound
-from drsub_cli.solving.method import Method, built_in, idle, labelled, share
-from drsub_cli.sweeps.config import Config, unknown
-from drsub_cli.values import GroupTotal
+from drsub_cli.solving.method import Method, built_in, default_method, idle, labelled, share
+from drsub_cli.sweeps.config import KEYS, LIMIT_KEYS, Config, unknown
 
 MOST_RUNS = 10**6
 
@@ -28,20 +28,19 @@ def lengths(config: Config, base: Path) -> dict[str, float]:
     methods = int(config.bound) / config.repeats
     for table in _tables(config):
         known = Method.named(table["name"], base).settings
-        methods += combined({k: v for k, v in config.parameters.items() if k in known} | table)
+        methods += combined(
+            {k: v for k, v in config.shared_parameters.items() if k in known} | table
+        )
     graphs = sum(combined(table.get("vary", {})) for table in config.graphs)
-    groups = sum(combined(each) if isinstance(each, dict) else 1 for each in config.group_total)
-    found: dict[str, float] = {
-        "graphs": graphs + len(config.matrices),
-        "size": len(config.size),
-        "B": len(config.B),
-    }
+    found: dict[str, float] = {"graphs": graphs + len(config.matrices), "size": len(config.size)}
+    for key, choices in config.limit_lists.items():
+        found[key] = sum(combined(each) if isinstance(each, dict) else 1 for each in choices)
     found |= {
         f"{name} of the objective": len(each)
         for name, each in config.objective.items()
         if isinstance(each, list)
     }
-    found |= {"total": len(config.total), "group_total": groups, "algorithms": methods}
+    found |= {"algorithms": methods}
     return {name: n for name, n in (found | {"repeats": config.repeats}).items() if n > 1}
 
 
@@ -78,9 +77,9 @@ def methods(config: Config, base: Path) -> list[Method]:
         own = {key: each for key, each in table.items() if key != "name"}
         method = replace(method, label=own.pop("label", method.label))
         for key in own:
-            if key in Config.model_fields and key not in ("epsilon", "sweeps", *method.settings):
+            if key in KEYS and key not in ("epsilon", "sweeps", *method.settings):
                 raise DrsubError(f"{key} is for all the algorithms. Move it out of their tables.")
-        shared = share(config.parameters, method, named)
+        shared = share(config.shared_parameters, method, named)
         found += [each for each in method.variants(shared | own) if each not in found]
     labels = Counter([Bound().label, *(method.label for method in labelled(found))])
     label, count = labels.most_common(1)[0]
@@ -92,7 +91,7 @@ def methods(config: Config, base: Path) -> list[Method]:
 def unread(config: Config, methods: Sequence[Method], model: Model) -> list[str]:
     """Refuse a key that nothing knows, and return notes on those that these methods do not read."""
     read = [name for method in methods for name in method.settings]
-    for key in config.parameters:
+    for key in config.shared_parameters:
         if key in read or any(key in built_in(each).parameters for each in ALGORITHMS):
             continue
         if key in (*model.settings, *_of_our_objectives(), "as_published"):
@@ -100,15 +99,21 @@ def unread(config: Config, methods: Sequence[Method], model: Model) -> list[str]
         if key in ("caps", "vertices"):
             example = f'{{ path = "edges.csv", {key} = "{key}.csv" }}'
             raise DrsubError(f"unknown key '{key}'. Put it in a graph's table: {example}.")
-        raise DrsubError(unknown(key, [*Config.model_fields, *read]))
-    return idle(methods, config.parameters)
+        raise DrsubError(unknown(key, [*KEYS, *read]))
+    return idle(methods, config.shared_parameters)
 
 
-def group_totals(config: Config) -> list[GroupTotal]:
-    found: list[GroupTotal] = []
-    for given in config.group_total:
-        found += _product(given) if isinstance(given, dict) else [given]
-    return list({repr(each): each for each in found}.values()) or [None]
+def limit_options(config: Config, default_cap: int) -> list[LimitOptions]:
+    """Return every combination of the limits' lists. The cap changes fastest."""
+    lists: dict[str, list[Any]] = {}
+    for key in reversed(LIMIT_KEYS):
+        choices: list[Any] = []
+        for given in config.limit_lists.get(key, [None]):
+            choices += _product(given) if isinstance(given, dict) else [given]
+        name, parameter = LIMIT_KEYS[key]
+        distinct = list({repr(each): each for each in choices}.values())
+        lists[name] = distinct if parameter.usage.by_name else sorted(distinct)
+    return [LimitOptions.checked(**each).with_default_cap(default_cap) for each in _product(lists)]
 
 
 def _product(lists: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
@@ -120,5 +125,5 @@ def _of_our_objectives() -> set[str]:
 
 
 def _tables(config: Config) -> list[dict[str, Any]]:
-    default = "priced" if config.total or config.group_total else "fast-dg"
-    return config.algorithms or [{"name": default}]
+    is_budgeted = bool(config.limit_lists.keys() - {"B"})
+    return list(config.algorithms) or [{"name": default_method(is_budgeted=is_budgeted)}]

@@ -3,34 +3,33 @@
 import gc
 import pickle
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from drsub_cli.engine.algorithm import Algorithm
 from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import datasets
 from drsub_cli.inputs.download import Downloading
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.problems import identity, words
-from drsub_cli.problems import notes as doubts
+from drsub_cli.problems import identity, notes, words
 from drsub_cli.problems.model import Model
-from drsub_cli.problems.problem import Allowance, Problem, TableFiles, is_large
+from drsub_cli.problems.problem import Problem, TableFiles, is_large
 from drsub_cli.problems.records import FIXED_FIELDS, Facts
 from drsub_cli.problems.runs import Bound, Forecast, Record, Run, forecast
-from drsub_cli.solving.method import Method, labelled
+from drsub_cli.solving.method import Method, labelled, require
+from drsub_cli.solving.notes import about_limits
+from drsub_cli.solving.solve import check_options
 from drsub_cli.sweeps import axes, choices, instances
 from drsub_cli.sweeps.axes import Axis, Value
-from drsub_cli.sweeps.config import OF_ANY_GRAPH, Config, Table
-from drsub_cli.sweeps.spool import PROTOCOL, Shelf, Slot, unpack
+from drsub_cli.sweeps.config import OF_ANY_GRAPH, Config, Table, under
+from drsub_cli.sweeps.spool import PROTOCOL, Slot, Spool, unpack
 from drsub_cli.sweeps.workers.messages import Order
 from drsub_cli.usercode.source import Source
 
 
-class Subject(NamedTuple):
+class PlannedProblem(NamedTuple):
     """What a plan keeps in memory of a problem."""
 
     facts: Facts
@@ -74,13 +73,13 @@ class Plan:
     baseline: str | None
     """The label of the line that ratios are taken to."""
     notes: list[str]
-    problems: list[Subject] = field(default_factory=list)
+    problems: list[PlannedProblem] = field(default_factory=list)
     jobs: list[Job] = field(default_factory=list)
     stand_ins: list[datasets.Dataset] = field(default_factory=list)
-    shelf: Shelf = field(default_factory=Shelf)
+    spool: Spool = field(default_factory=Spool)
 
     def parcel(self, problem: int) -> bytes:
-        return self.shelf.parcel(*self.problems[problem].slots)
+        return self.spool.parcel(*self.problems[problem].slots)
 
     def order(self, job: Job) -> Order:
         config = self.config
@@ -121,49 +120,40 @@ def make_plan(
 ) -> Plan:
     """`source` is a TOML file, or a dict of its keys."""
     if not isinstance(source, Path):
-        return _plan(Config.checked(source), Path(), stand_ins, progress, planning)
+        return _plan(Config.of(source), Path(), stand_ins, progress, planning)
     config = Config.read(source)
-    with _under(source):
+    with under(source):
         return _plan(config, source.parent, stand_ins, progress, planning)
-
-
-@contextmanager
-def _under(heading: object) -> Iterator[None]:
-    try:
-        yield
-    except DrsubError as error:
-        raise DrsubError(f"{heading}: {error}") from error
 
 
 def _plan(
     config: Config, base: Path, stand_ins: bool, progress: Downloading | None, planning: Progress
 ) -> Plan:
-    with _under("algorithms"):
+    with under("algorithms"):
         lengths = choices.lengths(config, base)
     count = choices.refuse_too_many(lengths)
-    with _under("objective"):
+    with under("objective"):
         models = choices.models(config, base)
-    with _under("algorithms"):
+    with under("algorithms"):
         methods = choices.methods(config, base)
-    notes = config.notes + choices.unread(config, methods, models[0])
-    is_cap_given, config.B = bool(config.B), config.B or [models[0].default_cap]
-    runs, inputs = _runs(config, methods, is_cap_given), instances.expand(config)
+    unread = choices.unread(config, methods, models[0])
+    runs, inputs = _runs(config, methods, models[0].default_cap), instances.expand(config)
     taken = {*FIXED_FIELDS, *models[0].settings, *(name for m in methods for name in m.settings)}
     arguments = [
         {f"graph_{name}" if name in taken else name: value for name, value in each.varied.items()}
         for each in inputs
     ]
     varied = axes.find(models, methods, runs, arguments)
-    plan = Plan(config, models, methods, varied, *_layout(config, varied, methods), notes)
+    plan = Plan(config, models, methods, varied, *_layout(config, varied, methods), unread)
 
     # All the names are needed before any problem is, as a user's objective can read its graph's.
     names, slots = [], []
     for instance in inputs:
-        with _under("matrices" if instance.is_matrix else "graphs"):
+        with under("matrices" if instance.is_matrix else "graphs"):
             given, dataset = instances.load(instance, models[0], base, stand_ins, progress)
         plan.stand_ins += [dataset] if dataset else []
         names.append(given.name)
-        slots.append(plan.shelf.put(given))
+        slots.append(plan.spool.put(given))
         if is_large(given):
             gc.collect()  # The networkx graph that it may have come from is a cycle.
         del given
@@ -171,7 +161,7 @@ def _plan(
         table, slot = inputs[index].table, slots[index]
         name = names[index] if "vary" in table else family
         for model in models:
-            problem = _problem(plan.shelf, slot, name, table, model, base)
+            problem = _problem(plan.spool, slot, name, table, model, base)
             for _ in _added(plan, problem, Facts.of(problem, arguments[index]), family, slot, runs):
                 planning(len(plan.jobs) / count)
             problem.release(has_users_code=any(run.sources(model) for run in runs))
@@ -183,16 +173,16 @@ def _layout(
     config: Config, varied: list[Axis], methods: list[Method]
 ) -> tuple[Axis, list[Axis], str | None]:
     """Return the axis across, those that are averaged, and the baseline."""
-    with _under("average"):
+    with under("average"):
         averaged = [axes.pick(varied, name) for name in config.average]
         shown = [axis for axis in varied if axis not in averaged]
         if not shown or config.across in config.average:
             raise DrsubError("the axis across cannot be averaged.")
-    with _under("across"):
+    with under("across"):
         across = axes.pick(shown, config.across)
     if config.relative_to is None:
         return across, averaged, None
-    with _under("relative_to"):
+    with under("relative_to"):
         lines = axes.series(methods, across, averaged)
         return (
             across,
@@ -201,23 +191,22 @@ def _layout(
         )
 
 
-def _runs(config: Config, methods: list[Method], is_cap_given: bool) -> list[Run]:
-    totals: list[float | None] = [*sorted(config.total)] or [None]
-    every = product(choices.group_totals(config), totals, sorted(config.B))
-    allowances = [Allowance(cap, total, groups, is_cap_given) for groups, total, cap in every]
-    runs = [Run(method, each) for each, method in product(allowances, labelled(methods))]
-    return runs + [Run(Bound(config.bound_effort), each) for each in allowances if config.bound]
+def _runs(config: Config, methods: list[Method], default_cap: int) -> list[Run]:
+    limits = choices.limit_options(config, default_cap)
+    pairs = product(limits, labelled(methods))
+    runs = [Run(method, each, what_if=config.what_if) for each, method in pairs]
+    return runs + [Run(Bound(config.bound_effort), each) for each in limits if config.bound]
 
 
 def _problem(
-    shelf: Shelf, slot: Slot, name: str, graph: Table, model: Model, base: Path
+    spool: Spool, slot: Slot, name: str, graph: Table, model: Model, base: Path
 ) -> Problem:
-    given = shelf.input(slot)
+    given = spool.input(slot)
     given.name = name
-    with _under("objective"):
+    with under("objective"):
         problem = Problem(given, model)
         problem.elements  # noqa: B018 (built here, so that its failure has this heading)
-    with _under("graphs"):
+    with under("graphs"):
         files = TableFiles(**{k: str(base / graph[k]) for k in TableFiles._fields if k in graph})
         of_tables = {key: graph[key] for key in OF_ANY_GRAPH if key in graph}
         problem.read_tables(files, ReadOptions.among(graph if "path" in graph else of_tables))
@@ -229,21 +218,28 @@ def _added(
 ) -> Iterator[None]:
     """Check a problem's runs and add them, yielding after each."""
     config, index, shared = plan.config, len(plan.problems), identity.of_problem(problem)
-    with _under(f"group_total: {problem.input.name}"):
-        for each in {repr(run.allowance.group_total): run.allowance for run in runs}.values():
-            plan.notes += doubts.on_limits(problem, each)
-    algorithms: dict[str, Algorithm] = {}
     for run in runs:
         is_bound = isinstance(run.method, Bound)
-        with _under("bound" if is_bound else "algorithms"):
-            about = run.sources(problem.model), forecast(problem, run, algorithms)
+        if run.method is runs[0].method:  # The first run within these limits.
+            with under(problem.input.name):
+                instance = problem.instance(run.limit_options)
+                check_options(instance, plan.methods, config)
+            plan.notes += [*about_limits(instance), *notes.about_tables(problem, instance)]
+        if isinstance(run.method, Method):
+            with under("algorithms"):
+                require(run.method, instance.objective, instance.limits)
+        sources, expected = run.sources(problem.model), forecast(problem, run)
         for repeat in range(1 if is_bound else config.repeats):
             whole = shared | identity.of_run(run, 0 if is_bound else config.seed, repeat)
             whole |= identity.of_twin(run.method, plan.methods)
             seeded = run._replace(seed=identity.seed_of(whole))
-            plan.jobs.append(Job(index, seeded, repeat, whole, identity.key_of(whole), *about))
+            plan.jobs.append(
+                Job(index, seeded, repeat, whole, identity.key_of(whole), sources, expected)
+            )
             yield
     rows = datasets.rows_digest(problem.network) if config.reference and problem.network else None
-    slots = slot, plan.shelf.put_problem(problem)
-    plan.problems.append(Subject(facts, family, shared, words.model_parts(problem), rows, slots))
-    plan.notes += doubts.on_problem(problem)
+    slots = slot, plan.spool.put_problem(problem)
+    plan.problems.append(
+        PlannedProblem(facts, family, shared, words.model_parts(problem), rows, slots)
+    )
+    plan.notes += notes.about_problem(problem)

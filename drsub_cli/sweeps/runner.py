@@ -1,5 +1,6 @@
 """Do the runs that a store lacks, on any kind of workers."""
 
+import re
 import threading
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
@@ -43,6 +44,7 @@ class Sweep:
     """The seconds after which each such run was stopped. That is no failure."""
     voided: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """For each stored run that must be redone, the files that have changed."""
+    _noted: set[tuple[str, str]] = field(default_factory=set)
 
     def recall(self) -> None:
         config, self.plan.jobs = self.plan.config, self.store.as_filed(self.plan.jobs)
@@ -138,7 +140,7 @@ class Sweep:
         with closing(workers(self.plan, jobs, stop)) as events:
             for job, news in events:
                 if isinstance(news, str):
-                    tell(news)
+                    self._pass_on(news, job, tell)
                 elif job and news is not None:
                     if not isinstance(news, float):
                         self._keep(job, news, tell)
@@ -146,6 +148,20 @@ class Sweep:
                     done += (share - shares.get(job.key, 0)) * job.forecast.work
                     shares[job.key] = share
                 progress(min(done / work, 1.0))
+
+    def _pass_on(self, text: str, job: Job | None, tell: Callable[[str], None]) -> None:
+        """Tell a worker's note. One about an answer names its run, and is told once for a method.
+
+        Otherwise every budget and every repeat would give it again, with other numbers.
+        """
+        opening = f"Note: {job.run.method.label} " if job else None
+        if not (job and opening and text.startswith(opening)):
+            tell(text)
+            return
+        kind = opening, re.sub(r"\d[\d,.e+]*", "", text)
+        if kind not in self._noted:
+            self._noted.add(kind)
+            tell(f"Note: {self.plan.describe(job)} {text.removeprefix(opening)}")
 
     def _keep(self, job: Job, outcome: Done | Failed, tell: Callable[[str], None]) -> None:
         if isinstance(outcome, Failed):

@@ -23,7 +23,7 @@ class Slot(NamedTuple):
     size: int
 
 
-class Shelf:
+class Spool:
     """A temporary file with no name, which the system removes however the process ends."""
 
     def __init__(self) -> None:

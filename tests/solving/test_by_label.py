@@ -7,7 +7,7 @@ import pytest
 from drsub_cli import DrsubError, Profit, Revenue, baselines, check, maximize
 from tests.objectives.naive import plain
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:costs do not change the answer")
 CHANNELS = plain(Revenue(nx.path_graph(["mail", "radio", "tv", "web"])))
 SHUFFLED = plain(Revenue(nx.path_graph([2, 0, 1])))
 CAPS = {"web": 0, "tv": 20, "radio": 30, "mail": 40}

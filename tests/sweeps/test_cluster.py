@@ -98,7 +98,7 @@ def test_a_stop_fetches_what_has_finished_and_ends_the_rest(near_cluster):
         states = events.gi_frame.f_locals["flight"].jobs
         wait_for(lambda: sum(future.done() for future in states) == 3)
         stop.set()
-        assert [(task.run.allowance.cap, type(news)) for task, news in events] == [
+        assert [(task.run.limit_options.cap, type(news)) for task, news in events] == [
             (B, Done) for B in (3, 4, 5)
         ]
     wait_for(lambda: is_gone(run))

@@ -67,7 +67,7 @@ def test_a_ratio_is_taken_on_each_instance_and_then_averaged():
 
 
 def test_a_users_parameter_keeps_the_name_of_a_newer_key():
-    with pytest.warns(UserWarning, match="size goes to your method"):
+    with pytest.warns(UserWarning, match="size goes to your own code"):
         runs = sweep({"graphs": "karate", "algorithms": "mine.py:each", "size": [1, 2]})
     assert runs.spent.tolist() == [34, 68] and runs["size"].tolist() == [1, 2]
 

@@ -115,7 +115,7 @@ def test_more_workers_than_windows_can_wait_for_at_once(processes, monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", bare)
     plan = make_plan({"graphs": "karate", "B": range(70)})
     events = [each for each in local.local(70, plan, plan.jobs, threading.Event()) if each.job]
-    assert sorted(event.job.run.allowance.cap for event in events) == list(range(70))
+    assert sorted(event.job.run.limit_options.cap for event in events) == list(range(70))
     assert all(event.news == Done({"value": 1}) for event in events)
     assert len(started_so_far) == 70 and all(each.poll() is not None for each in started_so_far)
 

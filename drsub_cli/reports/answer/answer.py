@@ -1,15 +1,20 @@
 """A finished run of `drsub run`, and what can be said of it."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from drsub_cli.arrays import Units
 from drsub_cli.engine.trace import Moment
+from drsub_cli.options import RunOptions
+from drsub_cli.problems import records
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.runs import Record, Run
 from drsub_cli.reports.answer.allocation import Allocation, money
+from drsub_cli.solving.method import Method
+from drsub_cli.solving.result import Outcome
 from drsub_cli.values import figure
 
 
@@ -26,6 +31,36 @@ class Answer(NamedTuple):
     is_feasible: bool = True
     is_optimal: bool = False
     """Whether it earns as much as an answer that `exact` has proven best."""
+
+    @classmethod
+    def of(
+        cls, outcome: Outcome, problem: Problem, runs: Sequence[Run], options: RunOptions
+    ) -> "Answer":
+        """Return an outcome with its record, which has the fields of all the command's `runs`."""
+        result, run = outcome.result, runs[0]._replace(method=outcome.method)
+        methods = [each.method for each in runs if isinstance(each.method, Method)]
+        facts, users = records.Facts.of(problem), records.users_parameters(problem.model, methods)
+        measured = records.measurements(outcome, options)
+        if any(method.proves for method in methods):
+            measured["upper_bound"] = result.upper_bound
+        blank = records.fields(
+            (records.record(facts, each, measured, users) for each in runs), users
+        )
+        record = blank | records.record(facts, run, measured, users)
+        if not outcome.is_feasible and "gap" in record:
+            record["gap"] = None
+        return cls(
+            run=run,
+            record=record,
+            x=result.x,
+            unproven=result.unproven,
+            what_if=result.what_if,
+            trace=outcome.trace,
+            is_plain=problem.objective.compiled and not (result.compiled or outcome.is_plan),
+            is_plan=outcome.is_plan,
+            is_feasible=outcome.is_feasible,
+            is_optimal=outcome.is_optimal,
+        )
 
     @property
     def label(self) -> str:
@@ -51,13 +86,13 @@ class Answer(NamedTuple):
     def allocation(self, problem: Problem) -> Allocation:
         degrees = problem.degrees
         degrees = np.zeros(len(self.x)) if degrees is None else degrees
-        limits = problem.limits(self.run.allowance)
+        limits = problem.limits(self.run.limit_options)
         return Allocation(problem.elements, degrees, limits, self.x, problem.noun)
 
     def verdict(self) -> str:
         """Say in a sentence what it earns, and what is proven of that."""
         text = f"{self.label} reaches a value of {figure(self.value)}"
-        if self.run.allowance.is_budgeted:
+        if self.run.limit_options.is_budgeted:
             text += f" and spends {money([self.record['spent_cost']])[0]}"
         if self.share and self.bound is not None:
             text += f". That is at least {self.share} of optimal"

@@ -82,7 +82,7 @@ def _weights(network: Network, settings: Settings) -> Matrix:
 def _columns(
     problem: Problem, network: Network, answers: list[Answer]
 ) -> Iterator[tuple[str, Column]]:
-    limits = problem.limits(answers[0].run.allowance)
+    limits = problem.limits(answers[0].run.limit_options)
     places = positions(problem.elements, network.labels)
 
     def by_vertex(cells: Any, otherwise: int | None = None) -> Any:
@@ -109,7 +109,7 @@ def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
     degree = "Out-degree" if network and network.directed else "Degree"
     if _edge_settings(problem).get("weights", "unit") != "unit":
         degree = f"Weighted {degree.lower()}"
-    captions = Captions(best.verdict(), model_line(problem, best.run.allowance), degree)
+    captions = Captions(best.verdict(), model_line(problem, best.run.limit_options), degree)
     changes = []
     if pair := against_plan(answers):
         (answer, plan), elements = pair, problem.elements

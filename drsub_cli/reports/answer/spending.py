@@ -1,7 +1,6 @@
 """Where an answer's units went, and what simpler splits would earn."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,7 +24,7 @@ def spending(problem: Problem, answer: Answer) -> Iterator[Block]:
         yield _groups(allocation)
     title, limits = "Within the same limits", allocation.limits
     if not limits.budgets:
-        title, limits = "At the same cost", replace(limits, total=limits.cost(allocation.x))
+        title, limits = "At the same cost", limits.with_total(limits.cost(allocation.x))
     if (limits.total or 0) <= MAX_TOTAL:
         earned = split_values(problem.objective.with_costs(limits.costs), limits)
         columns = {
@@ -69,7 +68,7 @@ def _groups(allocation: Allocation) -> Columns:
 
 
 def what_if(problem: Problem, answer: Answer, more: Amount) -> Columns:
-    limits, earned = problem.limits(answer.run.allowance), (answer.what_if or {}).values()
+    limits, earned = problem.limits(answer.run.limit_options), (answer.what_if or {}).values()
     budgets = limits.budgets
     return Columns(
         {

@@ -20,7 +20,7 @@ def summary(answers: list[Answer]) -> Iterator[Block]:
 def _row(answer: Answer, cost: str) -> dict[str, str]:
     record = answer.record
     row = {"Algorithm": answer.label, "Value": figure(answer.value)}
-    if answer.run.allowance.is_budgeted:
+    if answer.run.limit_options.is_budgeted:
         row["Spent"] = cost
     row["Oracle calls"] = f"{record['oracle_calls']:,}"
     if record["evaluations"] is not None:

@@ -23,6 +23,7 @@ def manifest(sweep: Sweep) -> str:
     listed = {name: list(dict.fromkeys(each[name] for each in settings)) for name in first.settings}
     epsilons = (method.settings.get("epsilon") for method in plan.methods)
     resolved = {
+        "B": config.limit_lists.get("B", [first.default_cap]),
         "algorithms": list(dict.fromkeys(method.name for method in plan.methods)),
         "epsilon": list(dict.fromkeys(filter(None, epsilons))),
         "sweeps": config.sweeps if len(config.sweeps) > 1 else next(iter(config.sweeps), None),
@@ -43,7 +44,7 @@ def manifest(sweep: Sweep) -> str:
     }
     content = {
         "format_version": FORMAT_VERSION,
-        "config": dict(config) | resolved,
+        "config": config.as_table() | resolved,
         "methods": [
             {"label": method.label, "name": method.name, "parameters": method.settings}
             | ({"sha256": method.source.identity["sha256"]} if method.source else {})

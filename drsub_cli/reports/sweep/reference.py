@@ -67,8 +67,8 @@ def _means(sweep: Sweep, problem: int) -> dict[tuple[str, float | None, int], fl
     """Return the mean value by algorithm, ε and B, of the variant nearest to the defaults."""
     found: dict[tuple[str, float | None, int], dict[tuple[int, str], list[float]]] = {}
     for job in sweep.plan.jobs:
-        method, cap = job.run.method, job.run.allowance.cap
-        is_comparable = job.problem == problem and not job.run.allowance.is_budgeted
+        method, cap = job.run.method, job.run.limit_options.cap
+        is_comparable = job.problem == problem and not job.run.limit_options.is_budgeted
         if is_comparable and isinstance(method, Method) and job.key in sweep.results:
             variants = found.setdefault((method.name, method.settings.get("epsilon"), cap), {})
             values = variants.setdefault((len(method.changed), method.label), [])

@@ -14,9 +14,9 @@ def runs_csv(sweep: Sweep) -> str:
     users = records.users_parameters(plan.models[0], plan.methods)
 
     def limits(job: Job) -> object:
-        return job.problem, repr(job.run.allowance)
+        return job.problem, repr(job.run.limit_options)
 
-    is_bounded = any(job.is_bound or job.run.method.name == "exact" for job in plan.jobs)
+    is_bounded = any(job.run.method.proves for job in plan.jobs)
     bounds: dict[object, float | None] = {}
     for job in plan.jobs if is_bounded else ():  # The best one serves every run on those limits.
         bounds[limits(job)] = least(bounds.get(limits(job)), sweep.measured(job).get("upper_bound"))

@@ -94,16 +94,33 @@ class Bench:
 
     def _done(self, problem: "Problem", run: "Run", order: Order) -> Done:
         from drsub_cli.engine.trace import Moment
-        from drsub_cli.problems.records import units_table
-        from drsub_cli.problems.runs import perform
+        from drsub_cli.options import RunOptions
+        from drsub_cli.problems.records import measurements, units_table
+        from drsub_cli.problems.runs import Bound
+        from drsub_cli.solving.solve import find_bound, solve
 
+        if run.sources(problem.model):
+            gc.collect()  # The last run's copy of the file: see `Problem.release`.
+        options = RunOptions(seed=run.seed, what_if=run.what_if)
         with self._timed(problem) if order.timeout else nullcontext():
-            measured, x, trace = perform(problem, run, self._progress, traced=order.wants_trace)
-        done = Done(measured)
-        if x is not None and order.wants_solution:
-            done = done._replace(solution=_packed(units_table(problem, {"units": x})))
-        if trace:
-            rows = ([run.method.label, *moment] for moment in trace)
+            instance = problem.instance(run.limit_options)
+            if isinstance(run.method, Bound):
+                return Done(
+                    {"upper_bound": find_bound(instance, run.method.effort, self._progress)}
+                )
+            (outcome,) = solve(
+                instance,
+                [run.method],
+                options,
+                watch=lambda title: nullcontext(self._progress),
+                is_traced=order.wants_trace,
+            )
+        done = Done(measurements(outcome, options))
+        if order.wants_solution:
+            table = units_table(problem, {"units": outcome.result.x})
+            done = done._replace(solution=_packed(table))
+        if outcome.trace:
+            rows = ([run.method.label, *moment] for moment in outcome.trace)
             done = done._replace(trace=_packed((["label", *Moment._fields], rows)))
         return done
 

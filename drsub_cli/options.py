@@ -1,0 +1,119 @@
+"""The limits and options of a run, each declared once with its parser, its help and its default.
+
+The command's flags, a config's keys, a sweep's axes, a stored run's key and the columns of a record
+are all built from these declarations. `--help` reads them, so nothing heavy is imported here.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Annotated, Any, Self, TypeVar
+
+from drsub_cli import values
+from drsub_cli.errors import note
+from drsub_cli.parameters import Options, Usage
+from drsub_cli.values import Amount, GroupTotal
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class LimitOptions(Options):
+    """The limits that a command or a config gives, before there is a problem to apply them to.
+
+    Each budget is passed to `Limits.checked` under its own name. In a config, a list is an axis.
+    """
+
+    cap: Annotated[
+        int,
+        partial(values.count, name="B"),
+        "The most units that one element may get.  [default: 1e4; for facility-location, 1]",
+        Usage("N", flags=("-B", "--cap"), key="B", title="Cap B"),
+    ] = values.DEFAULT_CAP
+    total: Annotated[
+        Amount | None,
+        values.total,
+        "Spend at most K in all.",
+        Usage("K", title="Total budget K"),
+    ] = None
+    group_total: Annotated[
+        GroupTotal,
+        values.group_total,
+        "Spend at most K in group NAME, or in every group. Repeatable.",
+        Usage("[NAME=]K", title="Budget of a group", by_name=True),
+    ] = None
+    is_cap_given: bool = False
+
+    @classmethod
+    def checked(cls, **given: object) -> Self:
+        return replace(super().checked(**given), is_cap_given=given.get("cap") is not None)
+
+    def with_default_cap(self, cap: int) -> Self:
+        """Return the limits with an objective's own default cap, unless a cap was given."""
+        return self if self.is_cap_given else replace(self, cap=cap)
+
+    @property
+    def budgets(self) -> dict[str, Any]:
+        """All that is given but the cap, by name."""
+        given = {name: getattr(self, name) for name in self.parameters() if name != "cap"}
+        return {name: each for name, each in given.items() if each is not None}
+
+    @property
+    def is_budgeted(self) -> bool:
+        return bool(self.budgets)
+
+
+@dataclass(frozen=True)
+class RunOptions(Options):
+    """What is asked of the runs on a problem, besides their answers."""
+
+    seed: Annotated[int, values.seed, "The random seed.  [default: 0]", Usage("N")] = 0
+    bound: Annotated[
+        bool, partial(values.switch, name="bound"), "Also give an upper bound on the optimum."
+    ] = False
+    bound_effort: Annotated[
+        float,
+        values.effort,
+        "Let the bound try X times as long. Implies --bound.  [default: 1]",
+        Usage("X"),
+    ] = 1.0
+    what_if: Annotated[
+        Amount | None,
+        partial(values.total, name="what-if"),
+        "Show what so much more on each budget would earn.",
+        Usage("AMOUNT"),
+    ] = None
+
+    @classmethod
+    def checked(cls, **given: object) -> Self:
+        if given.get("bound") is None:
+            given["bound"] = given.get("bound_effort") is not None
+        return super().checked(**given)
+
+
+VARIED = "(varied)"
+"""In `LATER_NAMES`, the place of the columns for a generator's varied arguments."""
+LATER_NAMES = (
+    *("minimum", "matrices", "size", "average", "trace", "timeout"),
+    *("kicks", "time_limit", "lazy", VARIED, "what_if", "compiled"),
+    "finish",
+)
+"""The names that we took after users could write methods and objectives. Add a new one at the end.
+
+They are arguments of `maximize`, keys of a config, parameters of our methods and objectives, and
+fields of a record. A user's parameter of such a name keeps it. Columns come in this order.
+"""
+
+
+def left_to_users(given: Mapping[str, T], users: Collection[str], ours: str) -> dict[str, T]:
+    """Return those of `given` that have one of the later names and belong to the user's code.
+
+    Args:
+        given: Values by name, which `ours` would otherwise take.
+        users: The names of the parameters of the user's methods and objective.
+        ours: What does not get them, for the note: one of our methods, "maximize" or "the sweep".
+    """
+    theirs = {name: given[name] for name in LATER_NAMES if name in given and name in users}
+    for name in theirs:
+        note(f"{name} goes to your own code, which has that parameter, and not to {ours}.")
+    return theirs

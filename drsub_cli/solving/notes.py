@@ -1,0 +1,103 @@
+"""Notes on the limits and the answers. The command, `maximize` and sweeps all give them.
+
+Each function yields sentences, which the command prints after "Note:".
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from drsub_cli.algorithms.parts.thresholds import answer_at, next_gains
+from drsub_cli.arrays import Units
+from drsub_cli.engine.task import Task
+from drsub_cli.errors import DrsubError
+from drsub_cli.jit.route import either_way
+from drsub_cli.objectives.protocol import spent
+from drsub_cli.solving.instance import Instance
+from drsub_cli.solving.result import Outcome
+from drsub_cli.values import DEFAULT_CAP, MAX_CAP
+
+_NEGLIGIBLE_GAIN = 1e-8  # As a share of the answer's mean gain for a unit.
+
+
+def about_limits(instance: Instance) -> Iterator[str]:
+    if instance.limits.costs is not None and not costs_matter(instance):
+        yield "costs do not change the answer without --total or --group-total."
+
+
+def costs_matter(instance: Instance) -> bool:
+    """Say whether a budget counts the costs, or the objective charges them."""
+    objective, limits = instance.objective, instance.limits
+    return bool(limits.budgets) or objective.with_costs(limits.costs) is not objective
+
+
+def about_answers(instance: Instance, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """`outcomes` are those of the methods, and then the plan's if there is one."""
+    answers = [outcome for outcome in outcomes if not outcome.is_plan]
+    best = max(answers, key=lambda outcome: outcome.result.value)
+    if instance.plan is not None:
+        yield from _plan_breaks_limits(instance, instance.plan)
+    if any(_default_cap_binds(instance, outcome.result.x) for outcome in answers):
+        yield (
+            f"the default cap of {DEFAULT_CAP:,} units each binds, and holds the budget back. "
+            "Raise it with -B, or B in a config."
+        )
+    for outcome in answers:
+        if outcome is best or outcome.method.stops:
+            with suppress(DrsubError):  # The run stands, even if the objective fails beside it.
+                yield from _unspent_budget(instance, outcome)
+
+
+def _plan_breaks_limits(instance: Instance, plan: Units) -> Iterator[str]:
+    def element(e: int) -> str:
+        return f"in the plan, {instance.labels.name(e)} with"
+
+    for fault in instance.limits.faults(plan, "the plan", element):
+        yield f"{fault}. It is scored all the same."
+
+
+def _default_cap_binds(instance: Instance, x: Units) -> bool:
+    """Say whether an element is at a cap that nobody chose, and the budgets would allow more."""
+    limits = instance.limits
+    if instance.has_default_cap is None or not limits.budgets:
+        return False
+    is_at_cap = instance.has_default_cap & (x == limits.caps)
+    if not is_at_cap.any():
+        return False
+    affordable = replace(limits, caps=np.full_like(x, MAX_CAP)).reach
+    return bool((is_at_cap & (affordable > x)).any())
+
+
+def _unspent_budget(instance: Instance, outcome: Outcome) -> Iterator[str]:
+    """Say how much the answer leaves of a budget that could buy more, and why."""
+    limits, x = instance.limits, outcome.result.x
+    if not limits.budgets or not limits.above_minimum.reach.any():
+        return
+    # The total is the budget to speak of if there is one, and otherwise all of them together.
+    totals = [budget for budget in limits.budgets if budget.kind == "total"]
+    budgets, what = totals or limits.budgets, "the total" if totals else "the groups' budgets"
+    left = float(sum(budget.left(x) for budget in budgets))
+    is_open, is_blocked = np.zeros(len(x), dtype=bool), np.zeros(len(x), dtype=bool)
+    for budget in limits.budgets:
+        affords = budget.weights <= float(budget.left(x))
+        is_blocked[budget.members[~affords]] = True
+        if budget in budgets:
+            is_open[budget.members[affords]] = True
+    # A remainder that is less than some one unit is no surplus.
+    if not is_open.any() or left < limits.unit_costs[limits.reach > 0].max():
+        return
+    task = Task(instance.fresh_objective(), limits, np.random.default_rng(0))
+    gains = either_way(lambda: next_gains(task, answer_at(task, x)))
+    mean_gain = abs(task.value(x) - task.value(limits.minimum)) / max(spent(x), 1)
+    earns = is_open & (gains > _NEGLIGIBLE_GAIN * mean_gain)
+    if (earns & ~is_blocked).any():
+        why = outcome.method.stops or "it stopped while units would still earn. Try -a priced"
+    elif earns.any():
+        why = "the groups' budgets have run out. Raise --group-total"
+    elif (is_open & (x > 0) & (x == limits.caps)).any():
+        why = f"each {instance.noun} is at its cap, or would earn nothing by another unit"
+    else:
+        why = "no further unit would earn anything"
+    yield f"{outcome.method.label} leaves {left:,.10g} of {what} unspent, as {why}."

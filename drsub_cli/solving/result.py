@@ -1,0 +1,83 @@
+"""What a run gives."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from drsub_cli.arrays import Units
+from drsub_cli.engine.trace import Moment
+from drsub_cli.objectives.protocol import spent
+from drsub_cli.solving.bounding import gap
+from drsub_cli.solving.method import Method
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The answer that `maximize` returns, with what it cost and what is proven of it.
+
+    Attributes:
+        x: The units of each element, in the objective's order.
+        value: f(x), computed from x.
+        spent: The sum of x.
+        spent_cost: The sum of cost · x.
+        algorithm: The method's name.
+        parameters: The value of each of the method's parameters.
+        epsilon: Its parameter of that name, or None.
+        sweeps: Its parameter of that name, or None.
+        oracle_calls: How many values and gains the method asked for.
+        evaluations: How often a plain function really ran, for the method and for scoring its
+            answer. It is None for other objectives.
+        seconds: The time of the method alone, without compiling, scoring or bounding.
+        compiled: Whether it ran as machine code. If not, `seconds` is that of plain Python.
+        guarantee: The share of the optimum that the method is proven to reach in expectation on
+            this problem, or None.
+        guarantee_shift: Where f can be negative, the guarantee is for f plus this. Otherwise 0.
+        unproven: Why there is no guarantee, or None.
+        upper_bound: A value that no x within the limits can beat, or None if none was found.
+        gap: 1 − value / upper_bound, or None.
+        what_if: What the extra amount would earn on each budget, under keys such as "total" and
+            "group_total.NAME". It is None unless it was asked for.
+
+    Example:
+        >>> from drsub_cli import maximize
+        >>> result = maximize(lambda x: 5 * min(x[0], 2) + x[1], caps=[4, 4], total=3)
+        >>> result.x.tolist(), result.value, result.spent
+        ([2, 1], 11.0, 3)
+    """
+
+    x: Units
+    value: float
+    oracle_calls: int
+    evaluations: int | None
+    seconds: float
+    algorithm: str
+    epsilon: float | None
+    sweeps: int | None
+    guarantee: float | None
+    guarantee_shift: float
+    upper_bound: float | None
+    spent_cost: float = 0.0
+    parameters: dict[str, Any] = field(default_factory=dict)
+    unproven: str | None = None
+    what_if: dict[str, float] | None = None
+    compiled: bool = False
+
+    @property
+    def spent(self) -> int:
+        return spent(self.x)
+
+    @property
+    def gap(self) -> float | None:
+        return gap(self.value, self.upper_bound)
+
+
+class Outcome(NamedTuple):
+    """A method's result or the plan's, with what only the command and sweeps show."""
+
+    method: Method
+    result: Result
+    trace: list[Moment] | None = None
+    is_plan: bool = False
+    is_feasible: bool = True
+    """Only a plan can break a limit."""
+    is_optimal: bool = False
+    """Whether it earns as much as an answer that `exact` has proven best."""
