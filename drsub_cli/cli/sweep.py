@@ -179,6 +179,8 @@ def _finish(work: "Sweep", *, figures: bool) -> None:
     for grid in report.grids:
         _show(grid)
     screen.say()
+    if spreads := [grid.spread_note for grid in report.grids if "±" in grid.spread_note]:
+        screen.say(spreads[0])
     tables = [name for name in report.files if name.endswith((".csv", ".md", ".tex"))]
     screen.say(f"Tables in {folder}: {', '.join(tables)}")
     if drawn := [name for name in report.files if name.endswith(".png")]:
@@ -188,9 +190,7 @@ def _finish(work: "Sweep", *, figures: bool) -> None:
 
 
 def _show(grid: "Grid") -> None:
-    from drsub_cli.sweeps.axes import shown
-
-    columns = [values.power_of_ten(at) if isinstance(at, int) else shown(at) for at in grid.columns]
+    columns = grid.headings(powers=True)
     for block in grid.blocks():
         rows = [[line.label, *map(_cell, cells)] for line, cells in grid.written(block).items()]
         screen.say()

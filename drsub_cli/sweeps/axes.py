@@ -27,6 +27,7 @@ class Axis:
     """Unless it is a parameter of algorithms: its value, given the Facts and the run."""
     parameter: str | None = None
     """For a parameter of some algorithms: its name."""
+    is_budget: bool = False
 
     @property
     def is_numeric(self) -> bool:
@@ -84,9 +85,11 @@ def _of_limits(runs: Sequence[Run]) -> list[Axis]:
             of = partial(_limit, name, part)
             values = _distinct(of(None, run) for run in runs)
             if part is None:
-                axes.append(Axis(key, parameter.usage.title, values, of))
+                axes.append(Axis(key, parameter.usage.title, values, of, is_budget=name != "cap"))
             else:
-                axes.append(Axis(f"{key}.{part}", f"Budget of {part}", values, of))
+                axes.append(
+                    Axis(f"{key}.{part}", f"Budget of {part}", values, of, is_budget=name != "cap")
+                )
     return axes
 
 

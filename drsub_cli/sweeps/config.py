@@ -20,6 +20,7 @@ from drsub_cli.inputs.tables.text import opened
 from drsub_cli.options import LATER_NAMES, LimitOptions, RunOptions, left_to_users
 from drsub_cli.parameters import Parameter
 from drsub_cli.solving.method import Method
+from drsub_cli.sweeps.figure_options import checked_figure_table
 
 Table = dict[str, Any]
 OF_ANY_GRAPH = ("name", "caps", "vertices", "vertex_columns", "skip_unknown", "vary")
@@ -201,13 +202,10 @@ class Config(RunOptions):
     solutions: Annotated[bool, partial(values.switch, name="solutions")] = True
     trace: Annotated[bool, partial(values.switch, name="trace")] = False
     timeout: Annotated[float | None, partial(values.amount, name="timeout", least=0.001)] = None
+    figure: Annotated[Table, checked_figure_table] = field(default_factory=dict)
     limit_lists: dict[str, list[Any]] = field(default_factory=dict)
     """The values of each limit that is given, by its key."""
     other_parameters: dict[str, list[Any]] = field(default_factory=dict)
-
-    @property
-    def total(self) -> list[Any]:
-        return self.limit_lists.get("total", [])
 
     @property
     def shared_parameters(self) -> dict[str, Sequence[Any]]:

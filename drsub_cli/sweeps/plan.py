@@ -24,6 +24,7 @@ from drsub_cli.solving.solve import check_options
 from drsub_cli.sweeps import axes, choices, instances
 from drsub_cli.sweeps.axes import Axis, Value
 from drsub_cli.sweeps.config import OF_ANY_GRAPH, Config, Table, under
+from drsub_cli.sweeps.figure_options import check_xscale
 from drsub_cli.sweeps.spool import PROTOCOL, Slot, Spool, unpack
 from drsub_cli.sweeps.workers.messages import Order
 from drsub_cli.usercode.source import Source
@@ -180,6 +181,8 @@ def _layout(
             raise DrsubError("the axis across cannot be averaged.")
     with under("across"):
         across = axes.pick(shown, config.across)
+    with under("figure"):
+        check_xscale(config.figure, across)
     if config.relative_to is None:
         return across, averaged, None
     with under("relative_to"):

@@ -30,7 +30,7 @@ def drawn(request, monkeypatch):
     """Otherwise this holds the grid of each figure, by name."""
     grids = {}
 
-    def keep(wanted, traces):
+    def keep(wanted, traces, options):
         grids.clear()
         grids.update(wanted)
         return plots.Drawn()

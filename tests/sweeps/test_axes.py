@@ -71,7 +71,7 @@ def test_a_groups_budget_is_an_axis(drsub):
     drsub("sweep", config(graphs=graph, algorithms="sg", B=5, group_total=budgets))
     assert table()[0] == "graph,algorithm,B,1,2,3"
     assert [int(row["spent"]) for row in answers()] == [161, 162, 163]
-    assert "group\\_total.north $= 2$" in Path("results/c/table.tex").read_text()
+    assert "Budget of north & SG" in Path("results/c/table.tex").read_text()
 
 
 def test_a_config_of_the_first_release_keeps_a_column_for_each_cap(drsub, drawn):

@@ -50,8 +50,8 @@ def _trace(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
         method = answer.run.method
         is_ours = method.source is None
         line = Line(problem.input.name, (), method.label, is_ours=is_ours, is_users=not is_ours)
-        curves[line] = answer.trace or []
-    drawn = plots.figures({}, curves, kinds=[kind])
+        curves[line._replace(method=method.name)] = answer.trace or []
+    drawn = plots.figures({}, curves, {}, kinds=[kind])
     for remark in drawn.remarks:
         note(remark.removeprefix("Note: "))
     return drawn.files[f"trace.{kind}"]

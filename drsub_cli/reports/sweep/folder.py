@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from drsub_cli.errors import DrsubError
 from drsub_cli.files import csv_text, write_each, write_whole
 from drsub_cli.reports.canvas import load_matplotlib
 from drsub_cli.reports.sweep import latex, reference, rows
@@ -11,11 +12,12 @@ from drsub_cli.reports.sweep.manifest import manifest
 from drsub_cli.reports.sweep.markdown import markdown
 from drsub_cli.reports.sweep.tables import Grid, grid, traces
 from drsub_cli.sweeps.axes import pick
+from drsub_cli.sweeps.figure_options import FigureOptions, options_for
 from drsub_cli.sweeps.plan import Plan
 from drsub_cli.sweeps.runner import Sweep
 from drsub_cli.sweeps.store import MANIFEST, OUTPUTS
 
-_MEASURES = {"objective": "value", "oracle_calls": "oracle_calls"}
+_MEASURES = {"objective": "value", "oracle_calls": "oracle_calls", "seconds": "seconds"}
 
 
 class Report(NamedTuple):
@@ -35,7 +37,7 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     plan, folder = sweep.plan, sweep.store.folder
     grids = {name: grid(sweep, measure, plan.across) for name, measure in _MEASURES.items()}
     for name, each in list(grids.items()):
-        if plan.baseline and any(line.label == plan.baseline for line in each.lines):
+        if name != "seconds" and any(line.label == plan.baseline for line in each.lines):
             grids[f"{name}_ratio"] = grid(sweep, each.measure, plan.across, plan.baseline)
     tables, csvs = list(grids.values()), grids
     if _has_first_layout(plan):
@@ -44,7 +46,7 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
         csvs = {name: grid(sweep, measure, plan.axes[0]) for name, measure in _MEASURES.items()}
     runs = rows.runs_csv(sweep)
     files = {"runs.csv": runs, **{f"{name}.csv": each.csv() for name, each in csvs.items()}}
-    files["table.tex"], remarks = latex.latex(tables), []
+    files["table.tex"], remarks = latex.latex(tables, folder.resolve().name), []
     if latex.needs_xelatex(files["table.tex"]):
         remarks.append("table.tex needs XeLaTeX for these names. Its first lines say how.")
     if sweep.failures or sweep.timed_out:
@@ -60,7 +62,7 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     ]
     curves = traces(sweep) if pictures else {}
     drawn_too = ["trace"] if curves else []
-    preface = filter(None, [_preface(plan), sweep.outdated, *remarks])
+    preface = filter(None, [f"Objective: {plan.describe_model()}.", sweep.outdated, *remarks])
     files["report.md"] = markdown(tables, list(preface), shown + drawn_too)
     files[MANIFEST] = manifest(sweep)
     for name in sorted(set(OUTPUTS) - files.keys()):
@@ -69,6 +71,8 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
         except PermissionError:
             remarks.append(f"{name} is of an earlier sweep, and is open in another program.")
 
+    errors: dict[str, str] = {}
+
     def contents() -> Iterator[tuple[Path, str | bytes]]:
         """The tables come first, so that they are on disk while the figures are drawn."""
         yield from ((folder / name, text) for name, text in files.items())
@@ -76,11 +80,14 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
             load_matplotlib()
             from drsub_cli.reports.sweep import plots
 
-            drawn = plots.figures(pictures, curves)
+            drawn = plots.figures(pictures, curves, _figure_options(plan, pictures))
+            errors.update(drawn.errors)
             remarks[:0] = drawn.remarks
             yield from ((folder / name, data) for name, data in drawn.files.items())
 
     write_each(contents())
+    for name, error in errors.items():
+        raise DrsubError(f"figure: {name}.png was not drawn: {error} The runs are stored.")
     return Report(
         tables, remarks, runs, [*files, *(f"{name}.png" for name in [*pictures, *drawn_too])]
     )
@@ -100,22 +107,20 @@ def _has_first_layout(plan: Plan) -> bool:
 def _figure_grids(sweep: Sweep, grids: Mapping[str, Grid]) -> dict[str, Grid]:
     """Return the grid of each figure, by the name of its file."""
     plan = sweep.plan
-    pictures = {**grids, "seconds": grid(sweep, "seconds", plan.across)}
-    if plan.config.total:
+    pictures = dict(grids)
+    if "total" in plan.config.limit_lists:
         total = pick(plan.axes, "total")
         is_other = total is not plan.across and total not in plan.averaged and len(total.values) > 1
         pictures["budget"] = grid(sweep, "value", total) if is_other else grids["objective"]
     return pictures
 
 
-def _preface(plan: Plan) -> str:
-    preface = f"Objective: {plan.describe_model()}. The best of each column is in bold."
-    if plan.averaged:
-        over = ", ".join(axis.name for axis in plan.averaged)
-        preface += f" Cells are the mean ± the standard deviation over {over}, and any repeats."
-    elif plan.config.repeats > 1:
-        preface += f" Cells are the mean ± the standard deviation of {plan.config.repeats} repeats."
-    return preface
+def _figure_options(plan: Plan, grids: Mapping[str, Grid]) -> dict[str, FigureOptions]:
+    along = {name: each.across is plan.across for name, each in grids.items()} | {"trace": False}
+    return {
+        name: options_for(name, plan.config.figure, main="objective", is_along_across=is_along)
+        for name, is_along in along.items()
+    }
 
 
 def _missing_runs(sweep: Sweep) -> list[str]:

@@ -1,12 +1,21 @@
 """The tables as LaTeX, ready to paste."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from drsub_cli.reports.sweep.tables import TIMED_OUT, UNPROVEN, Grid, Line
-from drsub_cli.sweeps.axes import Value, shown
-from drsub_cli.values import power_of_ten
+from drsub_cli.reports.sweep.tables import NOT_COMPILED, TIMED_OUT, UNPROVEN, Grid, Line
+
+Row = list[str]
+"""A row's cells. One with no cell is a rule, and one with a single cell spans the table."""
+
+_TEXT_WIDTH = 345  # points, as in the class `article`
+_LEAST_SCALE = 0.75
+"""A table is shrunk to fit the line by no more than about this."""
+_MOST_ROWS = 42
+_MAY_LACK_GRAPHICX = r"\providecommand{\resizebox}[3]{#3}"
+_SHRINK_TO_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
 
 _GREEK = dict(
     zip(
@@ -29,7 +38,7 @@ _ESCAPES = {
     "|": r"\textbar{}",
     "`": r"\textasciigrave{}",
 }
-_MARKS = {"": "", UNPROVEN: r"$^\dagger$", TIMED_OUT: r"$^\ddagger$"}
+_MARKS = {"": "", UNPROVEN: r"$^\dagger$", TIMED_OUT: r"$^\ddagger$", NOT_COMPILED: "$^*$"}
 _SYMBOLS = re.compile(
     r"(?<![\u0370-\u03ff\u1f00-\u1fff])[Α-ω]{1,2}(?![\u0370-\u03ff\u1f00-\u1fff])"
 )
@@ -37,31 +46,125 @@ _SYMBOLS = re.compile(
 _BEYOND_PDFLATEX = re.compile(r"[^\x00-\u017e–—‘’“”…€]|[ĦħĸĿŀŉŦŧ]")
 
 
-def latex(grids: Sequence[Grid]) -> str:
-    lines = []
+def latex(grids: Sequence[Grid], name: str = "results") -> str:
+    """Return a `table` with a caption for each grid. Their labels start with tab:NAME."""
+    lines, name = [], re.sub(r"[^A-Za-z0-9]+", "-", name)
+    is_turned = _is_better_turned(grids)
     for grid in grids:
-        across = "$B$" if grid.across.name == "B" else _text(grid.across.name)
-        headings = [f"{across} {_equals(column)}" for column in grid.columns]
-        lines += ["", f"% {_one_line(grid.title)}"]
-        lines += [rf"\begin{{tabular}}{{l{'r' * len(headings)}}}", r"\toprule"]
-        lines.append(" & ".join(["Algorithm", *headings]) + r" \\")
-        for block in grid.blocks():
-            title = rf"\emph{{{_text(block[0].heading)}}}"
-            lines += [r"\midrule", rf"\multicolumn{{{len(headings) + 1}}}{{l}}{{{title}}} \\"]
-            for line, cells in grid.written(block).items():
-                row = [_label(line)]
-                for mean, spread, best, mark in cells:
-                    number = re.sub("^-", "$-$", mean).replace("–", "--")
-                    number = rf"\textbf{{{number}}}" if best else number
-                    row.append(number + (spread and rf" $\pm$ {spread}") + _MARKS[mark])
-                lines.append(" & ".join(row) + r" \\")
-        lines.append(r"\bottomrule")
-        for footnote in grid.footnotes:
-            text = _MARKS[footnote[0]] + footnote[1:]
-            lines.append(rf"\multicolumn{{{len(headings) + 1}}}{{l}}{{\footnotesize {text}}} \\")
-        lines.append(r"\end{tabular}")
+        label = f"tab:{name}-{grid.measure.replace('_', '-')}{'-ratio' if grid.baseline else ''}"
+        for number, rows in enumerate(_pages(grid, is_turned=is_turned)):
+            caption = _text(grid.caption).replace("±", r"$\pm$").replace("≤", r"$\le$")
+            lines += ["", r"\begin{table}[tp]", r"\centering\small", _MAY_LACK_GRAPHICX]
+            if number:
+                lines.append(rf"\caption{{{_text(grid.title)}, continued.}}")
+            else:
+                lines += [rf"\caption{{{caption}}}", rf"\label{{{label}}}"]
+            lines += [r"\medskip", r"\setlength{\tabcolsep}{4pt}", _SHRINK_TO_FIT]
+            lines += [rf"\begin{{tabular}}{{l{'r' * (max(map(len, rows)) - 1)}}}"]
+            lines += [*_tabular_lines(rows), r"\end{tabular}}"]
+            for footnote in grid.footnotes:
+                text = _MARKS[footnote[0]] + footnote[1:]
+                lines.append(rf"\par\smallskip{{\footnotesize {text}}}")
+            lines.append(r"\end{table}")
     body = "\n".join(lines) + "\n"
-    return "".join(f"% {need}\n" for need in _needs(re.sub(r"(?m)^%.*", "", body))) + body
+    return "".join(f"% {need}\n" for need in _needs(body)) + body
+
+
+def _is_better_turned(grids: Sequence[Grid]) -> bool:
+    """Say whether the algorithms should be the columns, since as rows they are too wide."""
+
+    def widest(*, is_turned: bool) -> float:
+        return max(_width(table) for grid in grids for table in _tables(grid, is_turned=is_turned))
+
+    return widest(is_turned=False) > max(_TEXT_WIDTH, widest(is_turned=True))
+
+
+def _tables(grid: Grid, *, is_turned: bool) -> Iterator[list[Row]]:
+    """Yield the rows of each block, with the row of headings first."""
+    headings = [_heading(text, grid.across.is_numeric) for text in grid.headings(powers=True)]
+    across = "$B$" if grid.across.name == "B" else _text(grid.across.name)
+    for block in grid.blocks():
+        rows = _cells(grid, block)
+        if is_turned:
+            yield _transposed([[_text(grid.across.title), *headings], *rows])
+        else:
+            yield [["Algorithm", *(_equation(across, each) for each in headings)], *rows]
+
+
+def _pages(grid: Grid, *, is_turned: bool) -> list[list[Row]]:
+    """Return the rows of each page that the grid takes. Columns that do not fit go on below."""
+    pages: list[list[Row]] = [[]]
+    header = None
+    for block, table in zip(grid.blocks(), _tables(grid, is_turned=is_turned), strict=True):
+        for top, *body in _wrapped(_aligned(table)):
+            for start in range(0, len(body), _MOST_ROWS):
+                part = body[start : start + _MOST_ROWS]
+                if pages[-1] and len(pages[-1]) + len(part) > _MOST_ROWS:
+                    pages.append([])
+                if top != header or not pages[-1]:
+                    pages[-1] += [[], header := top]
+                pages[-1] += [[], [rf"\emph{{{_text(block[0].heading)}}}"], *part]
+    return pages
+
+
+def _cells(grid: Grid, block: list[Line]) -> list[Row]:
+    """Return a row for each line: its label, and then its cells."""
+    rows = []
+    for line, cells in grid.written(block).items():
+        rows.append([_label(line)])
+        for mean, spread, is_best, mark in cells:
+            number = re.sub("^-", "$-$", mean).replace("–", "--")
+            number = rf"\textbf{{{number}}}" if is_best else number
+            rows[-1].append(number + (spread and rf" $\pm$ {spread}") + _MARKS[mark])
+    return rows
+
+
+def _aligned(rows: list[Row]) -> list[Row]:
+    """Pad cells with invisible text, so that the means line up whatever spread follows them."""
+    columns = _transposed(rows)
+    for column in columns[1:]:
+        spreads = ["".join(re.findall(r"\\pm\$ ([\d.,e+-]+)", cell)) for cell in column]
+        longest = max(spreads, key=len)
+        for index, spread in enumerate(spreads[1:], start=1):
+            if len(spread) < len(longest):
+                padding = longest[: -len(spread)] if spread else rf"~$\pm$~{longest}"
+                column[index] += rf"\phantom{{{padding}}}"
+    return _transposed(columns)
+
+
+def _transposed(rows: list[Row]) -> list[Row]:
+    return [list(column) for column in zip(*rows, strict=True)]
+
+
+def _width(rows: list[Row]) -> float:
+    """Return about how many points wide the rows are, in a small font."""
+    columns = (
+        [re.sub(r"\\[a-z]+|[{}$^]", "", cell) for cell in each] for each in _transposed(rows)
+    )
+    return sum(4.6 * max(map(len, column)) + 8 for column in columns)
+
+
+def _wrapped(rows: list[Row]) -> list[list[Row]]:
+    """Split the columns evenly into as few tables as are narrow enough. Each keeps the first."""
+    count = len(rows[0]) - 1
+    for size in dict.fromkeys(math.ceil(count / parts) for parts in range(1, count + 1)):
+        starts = range(1, count + 1, size)
+        tables = [[[row[0], *row[start : start + size]] for row in rows] for start in starts]
+        if max(map(_width, tables)) <= _TEXT_WIDTH / _LEAST_SCALE:
+            break
+    return tables
+
+
+def _tabular_lines(rows: list[Row]) -> Iterator[str]:
+    count = max(map(len, rows))
+    for index, row in enumerate(rows):
+        if not row:
+            yield r"\midrule" if index else r"\toprule"
+        elif len(row) == 1:
+            yield rf"\multicolumn{{{count}}}{{l}}{{{row[0]}}} \\"
+        else:
+            yield " & ".join(row) + r" \\"
+    yield r"\bottomrule"
 
 
 def needs_xelatex(text: str) -> bool:
@@ -70,7 +173,7 @@ def needs_xelatex(text: str) -> bool:
 
 def _needs(body: str) -> list[str]:
     """Return a sentence for each package or engine that this text needs."""
-    needs = [r"Needs \usepackage{booktabs}."]
+    needs = [r"Needs \usepackage{booktabs}. With \usepackage{graphicx}, it shrinks to fit."]
     beyond = set(_BEYOND_PDFLATEX.findall(body))
     wide = {letter for letter in beyond if unicodedata.east_asian_width(letter) in "WF"}
     if beyond:
@@ -86,13 +189,16 @@ def _needs(body: str) -> list[str]:
     return needs
 
 
-def _equals(column: Value) -> str:
-    if isinstance(column, str):
-        return f"= {_text(column)}"
-    number = power_of_ten(column) if isinstance(column, int) else shown(column)
-    number = re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^\1\2", number).removeprefix(r"1 \cdot ")
-    number = re.sub(r"\^(-?\d+)", r"^{\1}", number).replace(",", "{,}")
-    return f"$= {number}$"
+def _heading(text: str, is_number: bool) -> str:
+    """Typeset one of `Grid.headings`."""
+    if not is_number:
+        return _text(text)
+    number = re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^\1\2", text).removeprefix(r"1 \cdot ")
+    return "$" + re.sub(r"\^(-?\d+)", r"^{\1}", number).replace(",", "{,}") + "$"
+
+
+def _equation(name: str, heading: str) -> str:
+    return f"{name} $= {heading[1:]}" if heading.startswith("$") else f"{name} = {heading}"
 
 
 def _label(line: Line) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
 
+from drsub_cli.errors import DrsubError
 from drsub_cli.reports import canvas
 from drsub_cli.reports.sweep.charts.bars import draw_bars
 from drsub_cli.reports.sweep.charts.curves import Traces, draw_curves, draw_traces
@@ -12,6 +13,7 @@ from drsub_cli.reports.sweep.charts.panels import MOST_PANELS, panels_of
 from drsub_cli.reports.sweep.charts.styles import Styles, styles
 from drsub_cli.reports.sweep.tables import Grid, in_blocks
 from drsub_cli.sweeps.axes import shown
+from drsub_cli.sweeps.figure_options import FigureOptions
 
 
 @dataclass
@@ -19,40 +21,47 @@ class Drawn:
     files: dict[str, bytes] = field(default_factory=dict)
     """The content of each, by its name."""
     remarks: list[str] = field(default_factory=list)
+    errors: dict[str, str] = field(default_factory=dict)
+    """Why a figure could not be drawn, by its name."""
 
 
 def figures(
-    grids: Mapping[str, Grid], traces: Traces, kinds: Sequence[str] = ("png", "pdf")
+    grids: Mapping[str, Grid],
+    traces: Traces,
+    options: Mapping[str, FigureOptions],
+    kinds: Sequence[str] = ("png", "pdf"),
 ) -> Drawn:
-    """Draw each grid as NAME.KIND, and any traces as trace.KIND."""
+    """Draw each grid as NAME.KIND, and any traces as trace.KIND. `options` go by NAME too."""
     lines = [*(line for grid in grids.values() for line in grid.lines), *traces]
     drawn, line_styles = Drawn(), styles(lines)
     texts = [line.heading + line.label for line in lines]
+    texts += [text for each in options.values() for text in each if isinstance(text, str)]
     for grid in grids.values():
         texts += [grid.across.title, *map(shown, grid.columns)]
-
-    def save(name: str, figure: Figure) -> None:
-        drawn.files |= {f"{name}.{kind}": canvas.file_content(figure, kind) for kind in kinds}
-
+    contents: dict[object, dict[str, bytes]] = {}  # budget.png often repeats objective.png.
     with canvas.drawing(kinds[0], {"savefig.dpi": 250}):
         if missing := canvas.add_fonts("".join(texts)):
             drawn.remarks.append(f"Note: {canvas.missing_font_note(missing)}")
-        for name, grid in grids.items():
-            first = next(other for other in grids if grids[other] is grid)
-            if first == name:
-                save(name, draw(grid, line_styles))
-            else:
-                drawn.files |= {f"{name}.{kind}": drawn.files[f"{first}.{kind}"] for kind in kinds}
-        if traces:
-            save("trace", draw_traces(traces, line_styles))
+        for name in [*grids, *(["trace"] if traces else [])]:
+            own = options.get(name, FigureOptions())
+            if (key := (id(grids.get(name)), own)) not in contents:
+                try:
+                    if name in grids:
+                        figure = draw(grids[name], line_styles, own)
+                    else:
+                        figure = draw_traces(traces, line_styles, own)
+                except DrsubError as error:
+                    drawn.errors[name] = str(error)
+                    continue
+                contents[key] = {kind: canvas.file_content(figure, kind) for kind in kinds}
+            drawn.files |= {f"{name}.{kind}": data for kind, data in contents[key].items()}
     count = max([len(in_blocks(traces)), *(len(panels_of(grid)) for grid in grids.values())])
     if count > MOST_PANELS:
         drawn.remarks.append(f"A figure shows the first {MOST_PANELS} of its {count} panels.")
     return drawn
 
 
-def draw(grid: Grid, line_styles: Styles) -> Figure:
+def draw(grid: Grid, line_styles: Styles, options: FigureOptions | None = None) -> Figure:
     """Draw curves along the grid's columns, or bars if it has only one column."""
-    if len(grid.columns) == 1:
-        return draw_bars(grid, line_styles)
-    return draw_curves(grid, line_styles)
+    how = draw_bars if len(grid.columns) == 1 else draw_curves
+    return how(grid, line_styles, options or FigureOptions())

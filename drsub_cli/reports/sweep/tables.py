@@ -5,10 +5,13 @@ import re
 import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
 from drsub_cli.engine.trace import Moment
+from drsub_cli.errors import listed
 from drsub_cli.files import csv_text
+from drsub_cli.parameters import written
 from drsub_cli.solving.method import labelled
 from drsub_cli.sweeps import axes
 from drsub_cli.sweeps.axes import Axis, Value
@@ -16,10 +19,11 @@ from drsub_cli.sweeps.runner import Sweep
 from drsub_cli.values import figure
 
 K = TypeVar("K")
-UNPROVEN, TIMED_OUT = "†", "‡"
+UNPROVEN, TIMED_OUT, NOT_COMPILED = "†", "‡", "*"
 FOOTNOTES = {
     UNPROVEN: "exact did not prove its answer optimal, so the optimum may be higher.",
     TIMED_OUT: "A run timed out, and is left out.",
+    NOT_COMPILED: "It ran as plain Python, and the others as machine code.",
 }
 TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls", "seconds": "Seconds"}
 
@@ -36,6 +40,8 @@ class Line(NamedTuple):
     """Whether the label is a built-in one, and so no user's text."""
     is_users: bool = False
     """Whether the method is the user's own."""
+    method: str = ""
+    """The method's name, such as "fast-dg"."""
 
     @property
     def problem(self) -> object:
@@ -105,6 +111,38 @@ class Grid:
     baseline: str | None = None
     """The label of the line that the cells are ratios to."""
     marks: dict[tuple[Line, Value], str] = field(default_factory=dict)
+    """The sign of a footnote, for each cell that has one."""
+    averaged: str = ""
+    """What the means are taken over, such as "3 repeats". It is empty if they are single runs."""
+
+    @property
+    def is_effort(self) -> bool:
+        """Whether it measures what a run takes, and not what it finds."""
+        return self.measure in ("oracle_calls", "seconds")
+
+    @property
+    def caption(self) -> str:
+        if len(self.columns) == 1:
+            return f"{self.title}. {self.explanation}"
+        title = self.across.title
+        title = title.lower()[0] + title[1:] if title[1:2].islower() and " " in title else title
+        return f"{self.title}, by {title}. {self.explanation}"
+
+    @property
+    def explanation(self) -> str:
+        """Say what a cell holds, what ± is, and which cells are bold."""
+        best = f"The {'highest' if self.measure == 'value' else 'lowest'} is in bold."
+        return f"{self.spread_note} {best}".strip()
+
+    @property
+    def spread_note(self) -> str:
+        rows = (row for block in self.blocks() for row in self.written(block).values())
+        if not any(cell.deviation for row in rows for cell in row):
+            return self.averaged and f"Cells are means over {self.averaged}."
+        return (
+            f"Cells are means over {self.averaged}, ± the sample standard deviation unless it "
+            "rounds to 0."
+        )
 
     @property
     def title(self) -> str:
@@ -119,21 +157,31 @@ class Grid:
         used = "".join(self.marks.values())
         return [f"{mark} {text}" for mark, text in FOOTNOTES.items() if mark in used]
 
+    def headings(self, *, powers: bool = False) -> list[str]:
+        """Return the columns' values as text, all in one notation.
+
+        That is in full, unless one is so small or large that it needs an exponent, as 2.5e-05.
+        With `powers`, columns that are all powers of ten and reach 10,000 are written as 10^4.
+        """
+        if not self.across.is_numeric:
+            return [axes.shown(column) for column in self.columns]
+        numbers = [Decimal(written(column)) for column in self.columns]
+        if powers and all(re.fullmatch("10*", str(n)) for n in numbers) and max(numbers) >= 10**4:
+            return [f"10^{number.adjusted()}" for number in numbers]
+        if any("e" in written(column) for column in self.columns):
+            return [f"{number.normalize():e}" if number else "0" for number in numbers]
+        return [f"{number:,f}" for number in numbers]
+
     def blocks(self) -> list[list[Line]]:
         return in_blocks(self.lines)
 
-    def extent(self, block: list[Line]) -> list[float]:
-        """Return both ends of the band of each cell of these lines."""
-        cells = (cell for line in block for cell in self.lines[line].values())
-        return [end for cell in cells for end in (cell.low, cell.high)]
+    def means(self, block: list[Line]) -> list[float]:
+        return [cell.mean for line in block for cell in self.lines[line].values()]
 
     def written(self, block: list[Line]) -> dict[Line, list[Written]]:
         """Return the block's cells as text. Cells that look equal to the best are all marked."""
         pick = max if self.measure == "value" else min
         table: dict[Line, list[Written]] = {line: [] for line in block}
-        varying = {
-            line for line in block if any(cell.deviation for cell in self.lines[line].values())
-        }
         for column in self.columns:
             cells = {line: self.lines[line].get(column) for line in block}
             rivals = [cell.mean for line, cell in cells.items() if cell and not line.is_bound]
@@ -141,7 +189,7 @@ class Grid:
                 mean = self.format(cell.mean) if cell else "–"
                 same_digits = ".1e" if "e" in mean else f",.{len(mean.partition('.')[2])}f"
                 spread = ""
-                if cell and cell.deviation is not None and line in varying:
+                if cell and cell.deviation and float(f"{cell.deviation:{same_digits.lstrip(',')}}"):
                     spread = f"{cell.deviation:{same_digits}}"
                 best = bool(cell) and not line.is_bound and mean == self.format(pick(rivals))
                 table[line].append(Written(mean, spread, best, self.marks.get((line, column), "")))
@@ -162,7 +210,11 @@ class Grid:
         return csv_text(["graph", "algorithm", *held, *self.columns], rows)
 
     def format(self, number: float) -> str:
-        return figure(number) if self.measure == "value" or self.baseline else f"{number:,.0f}"
+        if self.baseline or self.measure == "value":
+            return figure(number)
+        if self.measure == "seconds":  # Two significant digits or more, and never an exponent.
+            return f"{number:,.{max(2, 1 - math.floor(math.log10(max(number, 1e-6))))}f}"
+        return f"{number:,.0f}"
 
     def _csv_cell(self, cell: Cell | None) -> float | None:
         if cell and self.measure == "oracle_calls" and cell.mean.is_integer():
@@ -195,7 +247,9 @@ def grid(sweep: Sweep, measure: str, across: Axis, baseline: str | None = None) 
         for line in lines if base.label == baseline else ():
             if line.problem == base.problem:
                 marks.setdefault((line, at), mark)
-    return Grid(measure, across, lines, baseline, marks)
+    averaged = [axis.name for axis in sweep.plan.averaged]
+    averaged += [f"{sweep.plan.config.repeats} repeats"] if sweep.plan.config.repeats > 1 else []
+    return Grid(measure, across, lines, baseline, marks, listed(averaged, "and"))
 
 
 def _samples(
@@ -204,6 +258,7 @@ def _samples(
     """Return the numbers of every cell, and the marks of the cells that need a footnote."""
     plan, samples, marks = sweep.plan, Samples(), dict[tuple[Line, Value], str]()
     series = axes.series(plan.methods, across, plan.averaged)
+    is_any_compiled = any(sweep.measured(job).get("compiled") for job in plan.jobs)
     for job in plan.jobs:
         if job.is_bound and measure != "value":
             continue
@@ -211,9 +266,8 @@ def _samples(
         at = place.pop(across.name, at)
         instance = tuple(place.pop(axis.name) for axis in plan.averaged if axis.name in place)
         family = plan.problems[job.problem].family
-        line = Line(
-            family, tuple(place.items()), label, job.is_bound, is_ours, bool(job.run.method.source)
-        )
+        line = Line(family, tuple(place.items()), label, job.is_bound, is_ours)
+        line = line._replace(is_users=bool(job.run.method.source), method=job.run.method.name)
         cells = samples.setdefault(line, {})
         measured = sweep.measured(job)
         number = measured.get("upper_bound" if job.is_bound else measure)
@@ -226,6 +280,8 @@ def _samples(
                 marks[line, column] = TIMED_OUT
             elif is_unproven and measure == "value":
                 marks.setdefault((line, column), UNPROVEN)
+            elif measure == "seconds" and is_any_compiled and measured.get("compiled") is False:
+                marks.setdefault((line, column), NOT_COMPILED)
     return samples, marks
 
 
@@ -259,7 +315,8 @@ def traces(sweep: Sweep) -> dict[Line, list[Moment]]:
         method, averaged = job.run.method, [axis.name for axis in plan.averaged]
         held = tuple(item for item in plan.place(job).items() if item[0] not in averaged)
         family = plan.problems[job.problem].family
-        line = Line(family, held, method.label, False, method.label in ours, bool(method.source))
+        line = Line(family, held, method.label, is_ours=method.label in ours)
+        line = line._replace(is_users=bool(method.source), method=method.name)
         if job.key in sweep.results and not job.is_bound and line not in found:
             found[line] = sweep.store.trace(job)
     return found

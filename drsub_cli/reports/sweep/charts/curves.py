@@ -11,6 +11,7 @@ from drsub_cli.engine.trace import Moment
 from drsub_cli.reports.sweep.charts import panels, scales
 from drsub_cli.reports.sweep.charts.styles import Style, Styles
 from drsub_cli.reports.sweep.tables import TITLES, Grid, Line, in_blocks
+from drsub_cli.sweeps.figure_options import FigureOptions, require_positive
 
 Traces = Mapping[Line, list[Moment]]
 
@@ -18,24 +19,32 @@ _MOST_MARKERS = 12
 _GRID_LINES: Any = {"color": "0.9", "linewidth": 0.6}
 
 
-def draw_curves(grid: Grid, styles: Styles) -> Figure:
+def draw_curves(grid: Grid, styles: Styles, options: FigureOptions) -> Figure:
     """Along numbers, draw lines with a band for the spread. Along names, points side by side."""
     shown, is_numeric = panels.panels_of(grid)[: panels.MOST_PANELS], grid.across.is_numeric
     style_of = {line: styles[line.label] for panel in shown for line in panel}
     if not is_numeric:
         style_of = {line: _as_points(line, style) for line, style in style_of.items()}
-    figure, all_axes = panels.new_figure(shown)
+    is_x_log = scales.are_columns_log(grid.across, options.xscale)
+    is_y_log = scales.is_measure_log(grid, options.yscale, along_log=is_x_log)
+    figure, all_axes = panels.new_figure(shown, options)
+    columns: list[Any] = grid.columns
     for axes, panel in zip(all_axes, shown, strict=True):
-        scales.scale_measure(axes, "y", grid.extent(panel), is_log=scales.spans_decades(grid))
         for line in panel:
             _draw_curve(axes, grid, panel, line, style_of[line])
-        scales.scale_columns(axes, grid.across)
-        axes.set_xlabel(panels.literal(grid.across.title))
-        axes.set_ylabel(panels.measure_title(grid), visible=panels.is_leftmost(axes))
+        scales.set_scale(axes, "y", grid.means(panel), is_log=is_y_log)
+        if is_numeric:
+            axes.update_datalim([(column, 0) for column in columns], updatey=False)
+            scales.set_scale(axes, "x", columns, is_log=is_x_log, prefer_numbers=True)
+        else:
+            scales.set_names(axes, columns)
+        axes.set_xlabel(panels.axis_label(options.xlabel, panels.literal(grid.across.title)))
+        ylabel = panels.axis_label(options.ylabel, panels.measure_title(grid))
+        axes.set_ylabel(ylabel, visible=panels.is_leftmost(axes))
         axes.grid(axis="both" if is_numeric else "y", **_GRID_LINES)
         panels.set_panel_title(axes, panel[0].graph, panel[0].conditions)
-    panels.add_legend(figure, style_of)
-    panels.add_footnotes(figure, grid.footnotes)
+    panels.add_legend(figure, {panels.name_of(line): style for line, style in style_of.items()})
+    panels.finish(figure, options, grid.footnotes)
     return figure
 
 
@@ -59,26 +68,36 @@ def _draw_curve(axes: Axes, grid: Grid, panel: panels.Panel, line: Line, style: 
 
 
 def _as_points(line: Line, style: Style) -> Style:
-    """Return the style with filled markers and no line. A bound becomes a dash."""
-    points = style | {"linestyle": "none", "markersize": 6, "markerfacecolor": style["color"]}
+    """Return the style with markers alone. A bound becomes a dash."""
+    points = style | {"linestyle": "none", "markersize": 6, "markeredgewidth": 1.4}
     return points | {"marker": "_", "markeredgewidth": 2} if line.is_bound else points
 
 
-def draw_traces(traces: Traces, styles: Styles) -> Figure:
+def draw_traces(traces: Traces, styles: Styles, options: FigureOptions) -> Figure:
     """Draw value against oracle calls. A marker shows where each run ended."""
     shown = in_blocks(traces)[: panels.MOST_PANELS]
-    figure, all_axes = panels.new_figure(shown)
+    figure, all_axes = panels.new_figure(shown, options)
     for axes, panel in zip(all_axes, shown, strict=True):
-        calls = [moment.oracle_calls for line in panel for moment in traces[line]]
-        values = [moment.value for line in panel for moment in traces[line]]
-        scales.scale_measure(axes, "x", calls, is_log=max(calls) >= 30 * max(min(calls), 1))
-        scales.scale_measure(axes, "y", values, is_log=False)
         for line in panel:
             xs, _, ys = zip(*traces[line], strict=True)
             axes.plot(xs, ys, **styles[line.label], markevery=[-1])
-        axes.set_xlabel(TITLES["oracle_calls"])
-        axes.set_ylabel(TITLES["value"], visible=panels.is_leftmost(axes))
+            for key, scale, numbers in (
+                ("xscale", options.xscale, xs),
+                ("yscale", options.yscale, ys),
+            ):
+                if scale == "log":
+                    require_positive(min(numbers), key, f"the trace of {line.label} has")
+        calls = [moment.oracle_calls for line in panel for moment in traces[line]]
+        values = [moment.value for line in panel for moment in traces[line]]
+        xscale = options.xscale or ("log" if max(calls) >= 30 * max(min(calls), 1) else "linear")
+        scales.set_scale(axes, "x", calls, is_log=xscale == "log")
+        scales.set_scale(axes, "y", values, is_log=options.yscale == "log")
+        axes.set_xlabel(panels.axis_label(options.xlabel, TITLES["oracle_calls"]))
+        ylabel = panels.axis_label(options.ylabel, TITLES["value"])
+        axes.set_ylabel(ylabel, visible=panels.is_leftmost(axes))
         axes.grid(**_GRID_LINES)
         panels.set_panel_title(axes, panel[0].graph, panel[0].conditions)
-    panels.add_legend(figure, {line: styles[line.label] for panel in shown for line in panel})
+    lines = [line for panel in shown for line in panel]
+    panels.add_legend(figure, {panels.name_of(line): styles[line.label] for line in lines})
+    panels.finish(figure, options)
     return figure

@@ -1,8 +1,9 @@
 """The layout of a figure: its panels, their titles, the legend and the footnotes."""
 
 import math
+import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -12,6 +13,7 @@ from matplotlib.lines import Line2D
 from drsub_cli.reports.canvas import drawable
 from drsub_cli.reports.sweep.charts.styles import Style
 from drsub_cli.reports.sweep.tables import TITLES, Grid, Line
+from drsub_cli.sweeps.figure_options import FigureOptions
 
 MOST_PANELS = 24
 _MOST_BARS = 50
@@ -30,7 +32,11 @@ def panels_of(grid: Grid) -> list[Panel]:
 
 
 def new_figure(
-    panels: Sequence[Panel], *, panel_height: float = 2.5, margin: float = 0.0
+    panels: Sequence[Panel],
+    options: FigureOptions,
+    *,
+    panel_height: float = 2.5,
+    margin: float = 0.0,
 ) -> tuple[Figure, list[Axes]]:
     """Return a figure, and axes for each panel. Lengths are in inches.
 
@@ -38,7 +44,8 @@ def new_figure(
     """
     columns = _panels_in_a_row(panels)
     rows = math.ceil(len(panels) / columns)
-    figure = Figure((0.4 + 3.1 * columns + margin, panel_height * rows + 0.2), layout="constrained")
+    width = options.width or 0.4 + 3.1 * columns + margin
+    figure = Figure((width, panel_height * rows + 0.2), layout="constrained")
     for place in range(len(panels)):
         axes = figure.add_subplot(rows, columns, place + 1)
         axes.spines[["top", "right"]].set_visible(False)
@@ -68,10 +75,11 @@ def set_panel_title(axes: Axes, graph: str, conditions: Sequence[str]) -> None:
     axes.set_title("\n".join(map(literal, lines)), size=9)
 
 
-def add_legend(figure: Figure, styles: Mapping[Line, Style]) -> None:
+def add_legend(figure: Figure, entries: dict[str, Style]) -> None:
     """Put it below the panels, and make the figure taller by as much."""
-    entries = {name_of(line): style for line, style in styles.items()}
-    entry_width = 0.5 + 0.056 * max(len(line.label) for line in styles)
+    entry_width = 0.5 + 0.056 * max(
+        len(re.sub(r"\\mathregular|[${}]", "", name)) for name in entries
+    )
     rows = math.ceil(len(entries) / max(1, figure.get_figwidth() // entry_width))
     figure.set_figheight(figure.get_figheight() + 0.2 * rows + 0.1)
     below: Any = "outside lower center"
@@ -89,10 +97,32 @@ def add_legend(figure: Figure, styles: Mapping[Line, Style]) -> None:
         text.set_text(name)
 
 
-def add_footnotes(figure: Figure, footnotes: Sequence[str]) -> None:
+def finish(figure: Figure, options: FigureOptions, footnotes: Sequence[str] = ()) -> None:
+    """Add the title and the footnotes, and give the figure the height that was asked for."""
+    width, is_single = figure.get_figwidth(), len(figure.axes) == 1
+    if options.title is not None and is_single:  # It takes the place of the graph's name.
+        figure.axes[0].set_title(_wrapped(options.title, 12 * (width - 0.8)), size=10)
+    elif options.title:
+        figure.suptitle(_wrapped(options.title, 12 * width), size=10)
+        figure.set_figheight(figure.get_figheight() + 0.25)
     if footnotes:
-        width = int(17 * figure.get_figwidth())
-        figure.suptitle("\n".join(textwrap.fill(each, width) for each in footnotes), size=7)
+        text = _wrapped("\n".join(footnotes), 17 * width)
+        if figure.legends:
+            figure.legends[0].set_title(text, {"size": 7})
+        else:
+            figure.supxlabel(text, size=7)
+    if options.height:
+        figure.set_figheight(options.height)
+
+
+def axis_label(given: str | None, default: str) -> str:
+    """Return the label that a config gave, ready to draw, or else the default."""
+    return default if given is None else _wrapped(given, 200)
+
+
+def _wrapped(text: str, characters: float) -> str:
+    lines = (part for line in text.splitlines() for part in textwrap.wrap(line, int(characters)))
+    return "\n".join(map(literal, lines))
 
 
 def measure_title(grid: Grid) -> str:
