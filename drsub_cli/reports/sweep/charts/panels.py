@@ -8,6 +8,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
 from drsub_cli.reports.canvas import drawable
@@ -108,7 +109,7 @@ def finish(figure: Figure, options: FigureOptions, footnotes: Sequence[str] = ()
     if footnotes:
         text = _wrapped("\n".join(footnotes), 17 * width)
         if figure.legends:
-            figure.legends[0].set_title(text, {"size": 7})
+            figure.legends[0].set_title(text, FontProperties(size=7))
         else:
             figure.supxlabel(text, size=7)
     if options.height:

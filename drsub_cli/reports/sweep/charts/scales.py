@@ -113,8 +113,7 @@ def set_scale(
         ticks = _even_ticks(low, high, 3, numbers)
     labels = _labels(ticks, is_log)
     is_crowded = name == "x" and not _stay_apart(axes, ticks, labels)
-    slant: Any = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
-    axis.set_ticks(ticks, labels, **slant)
+    axis.set_ticks(ticks, labels, rotation=90 if is_crowded else 0)
     axis.set_minor_locator(ticker.NullLocator())
 
 
