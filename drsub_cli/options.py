@@ -97,6 +97,7 @@ LATER_NAMES = (
     *("minimum", "matrices", "size", "average", "trace", "timeout"),
     *("kicks", "time_limit", "lazy", VARIED, "what_if", "compiled"),
     "finish",
+    "plan",
 )
 """The names that we took after users could write methods and objectives. Add a new one at the end.
 

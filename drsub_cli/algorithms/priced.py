@@ -52,7 +52,7 @@ def priced(task: Task, *, kicks: Kicks = None) -> Units:
 
 
 def starts(task: Task) -> list[Units]:
-    """Return three answers to start from.
+    """Return three answers to start from, and today's plan if there is one.
 
     They are threshold greedy's, the best single unit, and what coordinate ascent buys at a falling
     price. The last can take units back, which matters where elements compete.
@@ -66,7 +66,8 @@ def starts(task: Task) -> list[Units]:
         ascend(task, bought, price * costs, tolerance=0.02)
         if task.limits.budgets and not bought.left.any():
             break
-    return [greedy.ledger.x, best_single(gains), bought.x]
+    found = [greedy.ledger.x, best_single(gains), bought.x]
+    return found if task.plan is None else [*found, task.plan]
 
 
 def improved(task: Task, candidates: list[Units], kicks: int | None = None) -> Units:

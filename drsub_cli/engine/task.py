@@ -54,6 +54,7 @@ class Task:
         objective: For what it offers beyond the oracle. Using it is not counted.
         settled: Where a method notes the value that it chose for a parameter left at None.
         proof: Where `exact` notes its upper bound, and whether it has proven its answer best.
+        plan: Today's allocation, if one was given and is within the limits. Otherwise None.
         trace: What `log` adds to, if one is wanted.
 
     Example:
@@ -87,6 +88,7 @@ class Task:
         self.settled: dict[str, Any] = {}
         self.proof: tuple[float | None, bool] | None = None
         self.trace: Trace | None = None
+        self.plan: Units | None = None
         self._began, self._logging_seconds = time.perf_counter(), 0.0
         self._degrees, self._calls = degrees, np.zeros(1, np.int64)
         self._kernels: dict[object, Kernel[..., Any]] = {}

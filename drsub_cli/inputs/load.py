@@ -50,6 +50,9 @@ def read_graph(
         for role, cells in table.by_role().items():
             for position, cell in cells.items():
                 graph.nodes[network.labels[position]][role] = cell
+        graph.graph["table_roles"] = " ".join(
+            role for role, cells in table.by_role().items() if cells
+        )
     for note in network.notes:
         warnings.warn(note, stacklevel=2)
     return graph

@@ -71,6 +71,11 @@ def to_networkx(network: Network) -> NxGraph:
     return graph
 
 
+def table_roles(graph: Graph) -> list[str]:
+    """Return the attributes, such as "cap", that `read_graph` gave the nodes from a table."""
+    return str(graph.graph.get("table_roles", "")).split() if isinstance(graph, nx.Graph) else []
+
+
 def for_objective(network: Network) -> Graph:
     """Return what a built-in objective is given: a networkx graph, unless that would be large."""
     small = max(len(network.source), len(network.labels)) <= NETWORKX_LIMIT

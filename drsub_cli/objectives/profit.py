@@ -87,6 +87,8 @@ class Profit(WithChances):
             self.bystanders = [targets[index] for index in np.flatnonzero(~left).tolist()]
             self._matrix = self._matrix[np.flatnonzero(left)]
         self.p, worth = self._read_chances(p), vertex_values(values, targets)
+        self._note_unused_columns(p, values)
+        self._is_cost_chosen = cost is None
         self.cost = float(np.mean(self.p)) if cost is None else cost
         self._values = np.ones(len(targets)) if worth is None else worth
         self._chances = self._on_edges(self._checked_chances(targets))
@@ -121,7 +123,7 @@ class Profit(WithChances):
         return priced
 
     def chosen_settings(self) -> Settings:
-        return {"cost": self.cost}
+        return {"cost": self.cost} if self._is_cost_chosen else {}
 
     def coverage_form(self) -> CoverageForm:
         return CoverageForm(self._chances, self.cost * self._costs, self._values)

@@ -78,6 +78,7 @@ class Revenue(WithChances):
     ) -> None:
         self._read_edges(graph, weights, directed, weight_seed)
         self.p, self.self_weight = self._read_chances(p), self_weight
+        self._note_unused_columns(p, values)
         self._weights, self._values = self._matrix, vertex_values(values, self.vertices)
         if self._values is not None:  # It is then directed revenue, on W_ij v_j.
             self._weights = self._matrix.copy()

@@ -42,6 +42,8 @@ class Model:
     takes: Takes | None = None
     """None if it takes either a graph or a matrix, whichever it is given."""
     default_cap: int = values.DEFAULT_CAP
+    given: frozenset[str] = field(default=frozenset(), compare=False)
+    """The parameters that the user set, even if to their defaults."""
 
     @classmethod
     def named(
@@ -76,7 +78,7 @@ class Model:
         for key, value in published.items():
             if settings[key] != value:
                 raise UsageError(f"as-published means {key} = {value}. Leave out one of the two.")
-        return replace(self, settings=settings)
+        return replace(self, settings=settings, given=frozenset(published | given))
 
     def view(self, given: Input) -> Input:
         """Return a network with its direction, if this model keeps it."""

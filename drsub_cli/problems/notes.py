@@ -8,6 +8,9 @@ from collections.abc import Hashable, Iterator, Mapping
 import numpy as np
 
 from drsub_cli.arrays import Mask
+from drsub_cli.inputs import datasets
+from drsub_cli.labelled.network import Network
+from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Problem
 from drsub_cli.solving.instance import Instance
 from drsub_cli.solving.notes import costs_matter
@@ -20,6 +23,11 @@ def about_problem(problem: Problem) -> list[str]:
     found = list(given.notes)
     if network and model.settings.get("weights") == "file" and network.weight is None:
         found.append(f"{given.name} has no weights of its own, so each row weighs 1.")
+    if network and _ignores_weights(model, network):
+        found.append(
+            f"{given.name} has weights, and by default every edge counts alike. --weights file "
+            "uses them, and --weights unit says that you mean to leave them out."
+        )
     if network and model.is_directed and not network.directed:
         found.append(f"{given.name} is bipartite, so it runs from left to right, directed or not.")
     is_seed_idle = not model.source and model.settings.get("weights", "random") != "random"
@@ -32,6 +40,15 @@ def about_problem(problem: Problem) -> list[str]:
             "So the elements go by number, from 0."
         )
     return found
+
+
+def _ignores_weights(model: Model, network: Network) -> bool:
+    """Say whether a default passes over a file's weights. Named datasets follow the paper."""
+    if model.source or "weights" not in model.settings or "weights" in model.given:
+        return False
+    if network.name in datasets.NAMES or network.weight is None or network.weight_fault:
+        return False
+    return bool((network.weight != 1).any())
 
 
 def about_tables(problem: Problem, instance: Instance) -> Iterator[str]:

@@ -8,6 +8,7 @@ from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.limits import Limits
 from drsub_cli.jit import Kernel
 from drsub_cli.objectives.by_label import labels_of
+from drsub_cli.objectives.on_graph import note_unused_limits
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Caps, Function, Objective
 from drsub_cli.objectives.user import as_oracle
@@ -25,7 +26,26 @@ def baselines(
     group_total: GroupTotal | None = None,
     minimum: Caps | None = None,
 ) -> dict[str, float]:
-    """Return what the budgets earn when units are split "even"ly and, on a graph, by "degree"."""
+    """Return what the budgets earn when they are split without an optimiser.
+
+    Args:
+        objective: A built-in one, any other Objective, or a function of an int64 array.
+        caps: The most units of each element, as `maximize` takes them.
+        total: The most to spend in all, or None.
+        costs: What a unit costs on each element. By default 1.
+        groups: The group of each element, or None for one that has none.
+        group_total: A budget for each group by name, or one number for every group.
+        minimum: The fewest units that each element must get.
+
+    Returns:
+        The value of the "even" split, and on a graph that of the split by "degree".
+
+    Example:
+        >>> from drsub_cli import baselines
+        >>> baselines(lambda x: 3 * x[0] + x[1], caps=[10, 10], total=8)
+        {'even': 16.0}
+    """
+    note_unused_limits(objective, caps, costs, minimum)
     oracle, caps = as_oracle(objective, caps)
     limits = Limits.checked(
         caps, total, costs, groups, group_total, labels=labels_of(oracle), minimum=minimum

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 from drsub_cli.engine.given import Costs, Groups, GroupTotal
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.objectives.by_label import labels_of
-from drsub_cli.objectives.protocol import Caps, Function, Objective
+from drsub_cli.objectives.on_graph import note_unused_limits
+from drsub_cli.objectives.protocol import Caps, Function, Objective, as_units
 from drsub_cli.objectives.user import as_oracle, wrapped
 from drsub_cli.options import RunOptions, left_to_users
 from drsub_cli.solving.instance import Instance
@@ -34,6 +36,7 @@ def maximize(
     bound_effort: float = 1.0,
     minimum: Caps | None = None,
     what_if: float | None = None,
+    plan: Caps | None = None,
     **parameters: Any,
 ) -> Result:
     """Maximise `objective` over the integer vectors with 0 ≤ x ≤ caps, within any budgets.
@@ -58,6 +61,8 @@ def maximize(
         bound_effort: How long the bound may try, as a multiple of its default.
         minimum: The fewest units that each element must get. It is given as `caps` is.
         what_if: Also find what so much more on each budget would earn.
+        plan: Today's units, to compare with. It is given as `minimum` is. If it is within the
+            limits, priced starts from it and never earns less.
         parameters: The algorithm's other parameters, such as order="degree".
 
     Returns:
@@ -80,7 +85,7 @@ def maximize(
         algorithm = default_method(is_budgeted=is_budgeted, otherwise="bisect-dg")
     method = Method.of(algorithm) if callable(algorithm) else Method.named(algorithm)
 
-    given: dict[str, Any] = budgets | {"minimum": minimum, "what_if": what_if}
+    given: dict[str, Any] = budgets | {"minimum": minimum, "what_if": what_if, "plan": plan}
     given = {name: each for name, each in given.items() if each is not None}
     parameters |= left_to_users(given, method.settings, "maximize")
     given = {name: each for name, each in given.items() if name not in parameters}
@@ -92,19 +97,23 @@ def maximize(
         seed=seed, bound=bool(bound), bound_effort=bound_effort, what_if=given.pop("what_if", None)
     )
 
+    note_unused_limits(objective, caps, costs, minimum)
     oracle, caps = as_oracle(objective, caps)
-    labels = labels_of(oracle)
+    labels, plan_units = labels_of(oracle), None
+    if "plan" in given:
+        plan_units = as_units(labels.arrange(given.pop("plan"), "plan", 0), oracle.size, "plan")
     limits = Limits.checked(caps, costs=costs, groups=groups, labels=labels, **given)
     instance = Instance(
         objective=oracle,
         fresh_objective=lambda: wrapped(objective, oracle.size).with_costs(limits.costs),
         limits=limits,
         labels=labels,
+        plan=plan_units,
     )
 
     def watch(title: str) -> nullcontext[Progress]:
         return nullcontext(progress if progress and title == method.label else unwatched)
 
     check(instance, [method], options)
-    (outcome,) = solve(instance, [method], options, watch)
-    return outcome.result
+    answer, *scored_plan = solve(instance, [method], options, watch)
+    return replace(answer.result, plan_value=scored_plan[0].result.value if scored_plan else None)

@@ -25,6 +25,11 @@ _NEGLIGIBLE_GAIN = 1e-8  # As a share of the answer's mean gain for a unit.
 def about_limits(instance: Instance) -> Iterator[str]:
     if instance.limits.costs is not None and not costs_matter(instance):
         yield "costs do not change the answer without --total or --group-total."
+    if instance.limits.budgets and (cost := instance.objective.chosen_settings().get("cost")):
+        yield (
+            f"each unit is also charged the default cost of {cost:.6g}, which comes off the value. "
+            "If the budget is all that limits spending, give --cost 0."
+        )
 
 
 def costs_matter(instance: Instance) -> bool:
@@ -38,7 +43,7 @@ def about_answers(instance: Instance, outcomes: Sequence[Outcome]) -> Iterator[s
     answers = [outcome for outcome in outcomes if not outcome.is_plan]
     best = max(answers, key=lambda outcome: outcome.result.value)
     if instance.plan is not None:
-        yield from _plan_breaks_limits(instance, instance.plan)
+        yield from _about_plan(instance, best, outcomes[-1])
     if any(_default_cap_binds(instance, outcome.result.x) for outcome in answers):
         yield (
             f"the default cap of {DEFAULT_CAP:,} units each binds, and holds the budget back. "
@@ -50,12 +55,17 @@ def about_answers(instance: Instance, outcomes: Sequence[Outcome]) -> Iterator[s
                 yield from _unspent_budget(instance, outcome)
 
 
-def _plan_breaks_limits(instance: Instance, plan: Units) -> Iterator[str]:
+def _about_plan(instance: Instance, best: Outcome, plan: Outcome) -> Iterator[str]:
     def element(e: int) -> str:
         return f"in the plan, {instance.labels.name(e)} with"
 
-    for fault in instance.limits.faults(plan, "the plan", element):
+    for fault in instance.limits.faults(plan.result.x, "the plan", element):
         yield f"{fault}. It is scored all the same."
+    if plan.is_feasible and best.result.value < plan.result.value:
+        yield (
+            f"{best.method.label} earns less than the plan, so keep the plan. "
+            "-a priced starts from it, and never earns less."
+        )
 
 
 def _default_cap_binds(instance: Instance, x: Units) -> bool:

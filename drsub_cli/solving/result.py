@@ -36,6 +36,7 @@ class Result:
         gap: 1 − value / upper_bound, or None.
         what_if: What the extra amount would earn on each budget, under keys such as "total" and
             "group_total.NAME". It is None unless it was asked for.
+        plan_value: What the `plan` earns, or None if none was given.
 
     Example:
         >>> from drsub_cli import maximize
@@ -60,6 +61,7 @@ class Result:
     unproven: str | None = None
     what_if: dict[str, float] | None = None
     compiled: bool = False
+    plan_value: float | None = None
 
     @property
     def spent(self) -> int:

@@ -55,6 +55,8 @@ def _run(
         progress,
         instance.degrees,
     )
+    if instance.plan is not None and not limits.fault(instance.plan):
+        task.plan = instance.plan - limits.minimum
     if is_traced:
         task.trace = _trace(objective, limits, algorithm)
     with _blaming_users_code(algorithm, objective):

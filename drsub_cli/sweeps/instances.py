@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drsub_cli.errors import DrsubError, note
+from drsub_cli.errors import DrsubError, listed, note
 from drsub_cli.inputs import datasets
 from drsub_cli.inputs.download import Downloading, UnavailableError
 from drsub_cli.inputs.generate import generate, stand_in
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.labelled.graphs import NxGraph, from_networkx
+from drsub_cli.labelled.graphs import NxGraph, from_networkx, table_roles
 from drsub_cli.labelled.matrix import as_rows
 from drsub_cli.labelled.network import Network, real
 from drsub_cli.parameters import Settings
@@ -122,6 +122,11 @@ def _from_networkx(graph: NxGraph) -> Network:
     """An edge stands for as many rows as its `rows` says, so `read_graph` loses nothing."""
     found = from_networkx(graph)
     found.name = str(graph.name or "graph")
+    if roles := table_roles(graph):
+        note(
+            f"the {listed(roles, 'and')} on the nodes of {found.name} are not used. Name their "
+            'table beside the graph: {"graph": graph, "vertices": "FILE"}.'
+        )
     if not found.edges:
         raise DrsubError(f"{found.name} has no edges.")
     counts = np.array([real(count) for *_, count in graph.edges(data="rows", default=1)])

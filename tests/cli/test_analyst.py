@@ -44,7 +44,7 @@ def test_profits_values_go_by_target_and_its_cost_is_the_mean_chance(drsub):
     outcome = drsub(f"{RUN} --bipartite --objective profit --total 1 --json")
     (record,) = outcome.records
     assert (record["cost"], record["value"]) == (0.3, pytest.approx(0.5 * 6 - 0.3))
-    assert not outcome.err
+    assert outcome.err.count("Note") == 1 and "default cost of 0.3" in outcome.err
 
 
 def test_an_empty_chance_or_value_gets_its_default_aloud(drsub):

@@ -18,10 +18,15 @@ def verdict(answer: Answer, plan: Answer) -> str:
     text = f"{answer.label} earns {how} the plan's {figure(plan.value)}{share}."
     if not plan.is_feasible:
         return f"{text} The plan breaks a limit."
+    if lead < 0:
+        text += " Keep the plan."
     return f"{text} The plan is at least {plan.share} of optimal." if plan.share else text
 
 
 def largest_changes(answer: Answer, plan: Answer, most: int) -> list[int]:
+    """Return the elements whose units change most. There are none to make if the plan is better."""
+    if plan.is_feasible and answer.value < plan.value:
+        return []
     moved = np.abs(answer.x - plan.x)
     order = np.argsort(-moved, kind="stable")[:most]
     return [int(e) for e in order if moved[e]]
