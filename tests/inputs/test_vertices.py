@@ -7,6 +7,7 @@ from drsub_cli import DrsubError, read_graph
 from drsub_cli.inputs.caps import read_plan
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.vertices import VertexTable, read_vertices
+from tests.conftest import ROOT
 from tests.helpers import write
 from tests.inputs.formats.test_binary import workbook
 from tests.inputs.test_properties import AWKWARD, NUMBERS, WORDS, spellings
@@ -206,3 +207,13 @@ def test_a_plan_speaks_of_units():
             plan(content)
         assert "cap" not in str(caught.value)
     assert plan("007,4\nz,1\n", skip_unknown=True)[0] == {1: 4}
+
+
+def test_the_advice_on_roles_is_right(drsub, plainly):
+    faults = ROOT / "tests" / "faults" / "tables"
+    words = "run", faults / "ring.csv", "--vertices", faults / "roles.csv", "-B", 5, "--total", 8
+    advice = drsub(*words).err.split()[-1].rstrip(".")
+    assert advice == "vertex=vertex,p=p,value=value,min=min"
+    assert drsub(*words, "--vertex-columns", advice).status == 0
+    _, [note] = read("id,price,Probability\na,1,.5\n", vertex_columns="cost=price")
+    assert "--vertex-columns cost=price,p=Probability." in note

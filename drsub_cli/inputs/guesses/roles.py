@@ -19,6 +19,11 @@ from drsub_cli.inputs.tables.text import Text
 _VERTEX = "(vertex|node)(?:id|name)?|(id)|(label|name|user)"
 _CAP = "(caps?)|(b|capacity|limit|max|budget|units)"
 _ROLES = {"vertex": _VERTEX, "cap": _CAP, "cost": "(costs?)", "group": "(groups?)"}
+_ONLY_WHEN_ASKED = {
+    "p": "(p)|(chances?|prob|probability)",
+    "value": "(values?)|(worth)",
+    "min": "(min)|(minimums?)",
+}
 _SAVE = "To be safe, save it as UTF-8 CSV with the header"
 CAPS = Schema((_VERTEX, _CAP), f"{_SAVE} vertex,cap and labels in quotes.")
 _RUN = rf"((?!(?:{_VERTEX}|costs?|groups?|unnamed0|\d+e?\d*)$).+)"
@@ -57,10 +62,14 @@ def detect_roles(text: Text, known: Container[str]) -> tuple[Dialect, list[str]]
         dialect.notes.append(f"took the column '{cap}' as the cap. If it is not, rename it.")
     if ignored := _unused(dialect, columns):
         listed = ", ".join(f"'{dialect.title(i):.40}'" for i in ignored)
+        advice = "--vertex-columns gives a column a role."
+        if likely := _likely_roles(dialect, columns):
+            named = {role: columns[role] for role in given} | likely
+            titles = {role: dialect.title(i) or str(i + 1) for role, i in named.items()}
+            advice = f"To read {' and '.join(likely)} too, use {_option(titles)}."
         dialect.notes.append(
             f"ignored the column{'s' if ignored[1:] else ''} {listed:.200}. "
-            f"{_misspelt(dialect, columns)}--vertex-columns gives a column a role, and only that "
-            "reads one as p, value or min."
+            f"{_misspelt(dialect, columns)}{advice}"
         )
     return dialect, list(columns)
 
@@ -68,6 +77,22 @@ def detect_roles(text: Text, known: Container[str]) -> tuple[Dialect, list[str]]
 def _unused(dialect: Dialect, columns: dict[str, int]) -> list[int]:
     named = [i for i, name in enumerate(dialect.header) if name not in ("", "Unnamed: 0")]
     return [i for i in named if i not in columns.values()]
+
+
+def _likely_roles(dialect: Dialect, columns: dict[str, int]) -> dict[str, int]:
+    """Return the unused columns that are named like a role which is read only when asked for."""
+    unused = _unused(dialect, columns)
+    ranked = Schema(tuple(_ONLY_WHEN_ASKED.values())).candidates(dialect.header)
+    likely = {}
+    for role, names in zip(_ONLY_WHEN_ASKED, ranked, strict=True):
+        if role not in columns and (free := [index for _, index in names if index in unused]):
+            likely[role] = free[0]
+    return likely
+
+
+def _option(titles: dict[str, str]) -> str:
+    roles = ",".join(f"{role}={title:.40}" for role, title in titles.items())
+    return f"--vertex-columns {shlex.quote(roles)}"
 
 
 def _misspelt(dialect: Dialect, columns: dict[str, int]) -> str:
@@ -86,15 +111,15 @@ def _lacking(dialect: Dialect, columns: dict[str, int], known: Container[str]) -
     is_data = any(name in known for name in dialect.header)
     names = [str(i + 1) if is_data else dialect.title(i) or str(i + 1) for i in places]
     likeliest = max(places, key=lambda i: sum(cell in known for cell in dialect.cells(i)))
-    columns = {"vertex": likeliest} | columns
+    columns = {"vertex": likeliest} | columns | _likely_roles(dialect, columns)
     spare = [i for i in _unused(dialect, columns) if not re.fullmatch(_VERTEX, plain(names[i]))]
     if len(columns) < 2 and spare:
         cells = [cell for cell in dialect.cells(spare[0]) or dialect.header[spare[0] :] if cell]
         columns["cost" if all(map(is_number, cells)) else "group"] = spare[0]
-    option = shlex.quote(",".join(f"{role}={names[i]:.40}" for role, i in columns.items()))
+    option = _option({role: names[i] for role, i in columns.items()})
     return (
         f"{fact} {hint}Its columns are {', '.join(dialect.header):.300}. Rename them, or give "
-        f"their roles, as in --vertex-columns {option}."
+        f"their roles, as in {option}."
     )
 
 
