@@ -55,6 +55,8 @@ def info(graph: str, as_json: bool, directed: bool, options: ReadOptions) -> Non
 
 def _of_matrix(rows: "Rows", options: ReadOptions, directed: bool) -> dict[str, object]:
     """Add the facts of a graph, unless entries are negative or join every row to every column."""
+    import numpy as np
+
     from drsub_cli.inputs.formats.dense import as_network
 
     values, (height, width) = rows.values, rows.values.shape
@@ -68,7 +70,8 @@ def _of_matrix(rows: "Rows", options: ReadOptions, directed: bool) -> dict[str, 
         "first_vertices": [str(label) for label in rows.labels[:5]],
     }
     is_graph = values.min() == 0 or (values.min() > 0 and (height == width or options.bipartite))
-    if options.format and is_graph and (values != 0).sum() <= _MOST_ENTRIES:
+    entries = np.count_nonzero(values) if isinstance(values, np.ndarray) else values.count_nonzero()
+    if options.format and is_graph and entries <= _MOST_ENTRIES:
         facts |= _of_graph(as_network(rows, options.bipartite), directed)
     return facts
 

@@ -144,7 +144,8 @@ class ProblemOptions:
             if self.size:
                 raise UsageError("--size is for an objective with no input. Leave out one of them.")
             with screen.downloads() as progress:
-                given = load_input(self.graph, self.reading, model.takes, progress)
+                reading = self.reading.for_input(has_vertices=self.vertices is not None)
+                given = load_input(self.graph, reading, model.takes, progress)
         screen.note(given.notes)
         problem = Problem(given, model)
         problem.read_tables(TableFiles(self.caps, self.vertices), self.reading)

@@ -4,12 +4,13 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Annotated
 
 from drsub_cli.errors import UsageError, suggest
-from drsub_cli.parameters import Options, Usage
+from drsub_cli.labelled.options import FeatureOptions
+from drsub_cli.parameters import Usage
 from drsub_cli.values import switch
 
 FORMATS = (
@@ -19,7 +20,7 @@ FORMATS = (
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 ROLES = ("vertex", "cap", "cost", "group", "p", "value", "min")
 MAX_SIZE = 2**30
-_FOR_ANY = ("max_size", "vertex_columns", "skip_unknown")
+_FOR_ANY = ("max_size", "vertex_columns", "skip_unknown", "other_columns")
 _SIZE = re.compile(r"([\d_]{1,24}(?:\.\d+)?(?:e\+?\d\d?)?) ?([kmgt]?)i?b?")
 
 
@@ -88,7 +89,7 @@ def _size(value: object) -> int:
 
 
 @dataclass(frozen=True)
-class ReadOptions(Options):
+class ReadOptions(FeatureOptions):
     """Each field is a flag, a key of a config's input and an argument of `read_graph`.
 
     None leaves the choice to the reader. Build one with `checked`.
@@ -138,7 +139,8 @@ class ReadOptions(Options):
     vertex_columns: Annotated[
         tuple[tuple[str, str], ...] | None,
         _vertex_columns,
-        f"The columns of --vertices, such as vertex=Id,cost=3. Roles: {', '.join(ROLES)}.",
+        "The columns of --vertices, or else of a table of features, such as vertex=Id,cost=3. "
+        f"Roles: {', '.join(ROLES)}.",
         Usage("ROLE=NAME,..."),
     ] = None
     skip_unknown: Annotated[
@@ -149,6 +151,10 @@ class ReadOptions(Options):
     max_size: Annotated[
         int, _size, "The most that a file may unpack to.  [default: 1GB]", Usage("SIZE")
     ] = MAX_SIZE
+
+    def for_input(self, *, has_vertices: bool) -> "ReadOptions":
+        """`vertex_columns` is about the input itself only if there is no table of vertices."""
+        return replace(self, vertex_columns=None) if has_vertices else self
 
     def for_tables(self) -> "ReadOptions":
         """Return those that also hold for a table of vertices."""

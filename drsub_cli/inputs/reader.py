@@ -28,6 +28,7 @@ from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables.text import JSON, Text, opened
 from drsub_cli.labelled.matrix import Rows
 from drsub_cli.labelled.network import Network
+from drsub_cli.labelled.options import FeatureOptions
 
 
 class Format(NamedTuple):
@@ -67,8 +68,10 @@ _DECORATION = re.compile(
 
 
 def read_file(path: str, options: ReadOptions) -> Network:
-    if options.format != "matrix" and options.row_labels is not None:
-        raise UsageError("--row-labels applies only to a matrix. Add --format matrix.")
+    for name in ("row_labels", *FeatureOptions.parameters()) if options.format != "matrix" else ():
+        if getattr(options, name) is not None:
+            flag = name.replace("_", "-")
+            raise UsageError(f"--{flag} applies only to a matrix. Add --format matrix.")
     with opened(
         path, options, None if options.format == "matrix" else EDGES, matrices=True
     ) as text:

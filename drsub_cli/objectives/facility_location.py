@@ -10,6 +10,8 @@ import numpy as np
 from drsub_cli import values
 from drsub_cli.arrays import Mask, Reals, Units
 from drsub_cli.errors import DrsubError, UsageError
+from drsub_cli.labelled.matrix import as_rows
+from drsub_cli.labelled.options import FeatureOptions
 from drsub_cli.objectives.assignment import Assignment, assign, best_similarities
 from drsub_cli.objectives.forms import FacilityForm
 from drsub_cli.objectives.neighbours import among, nearest
@@ -70,6 +72,10 @@ class FacilityLocation(OnMatrix):
             are always among them. Past 25,000 rows, give 20 for each row that is to be chosen,
             and 100 neighbours.
         candidate_seed: The seed of that draw.
+        reading: How to take features from a table, as the command's options do. `features` or
+            `ignore` lists columns, by name or by number from 1. `id` is the column that names the
+            rows. `missing` is "refuse", "drop", "mean" or "zero". `scale` is "none", "standard" or
+            "range". A column of text is no feature.
 
     Example:
         Of three towns on a road, the middle one is nearest to the others.
@@ -94,8 +100,10 @@ class FacilityLocation(OnMatrix):
         neighbours: Neighbours = None,
         candidates: Candidates = None,
         candidate_seed: CandidateSeed = 0,
+        **reading: object,
     ) -> None:
-        prepared = self._read_matrix(matrix, similarity, width)
+        read = as_rows(matrix, FeatureOptions.checked(**reading))
+        prepared = self._read_matrix(read, similarity, width)
         self.diversity, self.neighbours = diversity, neighbours
         self.candidates, self.candidate_seed = candidates, candidate_seed
         height: int = prepared.shape[0]

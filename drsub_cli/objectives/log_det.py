@@ -10,6 +10,8 @@ import numpy as np
 from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.jit.primitives import LANES, dot, padded
+from drsub_cli.labelled.matrix import as_rows
+from drsub_cli.labelled.options import FeatureOptions
 from drsub_cli.objectives.factoring import kernel_rows, pivoted_triangle
 from drsub_cli.objectives.on_matrix import OnMatrix, Similarity, Width
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
@@ -38,6 +40,10 @@ class LogDet(OnMatrix):
         width: Of "gaussian". By default the root mean square distance between two rows.
         noise: The variance of one unit's measurement.
         cost: The price of a unit.
+        reading: How to take features from a table, as the command's options do. `features` or
+            `ignore` lists columns, by name or by number from 1. `id` is the column that names the
+            rows. `missing` is "refuse", "drop", "mean" or "zero". `scale` is "none", "standard" or
+            "range". A column of text is no feature.
 
     Example:
         The second row nearly repeats the first, so the third tells more.
@@ -59,8 +65,10 @@ class LogDet(OnMatrix):
             float, partial(values.amount, name="noise", least=1e-50), "The variance of a unit."
         ] = 1.0,
         cost: Annotated[float, partial(values.amount, name="cost"), "The price of a unit."] = 0.0,
+        **reading: object,
     ) -> None:
-        rows = self._read_rows(matrix, similarity, width)
+        read = as_rows(matrix, FeatureOptions.checked(**reading))
+        rows = self._read_rows(read, similarity, width)
         self.noise, self.cost, self._costs = noise, cost, np.ones(self.size)
         is_kernel = similarity not in ("cosine", "dot")
         if is_kernel or rows.shape[1] > self.size:

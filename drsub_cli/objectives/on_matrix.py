@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from drsub_cli import values
 from drsub_cli.arrays import AnyMatrix, Reals
 from drsub_cli.errors import DrsubError, UsageError, note
 from drsub_cli.jit.primitives import padded
-from drsub_cli.labelled.matrix import Rows, as_rows
+from drsub_cli.labelled.doubts import feature_doubts
+from drsub_cli.labelled.rows import Rows
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.parameters import Settings
 
@@ -35,21 +36,19 @@ _BLOCK = 2**19  # Entries that are finished while they are in the processor's ca
 class OnMatrix(Oracle):
     takes = "matrix"
 
-    def _read_matrix(self, matrix: Any, similarity: str, width: float | None) -> AnyMatrix:
+    def _read_matrix(self, read: Rows, similarity: str, width: float | None) -> AnyMatrix:
         """Return the similarities if the matrix is them, and otherwise the rows to compare.
 
         Under cosine the rows get a length of 1, and under gaussian they are divided by the width.
         It also sets `vertices`, `similarity` and `width`.
         """
-        read = as_rows(matrix)
         self.vertices, self.similarity, self.width = read.labels, similarity, width
-        for doubt in read.notes:
+        self.bystanders = read.dropped
+        for doubt in read.notes + ([] if similarity in IS_THE_MATRIX else feature_doubts(read)):
             note(doubt)
         if width is not None and similarity != "gaussian":
             raise UsageError(f"width does not apply to similarity = {similarity}. Leave it out.")
-        cells: AnyMatrix = read.values
-        if not (isinstance(cells, np.ndarray) or similarity in IS_THE_MATRIX):
-            cells = cells.toarray()
+        cells = read.values if similarity in IS_THE_MATRIX else read.dense()
         if isinstance(cells, np.ndarray) and (mismatch := _mismatch(cells, similarity)):
             note(mismatch)
         if similarity != "cosine" and max(cells.max(), -cells.min()) > _LARGEST:
@@ -68,9 +67,9 @@ class OnMatrix(Oracle):
             return centred
         return cells
 
-    def _read_rows(self, matrix: Any, similarity: str, width: float | None) -> Reals:
+    def _read_rows(self, read: Rows, similarity: str, width: float | None) -> Reals:
         """Return what `_read_matrix` does, as an array with a row for each element."""
-        rows = self._read_matrix(matrix, similarity, width)
+        rows = self._read_matrix(read, similarity, width)
         if rows.shape[0] != self.size:
             raise DrsubError(
                 f"With similarity = {similarity}, the matrix must be square, "
@@ -91,7 +90,7 @@ class OnMatrix(Oracle):
             if not are_apart or rows == list(range(height)):
                 return
             note("no column has the label of a row, so the elements go by the columns' labels.")
-        self.vertices = columns if is_named else range(width)
+        self.vertices, self.bystanders = columns if is_named else range(width), ()
 
     def _refuse_over(self, most: int, count: int, what: str) -> None:
         if count > most:

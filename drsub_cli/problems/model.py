@@ -102,8 +102,8 @@ class Model:
             arguments = [to_networkx(given) if self.source else for_objective(given)]
             if settings.get("directed") is True:
                 settings["directed"] = given.directed
-        elif isinstance(given, Rows):
-            arguments = [given.values.copy()]
+        elif isinstance(given, Rows):  # Its notes have been shown.
+            arguments = [given.dense().copy() if self.source else replace(given, notes=[])]
         with self.source.blamed() if self.source else nullcontext():
             built = make(*arguments, **{**settings, **columns})
         if not (is_objective(built) or callable(built)):

@@ -52,7 +52,7 @@ def load(
     if "path" not in table:
         found = _made(instance, model)
     else:
-        options, takes = ReadOptions.among(table), model.takes
+        options, takes = _reading(table), model.takes
         if instance.is_matrix and takes == "graph":
             options = replace(options, format=options.format or "matrix")
         elif instance.is_matrix:
@@ -70,6 +70,10 @@ def load(
     return found, None
 
 
+def _reading(table: Table) -> ReadOptions:
+    return ReadOptions.among(table).for_input(has_vertices="vertices" in table)
+
+
 def _made(instance: Instance, model: Model) -> Input:
     table, kind = instance.table, "matrix" if instance.is_matrix else "graph"
     if "size" in table and "generator" not in table:
@@ -77,7 +81,8 @@ def _made(instance: Instance, model: Model) -> Input:
     if model.takes not in (None, kind):
         raise DrsubError(f"{model.name} does not take a {kind}.")
     if instance.is_matrix:
-        return as_rows(table["matrix"])
+        options = _reading(table)
+        return as_rows(table["matrix"], options, roles=dict(options.vertex_columns or ()))
     if "generator" not in table:
         return _from_networkx(table["graph"])
     arguments = _arguments(table)

@@ -13,7 +13,10 @@ from drsub_cli.errors import Note
 from tests.helpers import moved
 
 FAULTS = Path(__file__).parents[1] / "faults"
-pytestmark = [pytest.mark.usefixtures("plainly"), pytest.mark.filterwarnings("error")]
+pytestmark = [
+    pytest.mark.usefixtures("plainly"),
+    pytest.mark.filterwarnings("error", "ignore:.* of the variance"),
+]
 as_fractions = np.vectorize(Fraction, [object])
 
 

@@ -13,6 +13,7 @@ from drsub_cli.inputs.tables.refusals import on_failure
 from drsub_cli.inputs.tables.text import Text
 from drsub_cli.labelled.graphs import from_matrix
 from drsub_cli.labelled.network import Network, limit_vertices
+from drsub_cli.labelled.options import FeatureOptions
 
 
 def read(text: Text) -> Network:
@@ -31,7 +32,8 @@ def read_matrix(text: Text, *, is_graph: bool) -> Any:
     kind, options = text.kind, text.options
     if options.format not in (None, "matrix"):
         raise UsageError(f"--format {options.format} does not apply to a .{kind} file.")
-    options.refuse_all_but("format", "sheet", "bipartite", what=f"a .{kind} file")
+    for_matrix = () if is_graph else FeatureOptions.parameters()
+    options.refuse_all_but("format", "sheet", "bipartite", *for_matrix, what=f"a .{kind} file")
     complaint = f"this .{kind} file is damaged, or holds Python objects"
     with on_failure(complaint + " ({:.80}). Save the matrix again."):
         found = matlab.matrices(text.data, options.max_size) if kind == "mat" else _numpy(text)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any, Literal
 
@@ -51,11 +51,20 @@ class Body:
 
     def line(self, row: int) -> int:
         """Return the line on which a row starts. It is slow, and needed only for a message."""
-        quoted = self._quoted + b"|" if self._quotes else b""
+        record = next(islice(self._records(), row, None), None)
+        return self._line_at(record.start() if record else len(self.data))
+
+    def piece(self, rows: Column) -> bytes:
+        """Return the bytes of these rows, in this order."""
+        wanted = set(rows.tolist())
+        found = {row: record[0] for row, record in enumerate(self._records()) if row in wanted}
+        return b"\n".join(found[row] for row in rows.tolist()) + b"\n"
+
+    def _records(self) -> Iterator[re.Match[bytes]]:
+        """Yield the rows. One in quotes may span lines."""
+        pattern = rb"(?>(?:%s|[^\n])+)" % self._quoted if self._quotes else rb"[^\n]+"
         blank = b" " if self._separator == "\t" else b" \t"
-        records = re.finditer(rb"(?>(?:%s[^\n])+)" % quoted, self.data)
-        starts = (record.start() for record in records if record[0].strip(blank))
-        return self._line_at(next(islice(starts, row, None), len(self.data)))
+        return (record for record in re.finditer(pattern, self.data) if record[0].strip(blank))
 
     def pieces(self) -> Iterator[bytes]:
         """Cut the rows into pieces, as small buffers are used again where large ones are not."""
@@ -66,14 +75,19 @@ class Body:
             start = end or len(self.data)
 
     def parse(
-        self, wanted: list[int], optional: int | None = None, piece: bytes = b""
+        self,
+        wanted: list[int],
+        optional: int | None = None,
+        piece: bytes = b"",
+        gaps: Sequence[str] = ("",),
     ) -> list[Column]:
-        """Return text. Or infer numbers, with NaN for an empty cell from `wanted[optional]` on."""
+        """Return text. Or infer numbers, with NaN for any of `gaps` from `wanted[optional]` on."""
         import pandas as pd  # Slow to import, and most formats do without it.
 
         options: dict[str, Any] = {"dtype": object, "na_filter": False}
         if optional is not None:
-            options = {"na_values": {f"c{i}": [""] for i in wanted[optional:]}, "low_memory": False}
+            na_values = {f"c{i}": list(gaps) for i in wanted[optional:]}
+            options = {"na_values": na_values, "low_memory": False}
         if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
             options["float_precision"] = "round_trip"  # Or the last digit may be wrong.
         # A header of our own lets rows be shorter or longer than the first.

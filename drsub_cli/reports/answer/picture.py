@@ -8,10 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
+from scipy.sparse import issparse
 
 from drsub_cli.errors import note
-from drsub_cli.inputs.matrices import Rows
-from drsub_cli.inputs.network import Network
+from drsub_cli.labelled.network import Network
+from drsub_cli.labelled.rows import Rows
 from drsub_cli.problems.origin import Input
 from drsub_cli.reports.answer.allocation import Account, Allocation, money
 from drsub_cli.reports.answer.degree_panel import draw_degrees, draw_in_order
@@ -56,8 +57,8 @@ def picture(
     with drawing(kind, STYLE):
         sheet = Sheet(_WIDTH, _HEIGHT)
         _head(sheet, given.name, allocation, captions)
-        if isinstance(given, Rows) and len(given.labels) == len(allocation.x):
-            draw_rows(sheet, box, given.values, allocation, colours)
+        if isinstance(given, Rows) and _can_project(given, allocation):
+            draw_rows(sheet, box, given.dense(), allocation, colours)
         elif not isinstance(given, Network):
             draw_in_order(sheet, box, allocation, colours)
         elif len(given.labels) <= _MOST_VERTICES and given.edges <= _MOST_EDGES:
@@ -82,6 +83,12 @@ def picture(
     if sheet.missing_characters:
         note(missing_font_note(sheet.missing_characters))
     return content
+
+
+def _can_project(rows: Rows, allocation: Allocation) -> bool:
+    """Say whether the elements are the rows, of a matrix that is dense or can be made so."""
+    height, width = rows.values.shape
+    return height == len(allocation.x) and (not issparse(rows.values) or height * width <= 2**27)
 
 
 def _head(sheet: Sheet, name: str, allocation: Allocation, captions: Captions) -> None:
