@@ -3,6 +3,7 @@
 import math
 
 from drsub_cli.algorithms.parts.search import Epsilon, Finish, Lazy
+from drsub_cli.algorithms.parts.shadow_prices import price_budgets
 from drsub_cli.algorithms.parts.thresholds import (
     STOPS_EARLY,
     answer_at,
@@ -19,6 +20,7 @@ def greedy(
     task: Task, *, epsilon: Epsilon = 0.1, lazy: Lazy = True, finish: Finish = True
 ) -> Units:
     """Add the units that gain most for their cost, to within a factor of 1+ε."""
+    price_budgets(task)
     answer = answer_at(task)
     descend(task, answer, next_gains(task, answer), epsilon, lazy=lazy)
     return finished(task, answer.ledger.x, epsilon) if finish else answer.ledger.x

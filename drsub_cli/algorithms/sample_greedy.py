@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from drsub_cli.algorithms.parts.search import Epsilon, Finish, Lazy
+from drsub_cli.algorithms.parts.shadow_prices import price_budgets
 from drsub_cli.algorithms.parts.thresholds import (
     STOPS_EARLY,
     answer_at,
@@ -22,6 +23,7 @@ def sample_greedy(
     task: Task, *, epsilon: Epsilon = 0.1, lazy: Lazy = True, finish: Finish = True
 ) -> Units:
     """Run greedy on a random 41% of the units, and take that or the best single unit."""
+    price_budgets(task)
     answer = answer_at(task)
     gains = next_gains(task, answer)
     answer.ledger.caps[:] = task.rng.binomial(answer.ledger.caps, math.sqrt(2) - 1)

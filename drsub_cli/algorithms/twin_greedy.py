@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from drsub_cli.algorithms.parts.search import Epsilon, Finish, Lazy
+from drsub_cli.algorithms.parts.shadow_prices import price_budgets
 from drsub_cli.algorithms.parts.thresholds import (
     STOPS_EARLY,
     Answer,
@@ -20,6 +21,7 @@ def twin_greedy(
     task: Task, *, epsilon: Epsilon = 0.1, lazy: Lazy = True, finish: Finish = True
 ) -> Units:
     """Grow two answers that share no unit, each within the budgets, and return the better."""
+    price_budgets(task)
     twins = _Twins(answer_at(task), answer_at(task))
     descend(task, twins, next_gains(task, twins.first), epsilon, lazy=lazy)
     x = max(twins.answers(), key=task.value)

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal
 
 from numpy.typing import NDArray
 
 from drsub_cli.arrays import Reals, Units
-from drsub_cli.engine.amounts import Weights, exact, nearest
+from drsub_cli.engine.amounts import Weights, exact, nearest, rounded_down
 from drsub_cli.values import Amount
 
 Kind = Literal["total", "group", "limit"]
@@ -29,6 +29,17 @@ class Budget:
     """The elements that draw on it, in increasing order. Each has a weight above 0."""
     all_weights: Weights
     """It has an entry for every element, but only those of the `members` count."""
+    remainder: Fraction = Fraction(0)
+    """What it holds beyond `amount`, if a float has too few digits for it."""
+
+    def holding(self, amount: Fraction) -> "Budget":
+        """Return the budget with exactly this amount."""
+        rounded = rounded_down(amount)
+        return replace(self, amount=rounded, remainder=amount - exact(rounded))
+
+    @property
+    def exact_amount(self) -> Fraction:
+        return exact(self.amount) + self.remainder
 
     @property
     def key(self) -> str:
@@ -53,7 +64,7 @@ class Budget:
     @property
     def amount_in_ticks(self) -> int:
         """The whole ticks that the amount holds."""
-        return exact(self.amount) // self.all_weights.tick
+        return self.exact_amount // self.all_weights.tick
 
     def spent(self, x: Units) -> Amount:
         """Return what x takes from it."""
@@ -61,7 +72,7 @@ class Budget:
 
     def left(self, x: Units) -> Fraction:
         """Return exactly what x leaves of it. That is negative if x breaks it."""
-        return exact(self.amount) - self.all_weights.sum(x, self.members)
+        return self.exact_amount - self.all_weights.sum(x, self.members)
 
     def can_bind(self, caps: Units) -> bool:
         """Say whether any x within the caps breaks it."""

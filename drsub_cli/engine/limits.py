@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
-from drsub_cli.engine.amounts import Weights, exact, nearest, read_only, rounded_down
+from drsub_cli.engine.amounts import Weights, exact, nearest, read_only
 from drsub_cli.engine.budget import Budget
 from drsub_cli.engine.given import (
     Costs,
@@ -42,6 +43,8 @@ class Limits:
     """The group of each element, whether or not it has a budget."""
     least: Units | None = None
     """The minimums, if any is over 0. Methods see only the limits `above_minimum`."""
+    shadow_costs: Reals | None = None
+    """What a unit takes from all the budgets together, if a method has put a price on each."""
 
     def __init__(
         self,
@@ -50,9 +53,11 @@ class Limits:
         cost_weights: Weights | None = None,
         groups: tuple[Hashable, ...] | None = None,
         least: Units | None = None,
+        shadow_costs: Reals | None = None,
         **changed: Any,
     ) -> None:
         vars(self).update(caps=caps, cost_weights=cost_weights, groups=groups, least=least)
+        vars(self)["shadow_costs"] = shadow_costs
         vars(self)["budgets"] = tuple(b for b in budgets if b.key.split(".")[0] not in changed)
         if changed.get("total") is not None:
             vars(self)["budgets"] = self.with_total(changed["total"]).budgets
@@ -139,7 +144,7 @@ class Limits:
         """The limits on x − minimum."""
         if (least := self.least) is None:
             return self
-        budgets = (replace(each, amount=rounded_down(each.left(least))) for each in self.budgets)
+        budgets = (each.holding(each.left(least)) for each in self.budgets)
         return replace(self, caps=read_only(self.caps - least), budgets=tuple(budgets), least=None)
 
     def without(self, *keys: str) -> "Limits":
@@ -147,10 +152,11 @@ class Limits:
         dropped = set(keys)
         return replace(self, budgets=tuple(b for b in self.budgets if b.key not in dropped))
 
-    def with_amount(self, key: str, amount: Amount) -> "Limits":
+    def with_amount(self, key: str, amount: Amount | Fraction) -> "Limits":
         """Return the limits with a new amount in one of their budgets."""
         old = self.budget(key)
-        budgets = (replace(old, amount=amount) if each is old else each for each in self.budgets)
+        new = old.holding(amount if isinstance(amount, Fraction) else exact(amount))
+        budgets = (new if each is old else each for each in self.budgets)
         return replace(self, budgets=tuple(budgets))
 
     def with_total(self, total: Amount) -> "Limits":
@@ -159,10 +165,11 @@ class Limits:
 
     def with_more(self, key: str, more: Amount) -> "Limits":
         """Return the limits with one budget raised by exactly so much."""
-        return self.with_amount(key, nearest(exact(self.budget(key).amount) + exact(more)))
+        return self.with_amount(key, self.budget(key).exact_amount + exact(more))
 
-    def raised(self, group: Hashable | None, more: Amount) -> "Limits":
-        return self.with_more("total" if group is None else f"group_total.{group}", more)
+    def with_shadow_costs(self, costs: Reals) -> "Limits":
+        """Return the same limits, with these as their `relative_costs`."""
+        return replace(self, shadow_costs=read_only(costs))
 
     def budget(self, key: str) -> Budget:
         """Return the budget that has this key."""
@@ -181,27 +188,21 @@ class Limits:
 
     @cached_property
     def relative_costs(self) -> Reals:
-        """The costs at a scale at which dividing a gain by one neither overflows nor underflows.
-
-        Ordinary costs stay as they are.
-        """
-        exponent = math.frexp(self.unit_costs.max(initial=0))[1]
-        return read_only(np.ldexp(self.unit_costs, -64 * round(exponent / 64)))
+        """What greedy methods divide gains by: the `shadow_costs`, or else the costs."""
+        return self._scaled_costs if self.shadow_costs is None else self.shadow_costs
 
     @cached_property
     def most_spent(self) -> float:
         """No feasible x spends more than this, in `relative_costs`."""
-        most = self.unit_costs * self.reach
-        for budget in reversed(self.budgets):  # Each group, and then the total.
-            if budget.kind != "limit":
-                most[budget.members] *= min(1, budget.amount / (most[budget.members].sum() or 1))
-        return float((most / self.unit_costs * self.relative_costs).sum())
+        if self.shadow_costs is not None:
+            return float(self.shadow_costs @ self.reach)
+        return self._most_scaled_cost
 
     @cached_property
     def most_units(self) -> float:
         """No feasible x has more units than this."""
-        cheapest = self.relative_costs[self.reach > 0].min(initial=np.inf)
-        most = [float(spent(self.reach)), self.most_spent / float(cheapest)]
+        cheapest = self._scaled_costs[self.reach > 0].min(initial=np.inf)
+        most = [float(spent(self.reach)), self._most_scaled_cost / float(cheapest)]
         for budget in self.budgets:
             if budget.kind == "limit":
                 outside = spent(self.reach) - spent(self.reach[budget.members])
@@ -267,6 +268,23 @@ class Limits:
     def _charges(self) -> Weights:
         """The costs, or else 1 for each element."""
         return self.cost_weights or Weights(read_only(np.ones(len(self.caps))))
+
+    @cached_property
+    def _scaled_costs(self) -> Reals:
+        """The costs at a scale at which dividing a gain by one neither overflows nor underflows.
+
+        Ordinary costs stay as they are.
+        """
+        exponent = math.frexp(self.unit_costs.max(initial=0))[1]
+        return read_only(np.ldexp(self.unit_costs, -64 * round(exponent / 64)))
+
+    @cached_property
+    def _most_scaled_cost(self) -> float:
+        most = self.unit_costs * self.reach
+        for budget in reversed(self.budgets):  # Each group, and then the total.
+            if budget.kind != "limit":
+                most[budget.members] *= min(1, budget.amount / (most[budget.members].sum() or 1))
+        return float((most / self.unit_costs * self._scaled_costs).sum())
 
     def _total_budget(self, total: Amount) -> Budget:
         return Budget("total", None, total, np.arange(len(self.caps)), self._charges)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from drsub_cli.arrays import Reals, Units
+from drsub_cli.arrays import Mask, Reals, Units
+from drsub_cli.engine.budget import Budget
 from drsub_cli.engine.given import Costs, Groups, GroupTotal
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.limits import Limits
@@ -88,16 +89,32 @@ def _hand_out(ledger: Ledger, start: Units, waiting: Units) -> None:
 
 
 def _quotas(limits: Limits, shares: Reals) -> Reals:
-    """Fill each group to its budget, and then cut back to the total."""
-    quotas = np.where(shares > 0, limits.reach, 0).astype(float)
-    for budget in reversed(limits.budgets):
-        has_share = shares[budget.members] > 0
-        members, cost = budget.members[has_share], budget.weights[has_share]
-        share, most = shares[members], quotas[members]
-        # Each element's quota grows as level · share until it is full, in this order.
-        order = np.argsort(most / share)
-        full = np.cumsum((cost * most)[order]) - (cost * most)[order]
-        growing = np.cumsum((cost * share)[order][::-1])[::-1]
-        level = ((budget.amount - full) / growing).max(initial=0)
-        quotas[members] = np.minimum(most, level * share)
+    """Return each element's units as a real number, by progressive filling.
+
+    Every quota grows as level · share, until it is at its cap or one of its budgets runs out.
+    """
+    quotas, is_growing = np.where(shares > 0, limits.reach, 0).astype(float), shares > 0
+    budgets = list(limits.budgets)
+    while budgets := [each for each in budgets if is_growing[each.members].any()]:
+        levels = [_last_level(each, quotas, shares, is_growing) for each in budgets]
+        first_stop = np.full(len(shares), np.inf)
+        for budget, level in zip(budgets, levels, strict=True):
+            first_stop[budget.members] = np.minimum(first_stop[budget.members], level)
+        # A budget runs out at its own level unless another stops some of its members sooner.
+        was_growing = is_growing.copy()
+        for budget, level in zip(budgets, levels, strict=True):
+            members = budget.members[was_growing[budget.members]]
+            if level <= first_stop[members].min():
+                quotas[members] = np.minimum(quotas[members], level * shares[members])
+                is_growing[members] = False
     return quotas
+
+
+def _last_level(budget: Budget, quotas: Reals, shares: Reals, is_growing: Mask) -> float:
+    """Return the level at which the budget runs out. A growing element stops at its quota."""
+    grows, spends = is_growing[budget.members], budget.weights * quotas[budget.members]
+    members, left = budget.members[grows], budget.amount - spends[~grows].sum()
+    order = np.argsort(quotas[members] / shares[members])  # That in which they become full.
+    when_full, rates = spends[grows][order], (budget.weights[grows] * shares[members])[order]
+    of_the_full, of_the_rest = np.cumsum(when_full) - when_full, np.cumsum(rates[::-1])[::-1]
+    return float(((left - of_the_full) / of_the_rest).max(initial=0))

@@ -19,7 +19,12 @@ from drsub_cli.parameters import Settings, settle, written
 from drsub_cli.usercode.source import Source
 
 T = TypeVar("T")
-_LIMITS = {"total": "a total budget", "groups": "groups' budgets", "costs": "unequal costs"}
+_LIMITS = {
+    "total": "a total budget",
+    "groups": "groups' budgets",
+    "costs": "unequal costs",
+    "limits": "named limits",
+}
 
 
 def built_in(name: str) -> Algorithm:

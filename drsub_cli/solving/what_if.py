@@ -15,7 +15,7 @@ from drsub_cli.values import Amount
 
 def require_budget(limits: Limits) -> None:
     if not limits.budgets:
-        raise UsageError("what-if raises a budget, and there is none. Give a total, or a group's.")
+        raise UsageError("what-if raises a budget, and there is none. Give a total or another.")
 
 
 def extra_earnings(
@@ -39,9 +39,9 @@ def _earnings(
         return improved(Task(objective, each, np.random.default_rng(0)), [start])
 
     y = best_within(limits, y)
-    for done, (group, _, _) in enumerate(limits.budgets):
+    for done, budget in enumerate(limits.budgets):
         progress(done / len(limits.budgets))
-        better = best_within(limits.raised(group, more), y)
+        better = best_within(limits.with_more(budget.key, more), y)
         earned = objective.value(better) - objective.value(y) if limits.fault(better) else 0.0
-        earnings["total" if group is None else f"group_total.{group}"] = max(earned, 0.0)
+        earnings[budget.key] = max(earned, 0.0)
     return earnings

@@ -1,5 +1,7 @@
 """Budgets are kept to the last digit."""
 
+from fractions import Fraction
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -152,3 +154,11 @@ def test_a_mask_or_one_number_will_do_for_weights():
 def test_a_bad_named_limit_is_refused_with_the_cause(given, words):
     with pytest.raises(DrsubError, match=words):
         Limits.checked(np.full(2, 3), **given)
+
+
+def test_what_the_minimums_leave_is_kept_to_the_last_digit():
+    costs, total = [0.30000000000000004, 1234.7], 1235.0000000000002
+    limits = Limits.checked(np.full(2, 10**4), total, costs, minimum=[1, 0])
+    left = Fraction(str(total)) - Fraction(str(costs[0]))
+    assert limits.above_minimum.budget("total").left(np.zeros(2, int)) == left
+    assert Fraction(str(limits.above_minimum.total)) < left

@@ -34,3 +34,11 @@ def test_a_large_split_is_as_even_as_a_small_one():
     for size in (4, 40_000):
         limits = Limits.checked(np.full(size, 99), 6 * size + 1, [1, 2] * (size // 2))
         assert split(limits, np.ones(size)).tolist() == [5, *[4] * (size - 1)]
+
+
+def test_an_even_split_rises_together_until_each_budget_runs_out():
+    """The pair's budget stops its two at 10. The third then takes what the other one leaves."""
+    named = {"pair": ([1, 1, 0, 0], 20), "others": ([0, 1, 2, 0], 110)}
+    limits = Limits.checked(np.full(4, 999), total=150, limits=named)
+    assert split(limits, np.ones(4)).tolist() == [10, 10, 50, 80]
+    assert split(limits, np.array([3.0, 1, 1, 4])).tolist() == [15, 5, 26, 104]
