@@ -13,6 +13,8 @@ Amount = int | float
 """A budget. A float stands for the decimal that it prints as."""
 GroupTotal = Amount | dict[str, Amount] | None
 """One budget for every group, or each group's by name."""
+OTHERS = "*"
+"""Among groups' budgets, the name that stands for each group that is not named."""
 
 MAX_CAP = 10**15  # Below 2^53, so a float holds every count of units exactly.
 DEFAULT_CAP = 10**4

@@ -9,6 +9,7 @@ import click
 
 from drsub_cli.errors import UsageError
 from drsub_cli.parameters import Options, Parameter
+from drsub_cli.values import OTHERS
 
 F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(allow_dash=True, readable=False)
@@ -54,16 +55,18 @@ def _flag(name: str, parameter: Parameter) -> Callable[[F], F]:
 def _amounts_by_name(
     flag: str, context: click.Context, parameter: click.Parameter, texts: Sequence[str]
 ) -> str | dict[str, str] | None:
-    """Return the K of each NAME=K, or one K that has no name."""
+    """Return the K of each NAME=K, or a bare K if there is nothing else.
+
+    Beside named ones, a bare K gets the name "*".
+    """
     if len(set(texts)) == 1 and "=" not in texts[0]:
         return texts[0]
     amounts: dict[str, str] = {}
     for text in texts:
         name, equals, amount = (part.strip() for part in text.rpartition("="))
-        if not equals:
-            raise UsageError(f"Give {flag} one K for every group, or NAME=K for each.")
-        if amounts.setdefault(name, amount) != amount:
-            raise UsageError(f"{name} has two budgets. To compare several, use drsub sweep.")
+        if amounts.setdefault(name if equals else OTHERS, amount) != amount:
+            twice = f"{name} has two budgets" if equals else f"{flag} has two amounts with no name"
+            raise UsageError(f"{twice}. To compare several, use drsub sweep.")
     return amounts or None
 
 

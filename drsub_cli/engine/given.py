@@ -15,7 +15,7 @@ from drsub_cli.engine.budget import Budget
 from drsub_cli.errors import DrsubError, UsageError, note, suggest
 from drsub_cli.objectives.by_label import Labels
 from drsub_cli.objectives.protocol import Caps, as_units
-from drsub_cli.values import Amount
+from drsub_cli.values import OTHERS, Amount
 
 Costs = float | Collection[float] | Mapping[Any, float]
 Groups = Collection[Hashable] | Mapping[Any, Hashable]
@@ -130,7 +130,10 @@ def _group(name: Any) -> Hashable:
 
 
 def checked_group_total(given: GroupTotal, known: Collection[Hashable]) -> dict[Hashable, Amount]:
-    """Return the budget of each of the `known` groups that has one, in their order."""
+    """Return the budget of each of the `known` groups that has one, in their order.
+
+    One number is for every group. In a dict, the name "*" is for each group that is not named.
+    """
     if isinstance(given, Mapping) and not given:
         return {}
     if not known:
@@ -142,6 +145,9 @@ def checked_group_total(given: GroupTotal, known: Collection[Hashable]) -> dict[
         _note_compound(known, known)
         return dict.fromkeys(known, values.total(given, "group_total"))
     given = {_as_spelt(name, known): budget for name, budget in given.items()}
+    if OTHERS in given and OTHERS not in known:
+        others = checked_group_total(given.pop(OTHERS), known)
+        return others | checked_group_total(given, known)
     for name in given:
         if name not in known:
             whole = next((group for group in known if name in _parts(group)), None)

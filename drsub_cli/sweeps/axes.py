@@ -13,6 +13,7 @@ from drsub_cli.problems.model import Model
 from drsub_cli.problems.records import Facts
 from drsub_cli.problems.runs import Bound, Run
 from drsub_cli.solving.method import Method, labelled
+from drsub_cli.values import OTHERS
 
 Value = int | float | str
 
@@ -87,9 +88,8 @@ def _of_limits(runs: Sequence[Run]) -> list[Axis]:
             if part is None:
                 axes.append(Axis(key, parameter.usage.title, values, of, is_budget=name != "cap"))
             else:
-                axes.append(
-                    Axis(f"{key}.{part}", f"Budget of {part}", values, of, is_budget=name != "cap")
-                )
+                title = f"Budget of {'each other group' if part == OTHERS else part}"
+                axes.append(Axis(f"{key}.{part}", title, values, of, is_budget=True))
     return axes
 
 

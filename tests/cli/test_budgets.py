@@ -1,5 +1,6 @@
 """Costs, groups and budgets, as an analyst gives them and reads of them."""
 
+import json
 import re
 from fractions import Fraction
 
@@ -46,6 +47,13 @@ def test_an_answer_keeps_every_limit_and_is_recorded_with_them(drsub, algorithm)
     assert (record["spent"], record["spent_cost"]) == (sum(x.values()), float(cost(x)))
     assert (record["total"], record["vertices_file"]) == (7.3, "v.csv")
     assert record["group_total"] == '{"north": 4.5, "south": 0.3}'
+
+
+def test_a_bare_budget_is_for_each_group_that_is_not_named(drsub):
+    limits = "-B 9 --group-total 0.3 --group-total north=4.5"
+    (record,) = drsub(f"{RUN} {limits} -a sg --json --solution s.csv").records
+    assert (cost(units("SG"), "ab"), cost(units("SG"), "cd")) == (4.5, Fraction("0.3"))
+    assert json.loads(record["group_total"]) == {"*": 0.3, "north": 4.5}
 
 
 def test_the_tables_say_what_each_vertex_and_each_group_spent(drsub):
@@ -138,7 +146,7 @@ def test_a_guarantee_is_for_the_caps_that_the_budget_leaves(drsub):
         ("--vertices v.csv --group-total nort=1", 2, "Did you mean 'north'?"),
         ("--vertices v.csv --group-total north=-1", 2, "north's budget"),
         ("--vertices v.csv --group-total north=1 --group-total north=2", 2, "two budgets"),
-        ("--vertices v.csv --group-total north=1 --group-total 2", 2, "one K for every group"),
+        ("--vertices v.csv --group-total 1 --group-total 2", 2, "two amounts with no name"),
         ("--vertices v.csv --group-total 1 -a random-greedy", 2, "cannot honour groups"),
         ("--vertices v.csv --total 1 --solution v.csv", 2, "also an input"),
         ("--vertices v.csv --caps v.csv", 1, "give caps"),
