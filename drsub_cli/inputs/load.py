@@ -9,7 +9,7 @@ from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.inputs import datasets
 from drsub_cli.inputs.download import Downloading, download
 from drsub_cli.inputs.generate import from_generated
-from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.inputs.options import ROLES, ReadOptions
 from drsub_cli.labelled.graphs import NxGraph, to_networkx
 from drsub_cli.labelled.matrix import Rows
 from drsub_cli.labelled.network import Network
@@ -22,20 +22,34 @@ def read_graph(
     vertices: str | os.PathLike[str] | None = None,
     **options: object,
 ) -> NxGraph:
-    """Read a file, a KONECT archive or folder, "-" for standard input, or a named dataset.
+    """Read a graph from a file or a named dataset, as the commands do.
 
-    The graph is simple, with its nodes in visiting order. Each edge has the number of `rows`
-    that join its ends, and their total `weight`. Doubts are raised as warnings.
+    Wherever a file could be read in two ways, a warning says which was taken.
 
     Args:
+        source: A path, a KONECT archive or folder, "-" for standard input, or a dataset's name.
         directed: Return a DiGraph. A format or a graph that has no direction is refused.
-        vertices: A table of vertices. Its cells become the nodes' attributes `cap`, `cost`,
-            `group`, `p`, `value` and `min`.
-        options: format, header, columns, separator, decimal, encoding, comments, sheet, max_size,
-            row_labels, bipartite, vertex_columns and skip_unknown, as on the command line.
+        vertices: The path of a table of vertices. Its cells become the nodes' attributes `cap`,
+            `cost`, `group`, `p`, `value` and `min`. They count only if you pass them on to the
+            objective or to `maximize`.
+        options: The command's options for reading, such as `format`, `header`, `columns`,
+            `separator`, `sheet`, `bipartite`, `missing` and `vertex_columns`.
+
+    Returns:
+        A networkx graph with no loops or parallel edges, whose nodes are in the order in which
+        methods visit them. Each edge has the number of `rows` that join its ends, and their total
+        `weight`.
 
     Raises:
         DrsubError: The graph cannot be found or read.
+
+    Example:
+        >>> from drsub_cli import read_graph
+        >>> graph = read_graph("karate")
+        >>> graph.number_of_nodes(), graph.number_of_edges()
+        (34, 78)
+        >>> graph.edges[0, 1]
+        {'rows': 1, 'weight': 4.0}
     """
     checked = ReadOptions.checked(**options)
     if vertices is None and (checked.vertex_columns or checked.skip_unknown):
@@ -43,16 +57,14 @@ def read_graph(
     network = load(os.fspath(source), checked)
     graph = to_networkx(network.as_directed() if directed else network)
     if vertices is not None:
-        from drsub_cli.inputs.vertices import read_vertices  # Most graphs come without one.
+        from drsub_cli.inputs.vertices import Names, read_vertices  # Most graphs have no table.
 
-        table, notes = read_vertices(os.fspath(vertices), network.labels, (), checked)
+        table, notes = read_vertices(os.fspath(vertices), Names(network.labels), checked)
         network.notes += notes
-        for role, cells in table.by_role().items():
-            for position, cell in cells.items():
+        for role in table.columns:
+            for position, cell in table.cells(role).items():
                 graph.nodes[network.labels[position]][role] = cell
-        graph.graph["table_roles"] = " ".join(
-            role for role, cells in table.by_role().items() if cells
-        )
+        graph.graph["table_roles"] = " ".join(role for role in ROLES if role in table)
     for note in network.notes:
         warnings.warn(note, stacklevel=2)
     return graph

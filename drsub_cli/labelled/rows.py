@@ -48,6 +48,13 @@ class Rows:
     max_size: int | None = None
     """The most bytes that a file's sparse matrix may take as an array."""
 
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the rows go by their numbers, as they have no labels that tell them apart."""
+        return list(self.labels) == list(
+            self.origin.rows if self.origin else range(len(self.labels))
+        )
+
     def dense(self) -> Reals:
         """Return the values as an array."""
         if isinstance(self.values, np.ndarray):

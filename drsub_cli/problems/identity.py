@@ -16,6 +16,13 @@ NAME = "graph_name"
 """A user's objective can read it, so it is part of the key. It is no part of the seed."""
 TWIN = "file"
 _ALWAYS_NAMED = {"revenue": ("p", "weights", "self_weight"), "profit": ("p", "cost")}
+_COLUMN_KEYS = {
+    "cost": "costs",
+    "group": "groups",
+    "p": "chances",
+    "min": "minimums",
+    "value": "values",
+}
 
 
 def of_model(model: Model) -> Record:
@@ -30,11 +37,11 @@ def of_problem(problem: Problem) -> Record:
     identity = {
         "graph": problem.input.digest(),
         "objective": of_model(problem.model),
-        "caps": _digest(table.caps),
+        "caps": _digest(table.cells("cap")),
     }
     if problem.model.source and problem.network:
         identity[NAME] = problem.network.name
-    columns = {name: _digest(column) for name, column in vars(table).items() if name != "caps"}
+    columns = {key: _digest(table.cells(role)) for role, key in _COLUMN_KEYS.items()}
     return identity | _unless_empty(**columns)
 
 

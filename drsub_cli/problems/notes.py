@@ -3,11 +3,10 @@
 Those that do not rest on a file are in `solving/notes.py`.
 """
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from drsub_cli.arrays import Mask
 from drsub_cli.inputs import datasets
 from drsub_cli.labelled.network import Network
 from drsub_cli.problems.model import Model
@@ -54,29 +53,24 @@ def _ignores_weights(model: Model, network: Network) -> bool:
 def about_tables(problem: Problem, instance: Instance) -> Iterator[str]:
     """Name the elements for which a column of the vertex table is empty, where that matters."""
     table, limits = problem.table, instance.limits
-    file, can_take = problem.files.vertices, limits.caps > 0
-    is_charged = table.costs and costs_matter(instance)
-    if is_charged and (who := _some(problem, can_take & ~_marked(problem, table.costs))):
+    file, can_take = problem.table_name, limits.caps > 0
+
+    def lacking(role: str) -> str:
+        is_lacking = can_take & ~table.is_given(role, len(can_take))
+        return _few([problem.elements[e] for e in np.flatnonzero(is_lacking).tolist()])
+
+    is_charged = "cost" in table and costs_matter(instance)
+    if is_charged and (who := lacking("cost")):
         yield f"{file} gives no cost for {who}, so the default of 1 holds. Fill it in, or cap at 0."
-    if table.chances and (who := _some(problem, can_take & ~_marked(problem, table.chances))):
+    if "p" in table and (who := lacking("p")):
         yield f"{file} gives no chance for {who}, so p = {problem.model.settings['p']:g} holds."
-    if table.values and problem.network:
+    if "value" in table and problem.network:
         reached = problem.objective.bystanders or problem.elements
-        valued = {problem.network.labels[v] for v in table.values}
+        valued = {problem.network.labels[v] for v in table.cells("value")}
         if who := _few([label for label in reached if label not in valued]):
             yield f"{file} gives no value for {who}, so the default of 1 holds. Fill it in."
-    if limits.group_total and (who := _some(problem, can_take & ~_marked(problem, table.groups))):
+    if limits.group_total and (who := lacking("group")):
         yield f"{file} gives no group for {who}, so no group's budget holds there. Fill it in."
-
-
-def _marked(problem: Problem, column: Mapping[int, object]) -> Mask:
-    marked = np.zeros(len(problem.elements), dtype=bool)
-    marked[list(column)] = True
-    return marked
-
-
-def _some(problem: Problem, which: Mask) -> str:
-    return _few([problem.elements[e] for e in np.flatnonzero(which).tolist()])
 
 
 def _few(labels: list[Hashable]) -> str:

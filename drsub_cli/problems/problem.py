@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,10 +10,11 @@ import numpy as np
 
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.limits import Limits
-from drsub_cli.errors import DrsubError, UsageError
+from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.inputs.caps import read_caps, read_plan
+from drsub_cli.inputs.columns import NO_ELEMENT, MatchedTable
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.vertices import VertexTable, read_vertices
+from drsub_cli.inputs.vertices import Names, VertexTable, read_own_roles, read_vertices
 from drsub_cli.labelled.matrix import Rows
 from drsub_cli.labelled.network import Network
 from drsub_cli.objectives.by_label import Labels
@@ -44,8 +45,6 @@ class Problem:
     table: VertexTable = field(default_factory=VertexTable)
     """What files say of the elements. The others get a run's cap, a cost of 1 and no group."""
     files: TableFiles = field(default_factory=TableFiles)
-    table_size: int = 0
-    """How many elements the table is about."""
 
     def __post_init__(self) -> None:
         self.input = self.model.view(self.input)
@@ -59,29 +58,29 @@ class Problem:
         """What one element is called, and several."""
         if isinstance(self.input, Rows) and self.is_on_vertices:
             return "row", "rows"
+        if isinstance(self.input, Rows) and not self.model.source:
+            return "column", "columns"
         return ("vertex", "vertices") if self.network else ("element", "elements")
 
     @cached_property
     def objective(self) -> Oracle:
         """One to ask about. To run a method, take `fresh_objective`."""
-        return self.model.build(self.input, self._columns())
+        return self.model.build(self.input, self._arguments())
 
     def fresh_objective(self) -> Oracle:
         """A user's objective may keep state, which must not pass from one run to the next."""
         objective = self.objective
         if self.model.source:
-            objective = self.model.build(self.input, self._columns())
+            objective = self.model.build(self.input, self._arguments())
         return objective.with_costs(self.costs)
 
-    def _columns(self) -> dict[str, list[float | None]]:
-        """Return the `p` and the `values` that the table gives, in order."""
-        table, columns = self.table, dict[str, list[float | None]]()
-        if table.chances:
-            usual = self.model.settings.get("p")
-            columns["p"] = [table.chances.get(e, usual) for e in range(self.table_size)]
-        if table.values:
-            columns["values"] = [table.values.get(v, 1.0) for v in range(len(self.input.labels))]
-        return columns
+    def _arguments(self) -> dict[str, list[float | None]]:
+        """Return the objective's `p` and `values`, where the table gives them."""
+        columns = {
+            "p": self.table.filled("p", self.model.settings.get("p")),
+            "values": self.table.filled("value", 1.0),
+        }
+        return {name: each.tolist() for name, each in columns.items() if each is not None}
 
     def release(self, *, has_users_code: bool) -> None:
         """Free what has been built, now.
@@ -104,6 +103,8 @@ class Problem:
                 f"{self.model.name} has {self.objective.size:,} elements, and the size that is "
                 f"given is {len(labels):,}. Leave that out."
             )
+        if isinstance(self.input, Rows) and not self.model.source:
+            return own  # Those of given similarities may be the columns.
         if self.objective.size == len(labels) and not has_own_graph:
             return labels
         return own or range(self.objective.size)
@@ -113,6 +114,8 @@ class Problem:
         """Whether each element is a vertex. Numbers are not, even if vertices have those names."""
         if self.elements is self.input.labels:
             return True
+        if isinstance(self.input, Rows) and not self.model.source:
+            return False
         return bool(self.objective.vertices) and set(self.elements) <= set(self.input.labels)
 
     @property
@@ -127,25 +130,34 @@ class Problem:
         """The model's, with any default that only the objective knows filled in."""
         chosen = self.objective.chosen_settings()
         settings = {k: chosen.get(k) if v is None else v for k, v in self.model.settings.items()}
-        if self.table.chances and len(self.table.chances) == len(self.elements):
+        if "p" in self.table and self.table.count("p") == len(self.elements):
             settings["p"] = None  # No element has it.
         return settings
 
     def read_tables(self, files: TableFiles, options: ReadOptions) -> None:
-        labels = self.elements, self.input.labels if self.is_on_vertices else ()
+        """Read the files' columns, or with no file of vertices, those of a table of features."""
+        origin = self.input.origin if isinstance(self.input, Rows) else None
         if files.vertices is not None:
-            self.table, notes = read_vertices(files.vertices, *labels, options)
+            self.table, notes = read_vertices(files.vertices, self._names(), options)
             self.input.notes += notes
-        if files.caps is not None:
-            if self.table.caps:
-                raise DrsubError(
-                    f"Both {files.vertices} and {files.caps} give caps. Keep them in one file."
+        elif origin and origin.roles:
+            if not self._own_table:
+                raise UsageError(
+                    "--vertex-columns gives roles to the rows, and here the elements are not the "
+                    "rows. Give --vertices a table of the elements."
                 )
-            own, notes = read_caps(files.caps, *labels, options)
-            self.table = replace(self.table, caps=own)
+            self.table, notes = read_own_roles(self._own_table, origin.roles)
             self.input.notes += notes
-        self.files, self.table_size = files, len(self.elements)
-        if self._columns():
+        self.files = files
+        if files.caps is not None:
+            if "cap" in self.table:
+                raise DrsubError(
+                    f"Both {self.table_name} and {files.caps} give caps. Keep them in one file."
+                )
+            caps, notes = read_caps(files.caps, self._names(), options)
+            self.table = self.table.with_columns({"cap": caps})
+            self.input.notes += notes
+        if self._arguments():
             if not (isinstance(self.objective, WithChances) and "p" in self.model.settings):
                 raise UsageError(
                     f"{self.model.name} takes no chance or value for each vertex. Leave p and "
@@ -154,20 +166,51 @@ class Problem:
             self.release(has_users_code=False)
 
     def read_plan(self, path: str, options: ReadOptions) -> Units:
-        vertices = self.input.labels if self.is_on_vertices else ()
-        units, notes = read_plan(path, self.elements, vertices, options)
+        units, notes = read_plan(path, self._names(), options)
         self.input.notes += notes
-        return self._filled(units, 0)
+        return np.asarray(units.filled(0))
 
-    def _filled(self, units: dict[int, int], otherwise: int) -> Units:
-        filled = np.full(len(self.elements), otherwise, dtype=np.int64)
-        filled[list(units)] = list(units.values())
-        return filled
+    def _names(self) -> Names:
+        if isinstance(self.input, Rows) and self.is_on_vertices and self.input.dropped:
+            return Names(self.elements, [*self.input.labels, *self.input.dropped], are_rows=True)
+        return Names(self.elements, self.input.labels if self.is_on_vertices else ())
+
+    @property
+    def table_name(self) -> str:
+        """What messages call the table that gives the elements their costs, groups and so on."""
+        return self.files.vertices or self.input.name
+
+    @cached_property
+    def _own_table(self) -> MatchedTable | None:
+        """The table that the input was taken from, if its rows are the elements."""
+        rows = self.input
+        if not (isinstance(rows, Rows) and rows.origin and self.elements is rows.labels):
+            return None
+        origin = rows.origin
+        positions = np.full(origin.table.height, NO_ELEMENT)
+        positions[origin.rows] = np.arange(len(origin.rows))
+        label_column = None if rows.is_numbered else origin.label_column
+        return MatchedTable(origin.table, positions, len(origin.rows), label_column)
+
+    @property
+    def matched_tables(self) -> list[MatchedTable]:
+        """The tables with a row for each element: the file of vertices, and the input's own."""
+        return [each for each in (self.table.file, self._own_table) if each]
+
+    def column(self, name: str) -> tuple[MatchedTable, int]:
+        """Return the first table with a column of this title or number, and the column's index."""
+        for matched in self.matched_tables:
+            if found := matched.table.named(name):
+                return matched, found[0]
+        titles = [
+            str(title) for each in self.matched_tables for title in each.table.titles if title
+        ]
+        hint = suggest(name, titles) if titles else "Give --vertices a table that has it."
+        raise UsageError(f"There is no column '{name}'. {hint}")
 
     @cached_property
     def costs(self) -> Reals | None:
-        named = self.table.costs
-        return np.array([named.get(e, 1.0) for e in range(len(self.elements))]) if named else None
+        return self.table.filled("cost", 1.0)
 
     def limits(self, limit_options: LimitOptions) -> Limits:
         """Return the limits of the tables and the options. The last that were made are kept."""
@@ -182,12 +225,13 @@ class Problem:
 
     def _make_limits(self, limit_options: LimitOptions) -> Limits:
         table, size = self.table, len(self.elements)
+        caps, groups = table.filled("cap", limit_options.cap), table.filled("group", None)
         return Limits.checked(
-            self._filled(table.caps, limit_options.cap),
+            np.full(size, limit_options.cap, dtype=np.int64) if caps is None else caps,
             costs=self.costs,
-            groups=[table.groups.get(e) for e in range(size)] if table.groups else None,
+            groups=None if groups is None else groups.tolist(),
             labels=Labels(self.elements, size),
-            minimum=self._filled(table.minimums, 0) if table.minimums else None,
+            minimum=table.filled("min", 0),
             **limit_options.budgets,
         )
 
@@ -195,7 +239,7 @@ class Problem:
         """Return the problem within these limits, as `solve` takes it."""
         has_default_cap = None
         if not limit_options.is_cap_given and limit_options.cap == DEFAULT_CAP:
-            has_default_cap = self._filled(self.table.caps, -1) < 0
+            has_default_cap = ~self.table.is_given("cap", len(self.elements))
         return Instance(
             objective=self.objective,
             fresh_objective=self.fresh_objective,

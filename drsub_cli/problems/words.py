@@ -18,7 +18,7 @@ _WEIGHTS = {
     "file": "from the file",
     "random": "drawn from U(0,1)",
 }
-_COLUMNS = ("costs", "chances", "values", "minimums")
+_COLUMNS = {"cost": "costs", "p": "chances", "value": "values", "min": "minimums"}
 
 
 def headline(problem: Problem) -> str:
@@ -68,8 +68,8 @@ def model_parts(problem: Problem) -> list[str]:
 def model_line(problem: Problem, limit_options: LimitOptions) -> str:
     cap, total, group_total = limit_options.cap, limit_options.total, limit_options.group_total
     table, files, limits = problem.table, problem.files, [f"B = {power_of_ten(cap)}"]
-    if table.caps:
-        limits[0] += f" (and {len(table.caps):,} caps from {files.caps or files.vertices})"
+    if "cap" in table:
+        limits[0] += f" (and {table.count('cap'):,} caps from {files.caps or problem.table_name})"
     if total is not None:
         limits.append(f"total = {power_of_ten(total)}")
     if isinstance(group_total, dict) and len(group_total) > _MOST_NAMED:
@@ -80,6 +80,6 @@ def model_line(problem: Problem, limit_options: LimitOptions) -> str:
     for name, amount in limit_options.budgets.items():
         if name not in ("total", "group_total"):
             limits.append(f"{name.replace('_', '-')} = {written(amount)}")
-    if columns := [name for name in _COLUMNS if getattr(table, name)]:
-        limits.append(f"{listed(columns, 'and')} from {files.vertices}")
+    if columns := [word for role, word in _COLUMNS.items() if role in table]:
+        limits.append(f"{listed(columns, 'and')} from {problem.table_name}")
     return f"Model: {', '.join(model_parts(problem))}; {', '.join(limits)}"

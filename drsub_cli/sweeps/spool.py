@@ -45,7 +45,7 @@ class Spool:
 
     def put_problem(self, problem: Problem) -> Slot:
         """Keep all but its graph, which several problems may share."""
-        parts = problem.model, problem.table, problem.files, problem.table_size
+        parts = problem.model, problem.table, problem.files
         return self.put((problem.input.name, parts))
 
     def input(self, slot: Slot) -> Input:

@@ -43,3 +43,12 @@ def saved(save):
     """Return the bytes that `save` writes to a file."""
     save(file := io.BytesIO())
     return file.getvalue()
+
+
+def cells_of(table):
+    """Return a vertex table's filled cells, by role and position."""
+    return {role: table.cells(role) for role in table.columns}
+
+
+def filled(column):
+    return {e: cell for e, cell in enumerate(column.tolist()) if cell is not None}

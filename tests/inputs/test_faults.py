@@ -14,7 +14,7 @@ from drsub_cli import DrsubError, Profit, Revenue, read_graph
 from drsub_cli.inputs.caps import read_caps
 from drsub_cli.inputs.load import load, load_matrix
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.vertices import read_vertices
+from drsub_cli.inputs.vertices import Names, read_vertices
 from tests.conftest import ROOT
 from tests.helpers import write
 from tests.inputs.formats.test_binary import workbook
@@ -146,7 +146,8 @@ def test_one_level_of_a_parquet_index_labels_rows_but_ends_no_edge():
         assert list(edges(read(saved(frame.to_parquet)))) == ["1-2", "3-4"]
         assert list(load_matrix("g", options).labels) == list(index)
         frame.rename_axis("vertex").to_parquet("v")
-        assert read_vertices("v", list(index)[::-1], (), options)[0].costs == {1: 2, 0: 4}
+        table, _ = read_vertices("v", Names(list(index)[::-1]), options)
+        assert table.cells("cost") == {1: 2, 0: 4}
 
 
 @pytest.mark.parametrize(
@@ -195,7 +196,8 @@ def test_two_sides_keep_their_ids_as_written():
     assert network.left.tolist() == [True, True, False, False, False]
     assert "line 1" in read("1 1 x\n1 2 3\n", bipartite=True).weight_fault
     caps = write("caps", "2,7\n9,0\n1 (target),0\n")
-    assert read_caps(caps, [1, 2], network.labels, ReadOptions()) == ({1: 7}, [])
+    found, notes = read_caps(caps, Names([1, 2], network.labels), ReadOptions())
+    assert (found.tolist(), notes) == ([None, 7], [])
     assert read("b x\na x\n", bipartite=True).labels == ["a", "b", "x"]
 
 

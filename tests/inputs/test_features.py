@@ -243,3 +243,37 @@ def test_a_published_table_gives_the_picks_of_its_clean_matrix(name, shared, drs
     picks = [tuple(row.values()) for row in read_csv("x.csv")]
     assert picks == list(zip(clean, map(str, expected.x), strict=True))
     assert record["value"] == expected.value
+
+
+def test_roles_can_be_columns_of_the_input_itself(drsub):
+    words = "--objective facility-location --missing drop --group-total 1 --total 6 -a exact"
+    roles = "--vertex-columns", "vertex=ring,group=kind,cost=mass, g"
+    outcome = drsub("run", write("birds.csv", BIRDS), *words.split(), *roles)
+    assert "line 3: the cost 'NA' is not a positive number" in outcome.err
+
+    write("birds.csv", BIRDS.replace("NA", "1").replace(",3,1.5", ",1,1.5"))
+    outcome = drsub("run birds.csv --solution -", *words.split(), *roles)
+    assert "left out the column 'isle', which" in outcome.err
+    assert outcome.out.split()[1:] == ["R1,1", "R2,1", "R5,0", "R6,0"]
+
+
+def test_a_table_of_vertices_may_name_a_dropped_row(drsub):
+    write("birds.csv", BIRDS)
+    words = "run birds.csv --objective facility-location --missing drop --id ring --total 1"
+    write("v.csv", "id,cap,least\nR1,0,0\nR2,1,1\nR5,0,0\n")
+    assert drsub(words, "--vertices", "v.csv", "--solution", "-").out.split()[-1] == "R6,1"
+    outcome = drsub(words, "--vertices", "v.csv", "--vertex-columns", "min=least")
+    assert "line 3: 'R2' is dropped for a gap" in outcome.err
+    write("birds.csv", BIRDS.replace("NA", "0"))
+    assert (
+        "line 4: this row has a minimum, but is dropped"
+        in drsub(words, "--vertex-columns", "min=4").err
+    )
+
+
+def test_a_rectangular_matrix_has_its_columns_chosen(drsub):
+    write("reach.csv", "town,north,south\nA,1,0\nB,0,2\nC,1,2\n")
+    words = "--objective facility-location --set similarity=given --total 1 --solution -"
+    assert drsub("run reach.csv", *words.split()).out.split()[1:] == ["north,0", "south,1"]
+    write("reach.csv", "town,north,south\nA,1,0\nB,0,2\n")
+    assert drsub("run reach.csv", *words.split()).out.split()[1:] == ["north,0", "south,1"]

@@ -14,9 +14,10 @@ from hypothesis import strategies as st
 from drsub_cli import DrsubError
 from drsub_cli.inputs.caps import read_caps
 from drsub_cli.inputs.options import ReadOptions
+from drsub_cli.inputs.vertices import Names
 from drsub_cli.labelled.graphs import to_networkx
 from tests.helpers import write
-from tests.inputs.helpers import FOLDER, read, tarred, zipped
+from tests.inputs.helpers import FOLDER, filled, read, tarred, zipped
 from tests.inputs.test_formats import REFUSED
 
 NUMBERS = ["0", "1", "2", "10", "007", "-3", "+4", "1234567890123456789"]
@@ -84,13 +85,13 @@ def test_any_caps_file_reads_back(names, data):
     written = st.sampled_from(["0", "7", "1e6", "25.0", "1_000", "1000000000000000"])
     caps = data.draw(st.dictionaries(st.sampled_from(names), written, min_size=1))
     content = data.draw(spellings(("vertex", "cap"), list(caps.items()), "Ann Lee" not in names))
-    found, _ = read_caps(write("caps", content), names, names, ReadOptions())
+    found = filled(read_caps(write("caps", content), Names(names), ReadOptions())[0])
     assert found == {names.index(name): int(float(cap)) for name, cap in caps.items()}
 
 
 @pytest.mark.parametrize("content", ["Zoe\u0308,25\n", "Zoë 25,0\n", '"Zoë" "25,0"\n'])
 def test_a_caps_file_is_matched_against_the_labels(content):
-    assert read_caps(write("caps", content), ["Zoë"], ["Zoë"], ReadOptions())[0] == {0: 25}
+    assert read_caps(write("caps", content), Names(["Zoë"]), ReadOptions())[0].tolist() == [25]
 
 
 @pytest.mark.slow
@@ -148,5 +149,5 @@ def test_any_bytes_give_a_graph_or_our_own_error():
             )
             graphs += 1
         with suppress(DrsubError):
-            read_caps("g", [1, 2, "a"], [1, 2, "a"], ReadOptions())
+            read_caps("g", Names([1, 2, "a"]), ReadOptions())
     assert graphs > FUZZ_CASES / 10

@@ -6,16 +6,20 @@ from hypothesis import strategies as st
 from drsub_cli import DrsubError, read_graph
 from drsub_cli.inputs.caps import read_plan
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.inputs.vertices import VertexTable, read_vertices
+from drsub_cli.inputs.vertices import Names, read_vertices
 from tests.conftest import ROOT
 from tests.helpers import write
 from tests.inputs.formats.test_binary import workbook
+from tests.inputs.helpers import cells_of, filled
 from tests.inputs.test_properties import AWKWARD, NUMBERS, WORDS, spellings
 
 
 def read(content, elements="abc", **options):
     checked = ReadOptions.checked(**options)
-    return read_vertices(write("v", content), elements, [*elements, "target"], checked)
+    table, notes = read_vertices(
+        write("v", content), Names(elements, [*elements, "target"]), checked
+    )
+    return cells_of(table), notes
 
 
 @pytest.mark.parametrize(
@@ -28,7 +32,7 @@ def read(content, elements="abc", **options):
     ],
 )
 def test_empty_cells_and_missing_rows_are_left_out(content):
-    assert read(content) == (VertexTable({0: 5}, {2: 0.5}, {0: "north"}), [])
+    assert read(content) == ({"cap": {0: 5}, "cost": {2: 0.5}, "group": {0: "north"}}, [])
 
 
 @settings(max_examples=50)
@@ -42,7 +46,8 @@ def test_any_spelling_reads_back(names, data):
         {names.index(name): kind(row[i]) for name, row in table.items() if row[i]}
         for i, kind in enumerate((int, str, float))
     )
-    assert read(content, names)[0] == VertexTable(caps, costs, groups)
+    expected = {"cap": caps, "cost": costs, "group": groups}
+    assert read(content, names)[0] == {role: cells for role, cells in expected.items() if cells}
 
 
 @pytest.mark.parametrize(
@@ -82,7 +87,7 @@ def test_a_bad_table_is_refused_by_line_and_cause(content, words):
 )
 def test_a_doubt_is_noted(content, words):
     table, [note] = read(content)
-    assert table.costs == {0: 1.25} and words in note
+    assert table["cost"] == {0: 1.25} and words in note
 
 
 @pytest.mark.parametrize(
@@ -97,7 +102,7 @@ def test_a_doubt_is_noted(content, words):
     ],
 )
 def test_columns_can_be_given_their_roles(content, columns):
-    assert read(content, vertex_columns=columns)[0] == VertexTable(costs={0: 2})
+    assert read(content, vertex_columns=columns)[0] == {"cost": {0: 2}}
 
 
 @pytest.mark.parametrize(
@@ -116,7 +121,7 @@ def test_a_bad_role_is_refused(columns, words):
 
 def test_unknown_rows_can_be_left_out_but_not_all():
     table, [note] = read("vertex,cost\nz,oops\nb,2\ny,3\n", skip_unknown=True)
-    assert table.costs == {1: 2} and "2 of its 3 rows" in note
+    assert table["cost"] == {1: 2} and "2 of its 3 rows" in note
     with pytest.raises(DrsubError, match=r"line 4: the cost 'x'"):
         read("vertex,cost\nz,1\nb,2\na,x\n", skip_unknown=True)
     with pytest.raises(DrsubError, match="first vertex is 'a'"):
@@ -125,9 +130,10 @@ def test_unknown_rows_can_be_left_out_but_not_all():
 
 def test_numbered_elements_need_no_graph():
     path = write("v", "id,cost\n2.0,5\n1e+05,6\n")
-    assert read_vertices(path, range(10**5 + 1), (), ReadOptions())[0].costs == {2: 5, 10**5: 6}
+    table, _ = read_vertices(path, Names(range(10**5 + 1)), ReadOptions())
+    assert table.cells("cost") == {2: 5, 10**5: 6}
     with pytest.raises(DrsubError, match="line 3") as caught:
-        read_vertices(path, range(3), range(3), ReadOptions())
+        read_vertices(path, Names(range(3)), ReadOptions())
     assert "graph" not in str(caught.value)
 
 
@@ -137,8 +143,8 @@ MODEL = {"p": "p", "value": "value", "min": "min"}
 def test_chances_values_and_minimums_are_read_only_when_named():
     content = 'vertex,cost,p,value,min\na,,1.1%,"$1,200",3\nb,,0.5,$0,\ntarget,,7,40,0\n'
     table, [note] = read(content)
-    assert table == VertexTable() and "'p', 'value', 'min'" in note and "--vertex-columns" in note
-    expected = VertexTable({}, {}, {}, {0: 0.011, 1: 0.5}, {0: 3}, {0: 1200, 1: 0, 3: 40})
+    assert table == {} and "'p', 'value', 'min'" in note and "--vertex-columns" in note
+    expected = {"p": {0: 0.011, 1: 0.5}, "min": {0: 3}, "value": {0: 1200, 1: 0, 3: 40}}
     assert read(content, vertex_columns=MODEL) == (expected, [])
 
 
@@ -175,7 +181,9 @@ def test_a_table_gives_the_nodes_their_attributes():
 
 def plan(content, **options):
     labels = ["=A1", "007"]
-    return read_plan(write("p", content), labels, ["t", *labels], ReadOptions.checked(**options))
+    names = Names(labels, ["t", *labels])
+    units, notes = read_plan(write("p", content), names, ReadOptions.checked(**options))
+    return filled(units), notes
 
 
 @pytest.mark.parametrize(
@@ -197,8 +205,8 @@ def test_a_workbook_of_several_runs_gives_its_first():
         book.active.append(row)
     book.active["A2"].data_type = "s"
     book.save("solution.xlsx")
-    units, [note] = read_plan("solution.xlsx", ["007", "=A1"], (), ReadOptions())
-    assert units == {1: 5, 0: 2} and "took the column 'Priced', and not 'SG'" in note
+    units, [note] = read_plan("solution.xlsx", Names(["007", "=A1"]), ReadOptions())
+    assert units.tolist() == [2, 5] and "took the column 'Priced', and not 'SG'" in note
 
 
 def test_a_plan_speaks_of_units():
@@ -217,3 +225,14 @@ def test_the_advice_on_roles_is_right(drsub, plainly):
     assert drsub(*words, "--vertex-columns", advice).status == 0
     _, [note] = read("id,price,Probability\na,1,.5\n", vertex_columns="cost=price")
     assert "--vertex-columns cost=price,p=Probability." in note
+
+
+def test_any_other_column_can_be_read_by_element():
+    path = write("v", 'vertex,budget,channel\nc,NA,tv\nz,x,y\na,"1,5",007\na,,007\n')
+    options = ReadOptions(skip_unknown=True, other_columns=("Budget", "channel"))
+    table, notes = read_vertices(path, Names("abc"), options)
+    assert (table.columns, len(notes)) == ({}, 1)
+    assert table.file.numbers(1).tolist() == [1.5, None, None]
+    assert table.file.text(2).tolist() == ["007", None, "tv"]
+    with pytest.raises(DrsubError, match=r"^v, line 2: the channel 'tv' is not a number"):
+        table.file.numbers(2)

@@ -5,15 +5,10 @@ import shlex
 from collections.abc import Container
 from dataclasses import replace
 
-import numpy as np
-
-from drsub_cli.arrays import Reals
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.inputs.guesses.detect import detect
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables.dialect import Dialect, Schema, is_number, plain
-from drsub_cli.inputs.tables.numbers import differ
-from drsub_cli.inputs.tables.table import Column, Table
 from drsub_cli.inputs.tables.text import Text
 
 _VERTEX = "(vertex|node)(?:id|name)?|(id)|(label|name|user)"
@@ -34,12 +29,13 @@ def vertex_table(options: ReadOptions) -> Schema:
     """Return the schema by which its sheet and its header are known."""
     given = {role: plain(name) for role, name in options.vertex_columns or ()}
     vertex = f"({name})" if (name := given.pop("vertex", "")) else _VERTEX
-    others = [f"({name})" for name in given.values() if name] + [_CAP, "(costs?)|(groups?)"]
+    names = [*given.values(), *map(plain, options.other_columns)]
+    others = [f"({name})" for name in names if name] + [_CAP, "(costs?)|(groups?)"]
     return Schema((vertex, "|".join(others)), f"{_SAVE} vertex,cap,cost,group.", gaps=True)
 
 
-def detect_roles(text: Text, known: Container[str]) -> tuple[Dialect, list[str]]:
-    """Return the dialect, and the role of each of its columns, with the vertex first."""
+def detect_roles(text: Text, known: Container[str]) -> tuple[Dialect, dict[str, int]]:
+    """Return the dialect, whose first column names the vertices, and each other role's column."""
     given = dict(text.options.vertex_columns or ())
     options = replace(text.options, header=True, columns=tuple(given.values()))
     dialect = detect(replace(text, options=options))
@@ -49,18 +45,21 @@ def detect_roles(text: Text, known: Container[str]) -> tuple[Dialect, list[str]]
     is_numbered = "vertex" in given and all(map(str.isdecimal, given.values()))
     if is_numbered and dialect.title(columns["vertex"]) in known:
         dialect = detect(replace(text, options=replace(options, header=False)))
+    others = _read_by_others(dialect, options)
     ranked = Schema(tuple(_ROLES.values())).candidates(dialect.header)
     for role, names in zip(_ROLES, ranked, strict=True):
-        if free := [index for _, index in names if index not in columns.values()]:
+        free = [index for _, index in names if index not in columns.values()]
+        # A column that a limit reads is not guessed to be the cap, as 'budget' would be.
+        free = [i for i in free if i not in others or plain(dialect.title(i)).startswith(role)]
+        if free:
             columns.setdefault(role, free[0])
-    if "vertex" not in columns or len(columns) < 2:
+    if "vertex" not in columns or len({*columns.values(), *others}) < 2:
         raise DrsubError(_lacking(dialect, columns, known))
-    columns = {"vertex": columns["vertex"]} | columns
-    dialect.columns = list(columns.values())
+    dialect.columns = list(dict.fromkeys([columns["vertex"], *columns.values(), *others]))
     cap = dialect.title(columns["cap"]) if "cap" in columns.keys() - given.keys() else "cap"
     if not cap.lower().startswith("cap"):
         dialect.notes.append(f"took the column '{cap}' as the cap. If it is not, rename it.")
-    if ignored := _unused(dialect, columns):
+    if ignored := [i for i in _unused(dialect, columns) if i not in others]:
         listed = ", ".join(f"'{dialect.title(i):.40}'" for i in ignored)
         advice = "--vertex-columns gives a column a role."
         if likely := _likely_roles(dialect, columns):
@@ -71,7 +70,12 @@ def detect_roles(text: Text, known: Container[str]) -> tuple[Dialect, list[str]]
             f"ignored the column{'s' if ignored[1:] else ''} {listed:.200}. "
             f"{_misspelt(dialect, columns)}{advice}"
         )
-    return dialect, list(columns)
+    return dialect, {role: index for role, index in columns.items() if role != "vertex"}
+
+
+def _read_by_others(dialect: Dialect, options: ReadOptions) -> list[int]:
+    names = {name.strip().lower() for name in options.other_columns}
+    return [i for i, title in enumerate(dialect.header) if names & {title.lower(), str(i + 1)}]
 
 
 def _unused(dialect: Dialect, columns: dict[str, int]) -> list[int]:
@@ -132,14 +136,3 @@ def detect_pairs(text: Text, known: Container[str]) -> Dialect:
     if not dialect.header and first not in known and first.partition(" ")[0] in known:
         return detect(replace(text, options=replace(text.options, separator=" ")))
     return dialect
-
-
-def refuse_two_readings(table: Table, word: str, cells: Column, one: Reals, other: Reals) -> None:
-    """A cost of 1.250 is 1.25, unless semicolons suggest that the point may mark thousands."""
-    fault, is_unsure = f"the {word} '{{}}' can be read two ways. Write it", differ(one, other)
-    if word not in ("cost", "value", "chance"):
-        table.refuse(is_unsure, f"{fault} with digits only.", cells)
-    if table.dialect.separator != ";":
-        is_unsure &= np.array(["," in cell for cell in cells])
-    whole, fraction = np.maximum(one, other), np.minimum(one, other)
-    table.refuse(is_unsure, f"{fault} as {{:.0f}} or as {{:.4f}}.", cells, whole, fraction)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from drsub_cli.errors import DrsubError, one_line
+from drsub_cli.errors import DrsubError, UsageError, one_line
 
 CHUNK = 2**20
 UNCOMPUTED = "#FORMULA!"
@@ -60,6 +60,19 @@ class LineError(DrsubError):
     def __init__(self, line: int, message: str) -> None:
         super().__init__(message)
         self.line = line
+
+
+@contextmanager
+def naming(file: str | None) -> Iterator[None]:
+    """Put the name of the file, and the line if it is known, before an error's message."""
+    try:
+        yield
+    except DrsubError as error:
+        if file is None:
+            raise
+        where = f"{file}, line {error.line}" if isinstance(error, LineError) else file
+        kind = UsageError if isinstance(error, UsageError) else DrsubError
+        raise kind(f"{where}: {error}") from error
 
 
 @contextmanager

@@ -114,7 +114,7 @@ class Table:
 
     def __init__(self, text: Text, dialect: Dialect, ids: Ids | None = None) -> None:
         """`ids` says that the first two columns are vertices, and whether 007 differs from 7."""
-        self.text, self.dialect, self._body = text, dialect, Body(text, dialect)
+        self.text, self.dialect, self.body = text, dialect, Body(text, dialect)
         self._rows: Column | None = None
         self.columns: list[Column] = []
         cells = dialect.cells(*dialect.columns[:2])
@@ -128,8 +128,13 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns[0])
 
+    @property
+    def rows(self) -> Column:
+        """The body's row that each of these is."""
+        return np.arange(len(self)) if self._rows is None else self._rows
+
     def line(self, row: int) -> int:
-        return self._body.line(int(row if self._rows is None else self._rows[row]))
+        return self.body.line(int(row if self._rows is None else self._rows[row]))
 
     def numbers(self, index: int, marks: str) -> list[Reals]:
         """Return a column as numbers, twice if these decimal marks give it two readings."""
@@ -147,9 +152,9 @@ class Table:
         """Return nothing unless all is plain numbers, which read many times faster than text."""
         dialect, parts = self.dialect, []
         spare = [dialect.width] if dialect.header else []
-        for piece in self._body.pieces():
+        for piece in self.body.pieces():
             try:
-                columns = self._body.parse(dialect.columns + spare, 2, piece)
+                columns = self.body.parse(dialect.columns + spare, 2, piece)
             except (ValueError, OverflowError):
                 return []
             if (spare and not _is_empty(columns.pop())) or (not numbered and _padded(piece)):
@@ -167,7 +172,7 @@ class Table:
     def _read_as_text(self) -> None:
         dialect = self.dialect
         with on_failure("is not a table ({:.100})."):
-            *columns, spare = self._body.parse([*dialect.columns, dialect.width])
+            *columns, spare = self.body.parse([*dialect.columns, dialect.width])
         separator.doubt_spare(spare, dialect, self.line)
         self.columns = [by_cell(column, stripped) for column in columns]
         self.drop(np.logical_and.reduce([column == "" for column in self.columns]))
@@ -188,7 +193,7 @@ class Table:
 
     def drop(self, unwanted: Mask) -> None:
         if unwanted.any():
-            self._rows = (np.arange(len(self)) if self._rows is None else self._rows)[~unwanted]
+            self._rows = self.rows[~unwanted]
             self.columns = [column[~unwanted] for column in self.columns]
 
 

@@ -12,7 +12,7 @@ from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables import refusals
 from drsub_cli.inputs.tables.dialect import Schema
-from drsub_cli.inputs.tables.refusals import CHUNK, LineError, limit_size, spool
+from drsub_cli.inputs.tables.refusals import CHUNK, LineError, limit_size, naming, spool
 from drsub_cli.inputs.tables.unpack import Packed, unpacked
 
 MAX_LINE = 2**20
@@ -72,7 +72,7 @@ def opened(
     `schema` picks among a workbook's sheets. With `matrices`, a binary matrix is left as it is.
     """
     text = Text(path, options, schema or Schema())
-    try:
+    with naming(text.name):
         with unpacked(text) as stream:
             if options.sheet and text.kind not in ("xlsx", "mat", "npz"):
                 raise UsageError("--sheet applies only to a workbook, .mat or .npz. Leave it out.")
@@ -83,10 +83,6 @@ def opened(
             else:
                 text.encoding = _decode(stream, text, options.encoding)
         yield text
-    except DrsubError as error:
-        where = f"{text.name}, line {error.line}" if isinstance(error, LineError) else text.name
-        kind = UsageError if isinstance(error, UsageError) else DrsubError
-        raise kind(f"{where}: {error}") from error
 
 
 def _decode_cells(stream: IO[bytes], text: Text) -> None:

@@ -9,7 +9,7 @@ from drsub_cli.arrays import Matrix
 from drsub_cli.engine.trace import Moment
 from drsub_cli.errors import note
 from drsub_cli.files import Table, csv_text, workbook
-from drsub_cli.inputs.network import Network
+from drsub_cli.labelled.network import Network
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.records import units_table
@@ -93,7 +93,7 @@ def _columns(
     for answer in answers:
         is_taken = answer.label.lower() in _TAKEN_COLUMNS
         yield f"{answer.label} (units)" if is_taken else answer.label, by_vertex(answer.x, 0)
-    if problem.table.caps:
+    if "cap" in problem.table:
         yield "cap", by_vertex(limits.caps)
     yield "cost", by_vertex(limits.costs)
     yield "group", by_vertex(limits.groups)

@@ -20,8 +20,8 @@ from drsub_cli.inputs.options import MAX_SIZE, ReadOptions
 from drsub_cli.inputs.tables import parquet
 from drsub_cli.inputs.tables.dialect import Schema
 from drsub_cli.inputs.tables.text import opened
-from drsub_cli.inputs.vertices import VertexTable, read_vertices
-from tests.inputs.helpers import arcs, edges, read, saved
+from drsub_cli.inputs.vertices import Names, read_vertices
+from tests.inputs.helpers import arcs, cells_of, edges, read, saved
 
 ARCS = sparse.csr_array([[0, 2, 0], [0, 0, 0], [0, 3, 0]])
 
@@ -77,9 +77,11 @@ def test_one_workbook_may_hold_the_edges_and_the_vertices():
         Links=[["source", "target"], ["a", "b"]],
     )
     assert edges(read(content)) == {"a-b": 1}
-    arguments = "g", "ab", "ab", ReadOptions()
-    assert read_vertices(*arguments) == (VertexTable({0: 5, 1: 7}, {0: 1.125}), [])
-    assert read_caps(*arguments) == ({0: 5, 1: 7}, [])
+    arguments = "g", Names("ab"), ReadOptions()
+    table, notes = read_vertices(*arguments)
+    assert (cells_of(table), notes) == ({"cap": {0: 5, 1: 7}, "cost": {0: 1.125}}, [])
+    caps, notes = read_caps(*arguments)
+    assert (caps.tolist(), notes) == ([5, 7], [])
 
 
 def test_parquet_needs_pyarrow(monkeypatch):
