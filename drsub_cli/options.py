@@ -21,7 +21,7 @@ T = TypeVar("T")
 class LimitOptions(Options):
     """The limits that a command or a config gives, before there is a problem to apply them to.
 
-    Each budget is passed to `Limits.checked` under its own name. In a config, a list is an axis.
+    Each budget goes to `Limits.checked` under its name. In a config, a list is an axis.
     """
 
     cap: Annotated[
@@ -42,6 +42,7 @@ class LimitOptions(Options):
         "Spend at most K in group NAME, or in every group. Repeatable.",
         Usage("[NAME=]K", title="Budget of a group", by_name=True),
     ] = None
+    target: float | None = None
     is_cap_given: bool = False
 
     @classmethod
@@ -98,6 +99,7 @@ LATER_NAMES = (
     *("kicks", "time_limit", "lazy", VARIED, "what_if", "compiled"),
     "finish",
     "plan",
+    *("target", "least_total"),
 )
 """The names that we took after users could write methods and objectives. Add a new one at the end.
 

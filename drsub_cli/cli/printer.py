@@ -27,10 +27,8 @@ class Printer:
     stdout: TextIO
     """Where results go. Meanwhile `sys.stdout` is standard error, for what users' code prints."""
     answers: list[Answer] = field(default_factory=list)
-
-    @property
-    def is_complete(self) -> bool:
-        return len(self.answers) >= len(self.runs)
+    is_complete: bool = False
+    """Whether every run has ended."""
 
     def print_heading(self) -> None:
         if self.form == "tables":

@@ -101,6 +101,7 @@ def run(
                 is_traced = outputs.trace is not None
                 for outcome in solve(instance, methods, options, _watch, is_traced=is_traced):
                     printer.add(Answer.of(outcome, problem, runs, options))
+            printer.is_complete = True
             outputs.write(problem, printer.answers, stdout)
         finally:  # Last, as the tables evaluate the objective again, which may fail.
             printer.print_tables()

@@ -17,7 +17,7 @@ from drsub_cli.solving.result import Outcome
 
 _OF_THE_MODEL = ("p", "weights", "self_weight", "cost")
 _OF_THE_METHOD = ("epsilon", "sweeps")
-_LATER_MEASURES = ("what_if", "compiled")
+_LATER_MEASURES = ("what_if", "compiled", "least_total")
 FIXED_FIELDS = (
     *("graph", "vertices", "edges", "objective", *_OF_THE_MODEL, "algorithm", *_OF_THE_METHOD),
     *("B", "caps", "total", "seed", *MEASURES, "upper_bound", "gap", "repeat", "key", "drsub"),
@@ -56,6 +56,8 @@ def measurements(outcome: Outcome, options: RunOptions) -> Record:
         measured["upper_bound"] = result.upper_bound
     if "kicks" in result.parameters and not outcome.method.is_users:
         measured["kicks"] = result.parameters["kicks"]
+    if result.target is not None:
+        measured |= {"total": result.total, "least_total": result.least_total}
     if options.what_if is not None:
         measured["what_if"] = _cell(result.what_if)
     return measured
@@ -83,7 +85,7 @@ def record(
         **{name: measured.get(name, method.pop(name, None)) for name in _OF_THE_METHOD},
         "B": run.limit_options.cap,
         "caps": problem.files.caps,
-        "total": budgets.pop("total", None),
+        "total": measured.get("total", budgets.pop("total", None)),
         "seed": run.seed,
         **{name: measured.get(name) for name in MEASURES},
     }

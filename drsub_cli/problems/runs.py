@@ -34,6 +34,8 @@ class Run(NamedTuple):
     limit_options: LimitOptions
     seed: int = 0
     what_if: Amount | None = None
+    bound_effort: float | None = None
+    """Under a target, the bound is part of each run, as each ends at a total of its own."""
 
     def sources(self, model: Model) -> list[Source]:
         """Return the users' files that it runs."""

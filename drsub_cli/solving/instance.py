@@ -23,5 +23,7 @@ class Instance:
     """Returns the degrees in the input graph, for an objective that has none of its own."""
     has_default_cap: Mask | None = None
     """The elements whose cap is a default that nobody chose."""
+    target: float | None = None
+    """A value to earn with the least total. The total of the `limits` is then the most to try."""
     plan: Units | None = None
     """Today's allocation, which is scored beside the answers."""

@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
+from drsub_cli import values
 from drsub_cli.engine.given import Costs, Groups, GroupTotal
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, unwatched
@@ -37,6 +38,7 @@ def maximize(
     minimum: Caps | None = None,
     what_if: float | None = None,
     plan: Caps | None = None,
+    target: float | None = None,
     **parameters: Any,
 ) -> Result:
     """Maximise `objective` over the integer vectors with 0 ≤ x ≤ caps, within any budgets.
@@ -63,13 +65,15 @@ def maximize(
         what_if: Also find what so much more on each budget would earn.
         plan: Today's units, to compare with. It is given as `minimum` is. If it is within the
             limits, priced starts from it and never earns less.
+        target: Find the least total that earns this value. `total` is then the most to try.
         parameters: The algorithm's other parameters, such as order="degree".
 
     Returns:
         A `Result`, with the answer `x`, its `value`, and what is proven of it.
 
     Raises:
-        DrsubError: An argument is wrong, or a user's objective or method failed.
+        DrsubError: An argument is wrong, a user's objective or method failed, or the target
+            was not reached.
 
     Example:
         Ten units go to two channels, each of which earns less with every further unit.
@@ -79,7 +83,7 @@ def maximize(
         >>> result.x.tolist(), result.value
         ([9, 1], 10.0)
     """
-    budgets = {"total": total, "group_total": group_total}
+    budgets = {"total": total, "group_total": group_total, "target": target}
     if algorithm is None:
         is_budgeted = any(each not in (None, {}) for each in budgets.values())
         algorithm = default_method(is_budgeted=is_budgeted, otherwise="bisect-dg")
@@ -102,12 +106,14 @@ def maximize(
     labels, plan_units = labels_of(oracle), None
     if "plan" in given:
         plan_units = as_units(labels.arrange(given.pop("plan"), "plan", 0), oracle.size, "plan")
+    target = values.real(given.pop("target"), "target") if "target" in given else None
     limits = Limits.checked(caps, costs=costs, groups=groups, labels=labels, **given)
     instance = Instance(
         objective=oracle,
         fresh_objective=lambda: wrapped(objective, oracle.size).with_costs(limits.costs),
         limits=limits,
         labels=labels,
+        target=target,
         plan=plan_units,
     )
 

@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from drsub_cli.algorithms.parts.thresholds import answer_at, next_gains
-from drsub_cli.arrays import Units
 from drsub_cli.engine.task import Task
 from drsub_cli.errors import DrsubError
 from drsub_cli.jit.route import either_way
 from drsub_cli.objectives.protocol import spent
 from drsub_cli.solving.instance import Instance
 from drsub_cli.solving.result import Outcome
+from drsub_cli.solving.target import merit
 from drsub_cli.values import DEFAULT_CAP, MAX_CAP
 
 _NEGLIGIBLE_GAIN = 1e-8  # As a share of the answer's mean gain for a unit.
@@ -25,7 +25,7 @@ _NEGLIGIBLE_GAIN = 1e-8  # As a share of the answer's mean gain for a unit.
 def about_limits(instance: Instance) -> Iterator[str]:
     if instance.limits.costs is not None and not costs_matter(instance):
         yield "costs do not change the answer without --total or --group-total."
-    if instance.limits.budgets and (cost := instance.objective.chosen_settings().get("cost")):
+    if _is_budgeted(instance) and (cost := instance.objective.chosen_settings().get("cost")):
         yield (
             f"each unit is also charged the default cost of {cost:.6g}, which comes off the value. "
             "If the budget is all that limits spending, give --cost 0."
@@ -35,24 +35,32 @@ def about_limits(instance: Instance) -> Iterator[str]:
 def costs_matter(instance: Instance) -> bool:
     """Say whether a budget counts the costs, or the objective charges them."""
     objective, limits = instance.objective, instance.limits
-    return bool(limits.budgets) or objective.with_costs(limits.costs) is not objective
+    return _is_budgeted(instance) or objective.with_costs(limits.costs) is not objective
+
+
+def _is_budgeted(instance: Instance) -> bool:
+    return bool(instance.limits.budgets) or instance.target is not None
 
 
 def about_answers(instance: Instance, outcomes: Sequence[Outcome]) -> Iterator[str]:
     """`outcomes` are those of the methods, and then the plan's if there is one."""
     answers = [outcome for outcome in outcomes if not outcome.is_plan]
-    best = max(answers, key=lambda outcome: outcome.result.value)
+    best = max(answers, key=lambda outcome: _merit(instance, outcome))
     if instance.plan is not None:
         yield from _about_plan(instance, best, outcomes[-1])
-    if any(_default_cap_binds(instance, outcome.result.x) for outcome in answers):
+    if any(_default_cap_binds(instance, outcome) for outcome in answers):
         yield (
             f"the default cap of {DEFAULT_CAP:,} units each binds, and holds the budget back. "
             "Raise it with -B, or B in a config."
         )
-    for outcome in answers:
+    for outcome in answers if instance.target is None else []:
         if outcome is best or outcome.method.stops:
             with suppress(DrsubError):  # The run stands, even if the objective fails beside it.
                 yield from _unspent_budget(instance, outcome)
+
+
+def _merit(instance: Instance, outcome: Outcome) -> tuple[bool, float]:
+    return merit(outcome.result.value, outcome.result.spent_cost, instance.target)
 
 
 def _about_plan(instance: Instance, best: Outcome, plan: Outcome) -> Iterator[str]:
@@ -61,16 +69,16 @@ def _about_plan(instance: Instance, best: Outcome, plan: Outcome) -> Iterator[st
 
     for fault in instance.limits.faults(plan.result.x, "the plan", element):
         yield f"{fault}. It is scored all the same."
-    if plan.is_feasible and best.result.value < plan.result.value:
+    if plan.is_feasible and _merit(instance, best) < _merit(instance, plan):
         yield (
-            f"{best.method.label} earns less than the plan, so keep the plan. "
-            "-a priced starts from it, and never earns less."
+            f"{best.method.label} does worse than the plan, so keep the plan. "
+            "-a priced starts from it, and never does worse."
         )
 
 
-def _default_cap_binds(instance: Instance, x: Units) -> bool:
+def _default_cap_binds(instance: Instance, outcome: Outcome) -> bool:
     """Say whether an element is at a cap that nobody chose, and the budgets would allow more."""
-    limits = instance.limits
+    limits, x = outcome.limits, outcome.result.x
     if instance.has_default_cap is None or not limits.budgets:
         return False
     is_at_cap = instance.has_default_cap & (x == limits.caps)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from drsub_cli.arrays import Units
+from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.trace import Moment
 from drsub_cli.objectives.protocol import spent
 from drsub_cli.solving.bounding import gap
@@ -37,6 +38,11 @@ class Result:
         what_if: What the extra amount would earn on each budget, under keys such as "total" and
             "group_total.NAME". It is None unless it was asked for.
         plan_value: What the `plan` earns, or None if none was given.
+        total: The total budget, or None. Under a `target` it is that of the try which this answer
+            came from. The guarantee and the bound hold within it, and `spent_cost` is the answer.
+        target: The value that was to be earned, or None.
+        least_total: Under a target, an amount that any x which earns it must spend. It comes with
+            the bound or from `exact`, and is otherwise None.
 
     Example:
         >>> from drsub_cli import maximize
@@ -62,6 +68,9 @@ class Result:
     what_if: dict[str, float] | None = None
     compiled: bool = False
     plan_value: float | None = None
+    total: float | None = None
+    target: float | None = None
+    least_total: float | None = None
 
     @property
     def spent(self) -> int:
@@ -77,6 +86,8 @@ class Outcome(NamedTuple):
 
     method: Method
     result: Result
+    limits: Limits
+    """Under a target, each method ends at a total of its own."""
     trace: list[Moment] | None = None
     is_plan: bool = False
     is_feasible: bool = True

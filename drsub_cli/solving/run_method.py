@@ -86,11 +86,12 @@ def _run(
         guarantee_shift=proof.shift,
         upper_bound=bound,
         spent_cost=limits.cost(x),
+        total=limits.total,
         parameters=settings,
         unproven=proof.unproven,
         compiled=task.is_compiled and (algorithm.is_ours or task.has_called),
     )
-    return Outcome(method, result, trace)
+    return Outcome(method, result, limits, trace)
 
 
 def _trace(objective: Oracle, limits: Limits, algorithm: Algorithm) -> Trace:

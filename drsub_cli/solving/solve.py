@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from drsub_cli.arrays import Units
 from drsub_cli.bounds.upper import has_form, require_bound
+from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress
-from drsub_cli.errors import note
+from drsub_cli.errors import DrsubError, note
 from drsub_cli.options import RunOptions
 from drsub_cli.solving import notes
 from drsub_cli.solving.bounding import best_bound, least
@@ -15,7 +16,9 @@ from drsub_cli.solving.instance import Instance
 from drsub_cli.solving.method import Method, require
 from drsub_cli.solving.result import Outcome, Result
 from drsub_cli.solving.run_method import run_method
+from drsub_cli.solving.target import reach_target, widest_limits
 from drsub_cli.solving.what_if import extra_earnings, require_budget
+from drsub_cli.values import figure
 
 Watch = Callable[[str], AbstractContextManager[Progress]]
 """Is given the title of a piece of work, and gives the Progress to call while that lasts."""
@@ -26,14 +29,22 @@ def check(instance: Instance, methods: Sequence[Method], options: RunOptions) ->
     """Refuse, before any work, what `solve` could not do, and give the notes on the limits."""
     check_options(instance, methods, options)
     for method in methods:
-        require(method, instance.objective, instance.limits)
+        check_method(instance, method)
     for text in notes.about_limits(instance):
         note(text)
 
 
+def check_method(instance: Instance, method: Method) -> None:
+    """Refuse a method that cannot honour the limits, or the first total of a target's search."""
+    limits = instance.limits
+    if instance.target is not None:
+        limits = limits.with_total(limits.cost(limits.minimum))
+    require(method, instance.objective, limits)
+
+
 def check_options(instance: Instance, methods: Sequence[Method], options: RunOptions) -> None:
     """Refuse a what-if without a budget, and a bound that neither we nor a method can find."""
-    if options.what_if is not None:
+    if options.what_if is not None and instance.target is None:
         require_budget(instance.limits)
     if options.bound and not any(method.proves for method in methods):
         require_bound(instance.objective)
@@ -49,44 +60,109 @@ def solve(
 ) -> Iterator[Outcome]:
     """Yield each method's outcome as it finishes, then the plan's, and last give the notes on them.
 
-    Every outcome has the lowest bound that is known. So the bound goes first, and with it any
-    method that proves one.
+    Every outcome has the lowest bound that is known within its limits. A method that misses the
+    target gets a note and no outcome, and it is an error if they all do.
     """
-
-    def run(method: Method) -> Outcome:
-        with watch(method.label) as progress:
-            return run_method(instance, method, options.seed, progress, is_traced=is_traced)
-
-    bound = None
-    if options.bound:
-        with watch(BOUND) as progress:
-            bound = find_bound(instance, options.bound_effort, progress)
-    provers = {method.label: run(method) for method in methods if method.proves}
-    bound = least(bound, *(each.result.upper_bound for each in provers.values()))
-    optima = [each.result.value for each in provers.values() if each.result.guarantee == 1]
-
-    def with_proof(outcome: Outcome) -> Outcome:
-        is_optimal = False
-        if optima and outcome.is_feasible:
-            is_optimal = outcome.result.value >= max(optima) - 1e-12 * abs(max(optima))
-        result = replace(outcome.result, upper_bound=bound)
-        return outcome._replace(result=result, is_optimal=is_optimal)
-
-    outcomes = []
+    search = _Search(instance, options, watch, is_traced=is_traced)
+    if instance.target is None:  # Whatever proves a bound goes first, as every outcome shows it.
+        search.bound_within(instance.limits)
+        for method in methods:
+            if method.proves:
+                search.run(method)
+    outcomes: list[Outcome] = []
+    misses: list[Outcome] = []
     for method in methods:
-        outcome = provers.get(method.label) or run(method)
-        if options.what_if is not None:
-            with watch("What if") as progress:
-                objective, x = instance.fresh_objective(), outcome.result.x
-                earned = extra_earnings(objective, instance.limits, x, options.what_if, progress)
-            outcome = outcome._replace(result=replace(outcome.result, what_if=earned))
-        outcomes.append(with_proof(outcome))
+        outcome = search.run(method)
+        if instance.target is not None and outcome.result.value < instance.target:
+            misses.append(outcome)
+            continue
+        outcomes.append(search.with_what_if(search.with_proof(outcome)))
         yield outcomes[-1]
+    if not outcomes:
+        raise DrsubError(search.explain_miss(max(misses, key=lambda each: each.result.value)))
+    for miss in misses:
+        note(
+            f"{miss.method.label} did not reach the target, and earned {figure(miss.result.value)}."
+        )
     if instance.plan is not None:
-        outcomes.append(with_proof(_score_plan(instance, instance.plan, methods)))
+        outcomes.append(search.with_proof(_score_plan(instance, instance.plan, methods)))
         yield outcomes[-1]
     for text in notes.about_answers(instance, outcomes):
         note(text)
+
+
+class _Search:
+    """The steps of `solve`, which remember the runs and the bounds that are done."""
+
+    def __init__(
+        self, instance: Instance, options: RunOptions, watch: Watch, *, is_traced: bool
+    ) -> None:
+        self._instance, self._options, self._watch = instance, options, watch
+        self._is_traced = is_traced
+        self._outcomes: dict[str, Outcome] = {}
+        self._bounds: dict[Limits, float | None] = {}
+
+    def run(self, method: Method) -> Outcome:
+        if method.label not in self._outcomes:
+            run = run_method if self._instance.target is None else reach_target
+            with self._watch(method.label) as progress:
+                self._outcomes[method.label] = run(
+                    self._instance, method, self._options.seed, progress, is_traced=self._is_traced
+                )
+        return self._outcomes[method.label]
+
+    def bound_within(self, limits: Limits) -> float | None:
+        if self._options.bound and limits not in self._bounds:
+            self._bounds[limits] = self._find_bound(limits)
+        return self._bounds.get(limits)
+
+    def with_proof(self, outcome: Outcome) -> Outcome:
+        """Add what the bound and the methods that prove one say of this answer."""
+        limits, result, target = outcome.limits, outcome.result, self._instance.target
+        if target is not None and outcome.is_plan:  # It is judged by what it spends.
+            return outcome
+        proofs = [
+            each.result
+            for each in self._outcomes.values()
+            if each.method.proves and each.limits is limits
+        ]
+        bound = least(self.bound_within(limits), *(each.upper_bound for each in proofs))
+        optimum = max((each.value for each in proofs if each.guarantee == 1), default=None)
+        is_optimal = optimum is not None and result.value >= optimum - 1e-12 * abs(optimum)
+        result = replace(result, upper_bound=bound)
+        return outcome._replace(result=result, is_optimal=is_optimal and outcome.is_feasible)
+
+    def with_what_if(self, outcome: Outcome) -> Outcome:
+        if (more := self._options.what_if) is None:
+            return outcome
+        with self._watch("What if") as progress:
+            objective = self._instance.fresh_objective()
+            earned = extra_earnings(objective, outcome.limits, outcome.result.x, more, progress)
+        return outcome._replace(result=replace(outcome.result, what_if=earned))
+
+    def explain_miss(self, best: Outcome) -> str:
+        """Say how near the target the best answer came, and whether the bound rules it out."""
+        target, result = self._instance.target, best.result
+        assert target is not None
+        widest = widest_limits(self._instance.limits)
+        is_widest = best.limits.total == widest.total
+        bound = least(self._find_bound(widest), result.upper_bound if is_widest else None)
+        if bound is None:
+            verdict = "There is no bound to say whether the target can be reached"
+        elif bound < target:
+            verdict = f"The bound rules it out: nothing earns more than {figure(bound)}"
+        else:
+            verdict = f"The bound of {figure(bound)} does not rule it out"
+        return (
+            f"The target of {target:,.10g} was not reached within the limits. The best value found "
+            f"is {figure(result.value)}, by {best.method.label}, which spends "
+            f"{result.spent_cost:,.10g}. {verdict}."
+        )
+
+    def _find_bound(self, limits: Limits) -> float | None:
+        with self._watch(BOUND) as progress:
+            within = replace(self._instance, limits=limits)
+            return find_bound(within, self._options.bound_effort, progress)
 
 
 def find_bound(instance: Instance, effort: float, progress: Progress) -> float | None:
@@ -113,4 +189,5 @@ def _score_plan(instance: Instance, x: Units, methods: Sequence[Method]) -> Outc
         spent_cost=instance.limits.cost(x),
     )
     is_feasible = instance.limits.fault(x) is None
-    return Outcome(Method("plan", label, {}, {}), result, is_plan=True, is_feasible=is_feasible)
+    method = Method("plan", label, {}, {})
+    return Outcome(method, result, instance.limits, is_plan=True, is_feasible=is_feasible)

@@ -18,9 +18,9 @@ from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Problem, TableFiles, is_large
 from drsub_cli.problems.records import FIXED_FIELDS, Facts
 from drsub_cli.problems.runs import Bound, Forecast, Record, Run, forecast
-from drsub_cli.solving.method import Method, labelled, require
+from drsub_cli.solving.method import Method, labelled
 from drsub_cli.solving.notes import about_limits
-from drsub_cli.solving.solve import check_options
+from drsub_cli.solving.solve import check_method, check_options
 from drsub_cli.sweeps import axes, choices, instances
 from drsub_cli.sweeps.axes import Axis, Value
 from drsub_cli.sweeps.config import OF_ANY_GRAPH, Config, Table, under
@@ -198,6 +198,8 @@ def _runs(config: Config, methods: list[Method], default_cap: int) -> list[Run]:
     limits = choices.limit_options(config, default_cap)
     pairs = product(limits, labelled(methods))
     runs = [Run(method, each, what_if=config.what_if) for each, method in pairs]
+    if config.bound and "target" in config.limit_lists:
+        return [run._replace(bound_effort=config.bound_effort) for run in runs]
     return runs + [Run(Bound(config.bound_effort), each) for each in limits if config.bound]
 
 
@@ -230,7 +232,7 @@ def _added(
             plan.notes += [*about_limits(instance), *notes.about_tables(problem, instance)]
         if isinstance(run.method, Method):
             with under("algorithms"):
-                require(run.method, instance.objective, instance.limits)
+                check_method(instance, run.method)
         sources, expected = run.sources(problem.model), forecast(problem, run)
         for repeat in range(1 if is_bound else config.repeats):
             whole = shared | identity.of_run(run, 0 if is_bound else config.seed, repeat)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from drsub_cli.problems.runs import Record, Run
 from drsub_cli.reports.answer.allocation import Allocation, money
 from drsub_cli.solving.method import Method
 from drsub_cli.solving.result import Outcome
+from drsub_cli.solving.target import merit
 from drsub_cli.values import figure
 
 
@@ -32,17 +34,23 @@ class Answer(NamedTuple):
     is_optimal: bool = False
     """Whether it earns as much as an answer that `exact` has proven best."""
 
+    least_total: float | None = None
+
     @classmethod
     def of(
         cls, outcome: Outcome, problem: Problem, runs: Sequence[Run], options: RunOptions
     ) -> "Answer":
         """Return an outcome with its record, which has the fields of all the command's `runs`."""
         result, run = outcome.result, runs[0]._replace(method=outcome.method)
+        if result.target is not None:
+            run = run._replace(limit_options=replace(run.limit_options, total=result.total))
         methods = [each.method for each in runs if isinstance(each.method, Method)]
         facts, users = records.Facts.of(problem), records.users_parameters(problem.model, methods)
         measured = records.measurements(outcome, options)
         if any(method.proves for method in methods):
             measured["upper_bound"] = result.upper_bound
+        if run.limit_options.target is not None:
+            measured["least_total"] = result.least_total
         blank = records.fields(
             (records.record(facts, each, measured, users) for each in runs), users
         )
@@ -60,6 +68,7 @@ class Answer(NamedTuple):
             is_plan=outcome.is_plan,
             is_feasible=outcome.is_feasible,
             is_optimal=outcome.is_optimal,
+            least_total=result.least_total,
         )
 
     @property
@@ -69,6 +78,11 @@ class Answer(NamedTuple):
     @property
     def value(self) -> float:
         return float(self.record["value"])
+
+    @property
+    def merit(self) -> tuple[bool, float]:
+        """Larger for a better answer: one that earns more, or reaches the target for less."""
+        return merit(self.value, self.record["spent_cost"], self.run.limit_options.target)
 
     @property
     def bound(self) -> float | None:
@@ -101,7 +115,7 @@ class Answer(NamedTuple):
 
 
 def best_of(answers: list[Answer]) -> Answer:
-    return max((each for each in answers if each.is_feasible), key=lambda each: each.value)
+    return max((each for each in answers if each.is_feasible), key=lambda each: each.merit)
 
 
 def against_plan(answers: list[Answer]) -> tuple[Answer, Answer] | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from drsub_cli.problems.problem import Problem
+from drsub_cli.reports.answer.allocation import money
 from drsub_cli.reports.answer.answer import Answer, Block, Columns
 from drsub_cli.values import figure
 
@@ -18,14 +19,17 @@ def verdict(answer: Answer, plan: Answer) -> str:
     text = f"{answer.label} earns {how} the plan's {figure(plan.value)}{share}."
     if not plan.is_feasible:
         return f"{text} The plan breaks a limit."
-    if lead < 0:
+    if answer.run.limit_options.target is not None:
+        spent, planned = money([answer.record["spent_cost"], plan.record["spent_cost"]])
+        text += f" It spends {spent}, and the plan {planned}."
+    if answer.merit < plan.merit:
         text += " Keep the plan."
     return f"{text} The plan is at least {plan.share} of optimal." if plan.share else text
 
 
 def largest_changes(answer: Answer, plan: Answer, most: int) -> list[int]:
     """Return the elements whose units change most. There are none to make if the plan is better."""
-    if plan.is_feasible and answer.value < plan.value:
+    if plan.is_feasible and answer.merit < plan.merit:
         return []
     moved = np.abs(answer.x - plan.x)
     order = np.argsort(-moved, kind="stable")[:most]

@@ -42,6 +42,17 @@ def _ratio(ratio: float) -> str:
     return str(fraction) if float(fraction) == ratio else f"{math.floor(ratio * 1000) / 1000:g}"
 
 
+def _about_target(best: Answer) -> Iterator[str]:
+    spent, least = best.record["spent_cost"], best.least_total
+    target = f"{best.run.limit_options.target:,.10g}"
+    yield f"{best.label} reaches the target of {target} by spending {money([spent])[0]}."
+    if least is not None and least >= spent:
+        yield "No answer reaches it for less, and that is proven."
+    elif least is not None:
+        shown = math.floor(least * 100) / 100 if least >= 1 else least  # Down, as it is a promise.
+        yield f"Any answer that reaches it must spend at least {shown:,.12g}."
+
+
 def _remarks(answers: list[Answer]) -> Iterator[str]:
     if any(answer.is_plain and not answer.run.method.source for answer in answers):
         yield "* Plain Python. --compile always gives seconds to publish, and faster later runs."
@@ -53,7 +64,9 @@ def _remarks(answers: list[Answer]) -> Iterator[str]:
     if shift := max(answer.record["guarantee_shift"] for answer in answers):
         yield f"f can be negative, so the guarantee is for f + {figure(shift)}."
     best = best_of(answers)
-    if best.is_optimal:
+    if best.run.limit_options.target is not None:
+        yield from _about_target(best_of([each for each in answers if not each.is_plan]))
+    elif best.is_optimal:
         yield f"The optimum is {figure(best.value)}, and that is proven."
     elif best.bound is not None:
         claim = f": {best.label} is at least {best.share} of optimal" if best.share else ""

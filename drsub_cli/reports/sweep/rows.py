@@ -14,7 +14,8 @@ def runs_csv(sweep: Sweep) -> str:
     users = records.users_parameters(plan.models[0], plan.methods)
 
     def limits(job: Job) -> object:
-        return job.problem, repr(job.run.limit_options)
+        """Under a target, a run ends at a total of its own."""
+        return job.problem, repr(job.run.limit_options), sweep.measured(job).get("total")
 
     is_bounded = any(job.run.method.proves for job in plan.jobs)
     bounds: dict[object, float | None] = {}

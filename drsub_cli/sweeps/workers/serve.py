@@ -101,7 +101,9 @@ class Bench:
 
         if run.sources(problem.model):
             gc.collect()  # The last run's copy of the file: see `Problem.release`.
-        options = RunOptions(seed=run.seed, what_if=run.what_if)
+        options = RunOptions.checked(
+            seed=run.seed, what_if=run.what_if, bound_effort=run.bound_effort
+        )
         with self._timed(problem) if order.timeout else nullcontext():
             instance = problem.instance(run.limit_options)
             if isinstance(run.method, Bound):
