@@ -1,6 +1,7 @@
 """How the package imports, and how its tests behave elsewhere."""
 
 import ast
+import graphlib
 import shutil
 import subprocess
 import sys
@@ -35,6 +36,42 @@ def test_imports_go_one_way_and_only_commands_print():
         forbidden = (*above, "click", "rich", "tqdm") if above else ()
         assert not [name for name in imports(path) if name.startswith(forbidden)], path
         assert not (above and "print(" in path.read_text(encoding="utf-8")), path
+
+
+def test_objectives_do_not_import_the_readers():
+    for path in (PACKAGE / "objectives").rglob("*.py"):
+        assert not [name for name in imports(path) if name.startswith("drsub_cli.inputs")], path
+
+
+def import_circle(package):
+    """Return modules that import each other, even lazily or only for types, or else None."""
+    paths = {
+        ".".join(path.relative_to(package.parent).with_suffix("").parts): path
+        for path in package.rglob("*.py")
+    }
+    paths = {name.removesuffix(".__init__"): path for name, path in paths.items()}
+    del paths[package.name]  # It imports each public name on first use, and holds the version.
+    needs = {
+        module: {name if name in paths else name.rpartition(".")[0] for name in imports(path)}
+        for module, path in paths.items()
+    }
+    try:
+        graphlib.TopologicalSorter(needs).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_no_modules_import_each_other():
+    assert import_circle(PACKAGE) is None
+
+
+def test_a_circle_through_a_lazy_import_would_be_seen():
+    Path("tiny/room").mkdir(parents=True)
+    write("tiny/__init__.py", "")
+    write("tiny/room/a.py", "from tiny.room import b\n")
+    write("tiny/room/b.py", "def late():\n    from tiny.room.a import thing\n")
+    assert set(import_circle(Path("tiny").absolute())) == {"tiny.room.a", "tiny.room.b"}
 
 
 def test_the_rules_know_only_the_line_protocol():

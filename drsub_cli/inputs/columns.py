@@ -124,7 +124,7 @@ class MatchedTable:
         """Several rows may be about one element, if they agree."""
         rows = np.flatnonzero(is_filled)
         elements, first = np.unique(self.positions[rows], return_index=True)
-        column: Masked = np.ma.masked_all(self.size, entries.dtype)
+        column: Masked = np.ma.MaskedArray(np.zeros(self.size, entries.dtype), mask=True)
         column[elements] = entries[rows[first]]
         self.refuse(
             is_filled & (column.data[self.positions] != entries),
