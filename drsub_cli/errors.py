@@ -9,10 +9,21 @@ from typing import Any
 
 
 class DrsubError(ValueError):
-    """Bad input or a failed run. The message names the cause, and is fit to show as it is."""
+    """Bad input or a failed run. The message names the cause, and is fit to show as it is.
+
+    Attributes:
+        x: The point at which a user's objective failed, if that is the cause. Otherwise None.
+
+    Example:
+        >>> from drsub_cli import DrsubError, maximize
+        >>> try:
+        ...     maximize(sum, caps=[1, 1], algorithm="gredy")
+        ... except DrsubError as error:
+        ...     str(error)
+        "Unknown algorithm 'gredy'. Did you mean 'greedy'?"
+    """
 
     x: Any = None
-    """The point at which a user's objective failed, if that is the cause."""
 
 
 class UsageError(DrsubError):

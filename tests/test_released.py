@@ -87,7 +87,7 @@ def test_a_folder_of_0_3_0_with_minimums_opens_whole(drsub, name):
     shutil.copytree(FOLDER / "sweep-0.3.0", ".", dirs_exist_ok=True)
     kept = read_csv(f"{name}/runs.csv")
     status, _, err = drsub(f"sweep {name}.toml --out {name}")
-    assert status == 0 and err.startswith("0 runs to do")
+    assert status == 0 and "0 runs to do" in err.replace(",", "\n").splitlines()
     for old, new in zip(kept, read_csv(f"{name}/runs.csv"), strict=True):
         assert list(new.items())[: len(old)] == list(old.items())
 
