@@ -2,10 +2,15 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
+from drsub_cli.sweeps.workers.shipment import Shipment
+from drsub_cli.usercode import reads
+from drsub_cli.usercode.source import Source, mirrored
 from tests.conftest import ROOT
 from tests.helpers import write
 from tests.sweeps.sweeps import answers, config
@@ -83,3 +88,85 @@ def test_one_worker_keeps_two_helpers_apart_even_for_files_of_one_text(drsub, pr
     config(algorithms=["v1/mine.py:method", "v2/mine.py:method"], B=100)
     swept(drsub, "c", "--jobs=1")
     assert [row["spent"] for row in answers()] == ["34", "1700"]
+
+
+def spent_after_sweep(drsub, name="c"):
+    said = swept(drsub, name)[1]
+    assert "0 runs to do" in swept(drsub, name)[1], said
+    return [int(row["spent"]) for row in answers()]
+
+
+def test_a_database_by_uri_an_absent_file_and_a_new_one_in_a_folder_are_noticed(drsub):
+    with closing(sqlite3.connect("units.db")) as database:
+        database.executescript("create table t(k); insert into t values (1)")
+        write("part1.txt", "1")
+        assert spent_after_sweep(drsub, "looks") == [34, 34, 34]
+        write("unrelated.txt", "9")
+        assert "0 runs to do" in swept(drsub, "looks")[1]
+        database.executescript("update t set k = 5")
+    write("units.txt", "5")
+    write("part2.txt", "4")
+    assert spent_after_sweep(drsub, "looks") == [170, 170, 170]
+
+
+def test_a_change_that_is_still_in_a_databases_log_is_noticed(drsub):
+    config(algorithms="looks.py:database", B=10)
+    with closing(sqlite3.connect("units.db")) as database:
+        database.executescript(
+            "pragma journal_mode=wal; create table t(k); insert into t values (1)"
+        )
+    assert spent_after_sweep(drsub) == [34]
+    with closing(sqlite3.connect("units.db")) as database:
+        database.executescript("update t set k = 5")
+        assert spent_after_sweep(drsub) == [170]
+
+
+@pytest.mark.parametrize(
+    "look",
+    [
+        "Path('in[1]/new/a.txt').exists()",
+        "os.path.isdir('in[1]/new')",
+        "os.access('in[1]/new/a.txt', os.R_OK)",
+        "os.listdir('in[1]')",
+        "list(Path('in[1]').iterdir())",
+        "list(Path('in[1]').glob('*/*.txt'))",
+        "list(Path().rglob('a.tx?'))",
+        "glob.glob('**/*.txt', root_dir='in[1]', recursive=True)",
+        "any(files for _, _, files in os.walk('in[1]'))",
+    ],
+)
+def test_however_the_code_looks_for_a_file(look):
+    Path("in[1]").mkdir()
+    write("mine.py", f"import glob, os\nfrom pathlib import Path\nf = lambda: bool({look})")
+    source = Source.find("mine.py:f", "algorithm")
+    assert not source.load()()
+    write("elsewhere.txt", "")
+    assert not source.changed(source.files())
+    before = source.files()
+    Path("in[1]/new").mkdir()
+    write("in[1]/new/a.txt", "")
+    changed = source.changed(before)
+    assert changed and source.load()()
+
+    # A worker on another machine is sent what it takes to find the same.
+    shipment = Shipment(str(Path.cwd()), {}).adding(changed)
+    Path("in[1]").rename("gone")
+    mirror = shipment.unpack("scratch")[1]
+    assert all(
+        reads.digest(str(mirrored(mirror, path))) == shipment.files[path][0] for path in changed
+    )
+
+
+def test_what_the_code_makes_itself_is_no_input():
+    write(
+        "mine.py",
+        "import os, shutil, tempfile, wave\n"
+        "def f():\n"
+        "    if not os.path.exists('logs'):\n"
+        "        os.makedirs('logs')\n"
+        "    with tempfile.TemporaryDirectory() as folder:\n"
+        "        shutil.copy2(__file__, folder)\n",
+    )
+    source = Source.find("mine.py:f", "algorithm")
+    source.load()()
+    assert source.files() == {}

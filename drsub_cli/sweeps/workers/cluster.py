@@ -25,6 +25,7 @@ from drsub_cli.sweeps.runner import POLL_SECONDS, Event, Workers
 from drsub_cli.sweeps.workers.messages import Done, Failed, News, Order
 from drsub_cli.sweeps.workers.process import Worker
 from drsub_cli.sweeps.workers.shipment import Shipment
+from drsub_cli.usercode.reads import is_listing
 
 CONNECT_SECONDS = 5
 _RETRIES = 2
@@ -100,6 +101,7 @@ class _Flight:
         self._carried: dict[Any, Shipment] = {}
         sources = {source for job in plan.jobs for source in job.sources}
         known = [source.beside(name) for source in sources for name in source.files()]
+        known = [path for path in known if not is_listing(path)]  # Sent only if a worker lacks it.
         self._ship(Shipment(str(Path.cwd()), {}).adding([*known, *(s.path for s in sources)]))
 
     def _ship(self, shipment: Shipment) -> None:

@@ -19,7 +19,14 @@ class Shipment(NamedTuple):
 
     def adding(self, paths: Iterable[str]) -> "Shipment":
         files = dict(self.files)
-        for path in set(paths) - files.keys():
+        wanted = set(paths)
+        for listing in list(filter(reads.is_listing, wanted)):
+            wanted.update(reads.members(listing))
+        for path in wanted - files.keys():
+            digest = reads.digest(path)
+            if digest and (digest == reads.FOLDER or reads.is_listing(path)):
+                files[path] = digest, b""
+                continue
             with suppress(OSError):
                 content = Path(path).read_bytes()
                 files[path] = hashlib.sha256(content).hexdigest(), content
@@ -33,8 +40,11 @@ class Shipment(NamedTuple):
         name = hashlib.sha256(repr(digests).encode()).hexdigest()[:16]
         mirror = str(Path(scratch, f"drsub-{name}").absolute())
         mirrored(mirror, self.folder).mkdir(parents=True, exist_ok=True)
-        for path, (_, content) in self.files.items():
-            if not (copy := mirrored(mirror, path)).exists():
+        for path, (digest, content) in self.files.items():
+            copy = mirrored(mirror, path)
+            if digest == reads.FOLDER:
+                copy.mkdir(parents=True, exist_ok=True)
+            elif not reads.is_listing(path) and not copy.exists():
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 write_whole(copy, content)
         return self.folder, mirror
