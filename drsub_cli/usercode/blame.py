@@ -17,6 +17,21 @@ _LIBRARIES = (
     *(os.path.join(sysconfig.get_path(name), "") for name in ("stdlib", "purelib", "platlib")),  # noqa: PTH118
     "<frozen",
 )
+_FAILED_DRAW = re.compile(
+    r"Unknown attribute '(\w+)' of type (?:NumPyRandomGeneratorType|Module\(<module 'numpy.random')"
+    r"|implementation of function Function\(<function NumPyRandomGeneratorType_(\w+)"
+)
+_DRAWS_TO_WRITE = {
+    "choice": (
+        "Write items[rng.integers(0, len(items))] for one item, or rng.permutation(items)[:k] for "
+        "k different ones."
+    ),
+    "integers": "Give both ends as whole numbers: rng.integers(0, n).",
+    "permutation": "Give it a whole number or an array, and not a list.",
+    "shuffle": "Give it an array, and not a list.",
+    "permuted": "Write rng.permutation(items).",
+    "default_rng": "Pass in the rng that drsub gives you.",
+}
 
 
 def is_users(file: str) -> bool:
@@ -57,7 +72,9 @@ def blamed(suspect: object, remedy: str) -> Iterator[None]:
             raise  # An objective's failure already names its point.
         places = places_of(error) + (_numbas_places(error) if _is_numbas(error) else [])
         theirs = [f"{file_name(file)}, line {line}" for file, line in places if is_users(file)]
-        cause = f"{_numbas_cause(error)} {remedy}" if _is_numbas(error) else one_line(error)
+        cause = one_line(error)
+        if _is_numbas(error):
+            cause = _unsupported_draw(error) or f"{_numbas_cause(error)} {remedy}"
         raise DrsubError(f"{theirs[-1] if theirs else where(suspect)}: {cause}") from error
 
 
@@ -84,6 +101,24 @@ def _numbas_cause(error: BaseException) -> str:
     cause = " ".join(re.split(details, innermost)[0].split())
     cause = re.sub(r"Function\(<[\w -]*function (\w+)[^>]*>\)", r"\1", cause)
     return f"numba cannot compile this ({cause:.200})."
+
+
+def _unsupported_draw(error: BaseException) -> str | None:
+    """If numba failed at a call of a random Generator, name it, and say what to write instead."""
+    found = _FAILED_DRAW.search(str(error))
+    if not found:
+        return None
+    missing, misused = found.groups()
+    name = missing or misused
+    if name in _DRAWS_TO_WRITE:
+        remedy = _DRAWS_TO_WRITE[name]
+    elif missing:
+        remedy = "Build it from rng.random(), or draw before the kernel and pass the array in."
+    else:
+        remedy = "Give it single numbers, and not arrays. Its size may be a whole number."
+    owner = "np.random" if "Module" in found[0] else "rng"
+    what = f"has no {owner}.{name}" if missing else f"cannot call rng.{name} with these arguments"
+    return f"compiled code {what}. {remedy}"
 
 
 def file_name(path: str) -> str:
