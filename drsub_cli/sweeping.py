@@ -16,7 +16,7 @@ import pandas as pd
 from drsub_cli import values
 from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.errors import UsageError
-from drsub_cli.jit import COMPILING
+from drsub_cli.jit import COMPILING, notice
 from drsub_cli.reports.sweep.folder import write_manifest, write_outputs
 from drsub_cli.sweeps.plan import make_plan
 from drsub_cli.sweeps.runner import Sweep, Workers
@@ -60,12 +60,15 @@ def sweep(
     jobs = local.cores() if jobs is None else values.jobs(jobs)
     store = Store(Path("results", name) if out is None else Path(out).expanduser())
     work, stop = Sweep(make_plan(source), store, refresh), threading.Event()
-    told = {COMPILING}
+    told = set[str]()
 
     def tell(text: str, depth: int = 5) -> None:
         if text not in told:
             told.add(text)
-            warnings.warn(text, stacklevel=depth)
+            if text == COMPILING:
+                notice.show()
+            else:
+                warnings.warn(text, stacklevel=depth)
 
     with begun(work, jobs, scheduler) as workers, _set_by_ctrl_c(stop):
         for note in work.plan.notes + work.notes:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.bounds.cube import Edges
-from drsub_cli.jit import Kernel
+from drsub_cli.jit import Kernel, checkpoint
 
 _CYCLES_A_SOURCE = 6
 _MOST_SCANNED = 100  # Of a vertex's edges. All of a hub's would take time quadratic in its degree.
@@ -75,6 +75,7 @@ def _search(
     """
     count = used = 0
     for source in sources:
+        checkpoint()
         reached = _shortest_paths(edges, products, free, source, visits, offset + source, tree)
         last_length = 0.0
         for _ in range(_CYCLES_A_SOURCE):

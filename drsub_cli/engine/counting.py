@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from drsub_cli.arrays import Units
 from drsub_cli.errors import DrsubError
-from drsub_cli.jit.primitives import own_rise
+from drsub_cli.jit.primitives import checkpoint, own_rise
 from drsub_cli.objectives.protocol import Line, Point
 
 
@@ -33,6 +33,7 @@ class CountedLine(NamedTuple):
     def gain(self, k: int) -> float:
         if not 0 <= k < self.cap or k != int(k):
             raise OutsideError("gain(k) is outside the caps: k", k, self.cap - 1)
+        checkpoint()
         self.calls[0] += 1
         return self.inner.gain(int(k))
 

@@ -105,8 +105,9 @@ class Task:
 
     @property
     def is_compiled(self) -> bool:
-        """Whether `call` runs machine code."""
-        return self.objective.compiled and not route.current().is_plain
+        """Whether `call` may run machine code, and has run nothing else so far."""
+        ran_plainly = any(kernel.ran_plainly for kernel in self._kernels.values())
+        return self.objective.compiled and route.chosen() != "never" and not ran_plainly
 
     @property
     def has_called(self) -> bool:
@@ -161,13 +162,15 @@ class Task:
         """
         if not self.objective.compiled:
             return kernel(*arguments)
+        if kernel not in self._kernels:
+            self._kernels[kernel] = Kernel(kernel)
         try:
-            answer: R = self._kernels.setdefault(kernel, Kernel(kernel))(*arguments)
+            answer: R = self._kernels[kernel](*arguments)
         except MemoryError:
             raise
         except Exception:
             # Machine code has no traceback, so let the kernel fail again as plain Python.
-            if self.is_compiled:
+            if not self._kernels[kernel].ran_plainly:
                 with suppress(UnfinishedError):
                     run_briefly(partial(kernel, *arguments), _REPLAYED_STEPS)
             raise

@@ -1,6 +1,7 @@
 """Run plain Python functions as machine code, where that pays. This imports no numba."""
 
-from drsub_cli.jit.kernel import COMPILING, Kernel, when_compiling
-from drsub_cli.jit.primitives import counter, unsigned
+from drsub_cli.jit.kernel import Kernel
+from drsub_cli.jit.notice import COMPILING, when_compiling
+from drsub_cli.jit.primitives import checkpoint, counter, unsigned
 
-__all__ = ["COMPILING", "Kernel", "counter", "unsigned", "when_compiling"]
+__all__ = ["COMPILING", "Kernel", "checkpoint", "counter", "unsigned", "when_compiling"]

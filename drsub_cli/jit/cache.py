@@ -2,7 +2,8 @@
 
 numba's own cache overlooks a change in a callee's file, and two processes that compile different
 signatures at once can swap their entries. So each kernel and signature gets a folder of its own,
-named by the digests of the frozen copies.
+named by the digests of the frozen copies. Within it, each kind of processor has an entry: numba's
+files, and their checksum.
 """
 
 import hashlib
@@ -21,17 +22,14 @@ import numpy as np
 from drsub_cli.files import cache_folder
 
 _SWITCH = re.compile("NUMBA_(?!CACHE_DIR|NUM_THREADS)")
+_SHAPE_THE_CODE = ("frozen.py", "lowering.py", "machine.py", "methods.py", "primitives.py")
+_CHECKSUM, _SLOW = "checksum", "slow-processes"
 loaded: dict[object, Any] = {}
-"""The code that this process has, by frozen copy and kinds of arguments."""
-
-
-def has(copy: Callable[..., Any], kinds: object) -> bool:
-    with suppress(OSError):
-        return (copy, kinds) in loaded or any(folder(copy, kinds).rglob("*.nbc"))
-    return False
+"""The machine code that this process has."""
 
 
 def folder(copy: Callable[..., Any], kinds: object) -> Path:
+    """Return the folder of a frozen kernel, for arguments of these kinds."""
     config = getattr(sys.modules.get("numba"), "config", None)
     theirs = config.CACHE_DIR if config else os.environ.get("NUMBA_CACHE_DIR")
     root = Path(theirs) if theirs else cache_folder() / "compiled"
@@ -42,10 +40,51 @@ def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
+def has_code(folder: Path) -> bool:
+    with suppress(OSError):
+        return any(folder.glob(f"*/{_CHECKSUM}"))
+    return False
+
+
+def seal(entry: Path) -> None:
+    """Write the checksum of what numba has just put into an entry."""
+    (entry / _CHECKSUM).write_bytes(_checksum(entry))
+
+
+def is_intact(entry: Path) -> bool:
+    """Say whether an entry is as it was sealed. numba would run damaged code, and crash."""
+    with suppress(OSError):
+        return (entry / _CHECKSUM).read_bytes() == _checksum(entry)
+    return False
+
+
+def _checksum(entry: Path) -> bytes:
+    content = b"".join(path.read_bytes() for path in sorted(entry.rglob("*.nb[ic]")))
+    return hashlib.sha256(content).hexdigest().encode()
+
+
+def slow_processes(folder: Path) -> int:
+    """Return how many slow processes have run this kernel plainly. Each left one byte."""
+    with suppress(OSError):
+        return (folder / _SLOW).stat().st_size
+    return 0
+
+
+def add_slow_process(folder: Path) -> None:
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        with (folder / _SLOW).open("ab") as file:
+            file.write(b"|")
+
+
 @cache
 def _platform() -> str:
-    """All that decides the machine code, besides its source and the processor."""
-    ours = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
-    source = hashlib.sha256(b"".join(ours)).hexdigest()
+    """All that decides the machine code, besides its source and the processor.
+
+    numba finds its files only from the same Python and the same installation of drsub.
+    """
+    here = Path(__file__).parent
+    source = hashlib.sha256(b"".join((here / name).read_bytes() for name in _SHAPE_THE_CODE))
+    installation = sys.version_info[:2], ascii(str(here))
     switches = sorted(item for item in os.environ.items() if _SWITCH.match(item[0]))
-    return f"{source} {version('numba')} {np.__version__} {switches}"
+    return f"{source.hexdigest()} {installation} {version('numba')} {np.__version__} {switches}"

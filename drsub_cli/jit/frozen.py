@@ -43,8 +43,6 @@ class Origin(NamedTuple):
     is_lasting: bool
     """Whether its name stands for all of that, so that it can be kept on disk."""
     is_ours: bool
-    sizes: dict[str, int]
-    """The bytes of code in each function."""
 
 
 def frozen(original: T) -> T:
@@ -115,13 +113,12 @@ class _Copier:
         self.digest = hashlib.sha256()
         self.made: list[Any] = []
         self._is_lasting = True
-        self._sizes: dict[str, int] = {}
         self._copies: dict[int, Any] = {}
         self._files: set[str] = set()
 
     @property
     def origin(self) -> Origin:
-        return Origin(self._is_lasting, all(map(is_ours, self._files)), self._sizes)
+        return Origin(self._is_lasting, all(map(is_ours, self._files)))
 
     def copy(self, thing: Any, names: set[str]) -> Any:
         """`names` are those that the code which refers to `thing` may look up in it."""
@@ -197,7 +194,6 @@ class _Copier:
         if code.co_filename not in self._files:  # For whatever has no content that we can read.
             self._files.add(code.co_filename)
             self._note("".join(linecache.getlines(code.co_filename)))
-        self._sizes[f"{code.co_filename} {code.co_qualname}"] = len(code.co_code)
         names, loaded = set(), set()
         for part in _parts(code):
             constants = (each for each in part.co_consts if not isinstance(each, CodeType))

@@ -1,74 +1,96 @@
-"""A function that runs by either route."""
+"""A function that runs by either route: as machine code, or as plain Python."""
 
+import math
 import time
 import weakref
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from drsub_cli.jit import cache, route
+from drsub_cli.jit import cache, plain, route
 from drsub_cli.jit.frozen import frozen, is_named_tuple, origin
-from drsub_cli.jit.primitives import borrowed
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-COMPILING = "Compiling. This happens once for each algorithm, and takes a few seconds."
-_listeners: list[Callable[[], None]] = []
+
+@dataclass
+class _Variant:
+    """A kernel, for arguments of certain kinds."""
+
+    copy: Callable[..., Any]
+    kinds: object
+    folder: Path
+    is_due: bool
+    """Whether "auto" compiles it, however little time it has taken."""
+    code: Callable[[Any], Any] | None = None
 
 
 class Kernel(Generic[P, R]):
-    """Finding its machine code can take milliseconds, so keep it for a loop."""
+    """Call it as the function itself. Finding its code takes milliseconds, so keep it for a loop.
+
+    The function must keep all its state in its arguments. If one call can take long without asking
+    for a gain, its outer loop should call `checkpoint`.
+
+    Attributes:
+        loading_seconds: Those spent in finding or making machine code.
+        ran_plainly: Whether any call so far was plain Python.
+    """
 
     def __init__(self, function: Callable[P, R]) -> None:
-        self.loading_seconds = 0.0
+        self.loading_seconds, self.ran_plainly = 0.0, False
         self._function: Callable[..., R] = function
         self._classes: dict[type, Any] = {}
-        self._needs: dict[object, route.Need] = {}
-        self._codes: dict[object, Callable[[Any], R]] = {}
+        self._variants: dict[object, _Variant] = {}
 
     def __call__(self, *arguments: P.args, **_: P.kwargs) -> R:
-        way = route.current()
-        if way.is_plain and way.is_settled:
-            return way.run_plainly(None, self._function, *arguments)
-        began, kinds = time.perf_counter(), _kind(arguments)
-        if not way.is_settled:
-            if kinds not in self._needs:
-                self._needs[kinds] = self._need(arguments)
-            way.meet(self._needs[kinds])
-        if not way.is_plain and kinds not in self._codes:
-            self._codes[kinds] = self._find(arguments)
-        ready = time.perf_counter()
-        self.loading_seconds += ready - began
-        if way.is_plain:
-            return way.run_plainly(self._needs[kinds].key, self._function, *arguments)
-        answer = self._codes[kinds](self._recast(arguments))
-        way.ran_compiled(time.perf_counter() - ready)
+        choice = route.chosen()
+        if choice == "never":
+            with suppress(plain.UndoneError):
+                return self._plainly(arguments, plain.Snapshot.of(arguments), math.inf)
+        variant = self._variant(arguments)
+        if choice == "auto" and not variant.is_due:
+            seconds, began = route.seconds_left(variant.folder), time.perf_counter()
+            if seconds > 0 and (saved := plain.Snapshot.of(arguments)):
+                try:
+                    with suppress(plain.UndoneError):
+                        return self._plainly(arguments, saved, seconds)
+                finally:
+                    route.spend(variant.folder, time.perf_counter() - began)
+            variant.is_due = True
+        return self._compiled(variant, arguments)
+
+    def _plainly(self, arguments: tuple[Any, ...], saved: plain.Snapshot | None, most: float) -> R:
+        self.ran_plainly = True
+        return plain.call(self._function, arguments, saved, most)
+
+    def _compiled(self, variant: _Variant, arguments: tuple[Any, ...]) -> R:
+        recast = self._recast(arguments)
+        if variant.code is None:
+            began = time.perf_counter()
+            from drsub_cli.jit import machine
+
+            variant.code = machine.code(variant.copy, recast, variant.kinds)
+            route.remember_if_slow()
+            self.loading_seconds += time.perf_counter() - began
+        answer: R = variant.code(recast)
         _tie(answer, arguments)
         return answer
 
-    def _need(self, arguments: tuple[Any, ...]) -> route.Need:
-        copy, kinds = frozen(_borrowing(self._function)), _kind(self._recast(arguments))
-        origins = [origin(each) for each in (copy, *self._classes.values())]
-        return route.Need(
-            key=(copy, kinds),
-            is_users=not all(each.is_ours for each in origins),
-            is_made=lambda: cache.has(copy, kinds),
-            sizes={name: size for each in origins for name, size in each.sizes.items()},
-        )
-
-    def _find(self, arguments: tuple[Any, ...]) -> Callable[[Any], R]:
-        from drsub_cli.jit import machine
-
-        # A container of numba's could keep a borrowed array where `_tie` cannot reach it.
-        recast = self._recast(arguments)
-        for entry in (_borrowing, _owning):
-            code = machine.code(frozen(entry(self._function)), recast, _kind(recast), _announce)
-            if code.is_transparent:
-                break
-        return code.run
+    def _variant(self, arguments: tuple[Any, ...]) -> _Variant:
+        began, key = time.perf_counter(), _kind(arguments)
+        if key not in self._variants:
+            copy, kinds = frozen(self._function), _kind(self._recast(arguments))
+            folder = cache.folder(copy, kinds)
+            is_ours = all(origin(each).is_ours for each in (copy, *self._classes.values()))
+            is_due = not is_ours or (copy, kinds) in cache.loaded or route.is_due(folder)
+            self._variants[key] = _Variant(copy, kinds, folder, is_due)
+        self.loading_seconds += time.perf_counter() - began
+        return self._variants[key]
 
     def _recast(self, argument: Any) -> Any:
         """Give each NamedTuple the frozen copy of its class."""
@@ -77,20 +99,6 @@ class Kernel(Generic[P, R]):
         if is_named_tuple(argument) and type(argument) not in self._classes:
             self._classes[type(argument)] = frozen(type(argument))
         return tuple.__new__(self._classes.get(type(argument), tuple), map(self._recast, argument))
-
-
-def _borrowing(function: Callable[..., R]) -> Callable[[Any], R]:
-    def borrowing(arguments: Any) -> R:
-        return function(*borrowed(arguments))
-
-    return borrowing
-
-
-def _owning(function: Callable[..., R]) -> Callable[[Any], R]:
-    def owning(arguments: Any) -> R:
-        return function(*arguments)
-
-    return owning
 
 
 def _tie(answer: object, arguments: tuple[Any, ...]) -> None:
@@ -120,18 +128,3 @@ def _kind(argument: Any) -> object:
     from drsub_cli.jit import machine
 
     return machine.type_of(argument)
-
-
-@contextmanager
-def when_compiling(tell: Callable[[], None]) -> Iterator[None]:
-    """Call `tell` whenever machine code has to be made, because the cache lacks it."""
-    _listeners.append(tell)
-    try:
-        yield
-    finally:
-        _listeners.remove(tell)
-
-
-def _announce() -> None:
-    for tell in _listeners:
-        tell()

@@ -15,6 +15,7 @@ from drsub_cli.jit.primitives import (
     RANK,
     add_scaled,
     borrowed,
+    checkpoint,
     counter,
     dot,
     excess,
@@ -24,7 +25,7 @@ from drsub_cli.jit.primitives import (
     unsigned,
 )
 
-INLINE = {"forceinline": True}
+INLINE = {"forceinline": True, "no_cfunc_wrapper": True}
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _SHORT = ir.VectorType(ir.FloatType(), RANK)
 _ZEROS = ir.Constant(_VECTOR, None)
@@ -102,6 +103,8 @@ overload(unsigned, jit_options=INLINE)(lambda number: lambda number: np.uint64(n
 overload(is_number, jit_options=INLINE)(lambda thing: lambda thing: True)
 type_callable(borrowed)(lambda _: lambda thing: thing)
 type_callable(add_scaled)(lambda _: lambda total, factor, row: types.none)
+type_callable(checkpoint)(lambda _: lambda: types.none)
+lower_builtin(checkpoint)(lambda context, *_: context.get_dummy_value())
 type_callable(counter)(lambda _: lambda: types.int64[::1])
 
 

@@ -1,27 +1,29 @@
 """Make machine code with numba, or load it from disk."""
 
+import gc
 import os
 import shutil
-import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numba
 from llvmlite.binding import get_host_cpu_name
 from numba import types
 from numba.core import event
-from numba.core.errors import NumbaError, NumbaWarning, TypingError
+from numba.core.errors import NumbaWarning, TypingError
 from numba.extending import register_jitable
 
-from drsub_cli.jit import cache, methods  # noqa: F401 (it lets NamedTuples have methods)
+from drsub_cli.jit import cache, methods, notice  # noqa: F401 (methods lets NamedTuples have methods)
 from drsub_cli.jit.frozen import FROZEN, origin, unregistered
 from drsub_cli.jit.lowering import INLINE
+from drsub_cli.jit.primitives import borrowed
 from drsub_cli.usercode.blame import is_ours, is_users
 
+_WAIT_SECONDS = 60  # The other process may have been suspended.
 _lock = threading.Lock()
 _undigested: list[Any] = []
 """Once numba has compiled one of these, any later kernel may use it unseen."""
@@ -31,26 +33,22 @@ _PLAIN_TYPES = (
 )
 
 
-class Code(NamedTuple):
-    run: Callable[[Any], Any]
-    is_transparent: bool
-
-
 def code(
-    copy: Callable[..., Any], arguments: object, kinds: object, announce: Callable[[], None]
-) -> Code:
-    """Return the code of a frozen function of one tuple. `announce` hears if it has to be made."""
+    copy: Callable[..., Any], arguments: tuple[Any, ...], kinds: object
+) -> Callable[[Any], Any]:
+    """Return the machine code of a frozen function. It takes the arguments as one tuple."""
     with _lock:
         if (copy, kinds) not in cache.loaded:
             _register_copies()
-            with event.install_listener("numba:compile", _Listener(lambda _: announce())):
-                dispatcher = _load(copy, numba.typeof(arguments), cache.folder(copy, kinds))
-            (signature,) = dispatcher.nopython_signatures
-            is_transparent = all(map(_is_transparent, (signature.return_type, *signature.args)))
-            cache.loaded[copy, kinds] = Code(
-                dispatcher.get_overload(signature.args), is_transparent
-            )
-        found: Code = cache.loaded[copy, kinds]
+            signature, folder = numba.typeof(arguments), cache.folder(copy, kinds)
+            with event.install_listener("numba:compile", _Listener(notice.compiling)):
+                # A container of numba's could keep a borrowed array where Python cannot reach it.
+                for borrows in (True, False) if _is_transparent(signature) else (False,):
+                    dispatcher = _load(copy, signature, folder, borrows=borrows)
+                    if _is_transparent(dispatcher.nopython_signatures[0].return_type):
+                        break
+            cache.loaded[copy, kinds] = dispatcher.get_overload((signature,))
+        found: Callable[[Any], Any] = cache.loaded[copy, kinds]
         return found
 
 
@@ -58,16 +56,26 @@ def type_of(argument: object) -> object:
     try:
         return numba.typeof(argument)
     except ValueError:
-        raise TypingError(f"it is given a {type(argument).__name__}") from None
+        raise TypingError(
+            f"it is given a {type(argument).__name__}. A kernel takes only points, ledgers, rng, "
+            "arrays and numbers, and never the task"
+        ) from None
 
 
 def _register_copies() -> None:
-    """Users' code fails as Python does, at a stray index or a division by 0. Ours is unchecked."""
     while unregistered:
         function = unregistered.pop()
-        ours = is_ours(function.__code__.co_filename)
-        checks = {"error_model": "numpy" if ours else "python", "boundscheck": not ours}
-        register_jitable(**INLINE, **checks)(function)
+        register_jitable(**_options(function))(function)
+
+
+def _options(function: Callable[..., Any]) -> dict[str, Any]:
+    """Users' code fails as Python does, at a stray index or a division by 0. Ours is unchecked."""
+    ours = _is_ours(function)
+    return INLINE | {"error_model": "numpy" if ours else "python", "boundscheck": not ours}
+
+
+def _is_ours(function: Callable[..., Any]) -> bool:
+    return is_ours(function.__code__.co_filename)
 
 
 def _is_transparent(kind: Any) -> bool:
@@ -105,36 +113,79 @@ def while_compiling(tell: Callable[[bool], None]) -> Iterator[None]:
         yield
 
 
-def _load(function: Callable[..., Any], kinds: Any, home: Path) -> Any:
-    """Return a dispatcher with one signature."""
+def _entry_point(copy: Callable[..., Any], count: int, *, borrows: bool) -> Callable[[Any], Any]:
+    """Return a function of one tuple that calls the kernel with its `count` members.
+
+    numba optimises a function once by itself and again within each caller. To spare our kernels
+    that, their source is inlined here, which numba does only for arguments that are spelt out.
+    """
+    kernel = numba.njit(inline="always")(copy) if _is_ours(copy) else copy
+    name = f"{'borrowing' if borrows else 'owning'}_{copy.__name__}"
+    members = ", ".join(f"given[{place}]" for place in range(count))
+    source = (
+        f"def {name}(arguments):\n"
+        f"    given = {'borrowed(arguments)' if borrows else 'arguments'}\n"
+        f"    return kernel({members})"
+    )
+    scope: dict[str, Any] = {"__name__": copy.__module__, "kernel": kernel, "borrowed": borrowed}
+    exec(compile(source, __file__, "exec"), scope)
+    function: Callable[[Any], Any] = scope[name]
+    return function
+
+
+def _load(copy: Callable[..., Any], signature: Any, folder: Path, *, borrows: bool) -> Any:
+    """Return a dispatcher with one signature: from the cache, or else compiled and kept there."""
+    function = _entry_point(copy, len(signature), borrows=borrows)
 
     def build(keep: bool) -> Any:
-        with warnings.catch_warnings(action="ignore", category=NumbaWarning):
-            return numba.njit([(kinds,)], cache=keep, nogil=True, no_cfunc_wrapper=True)(function)
+        with warnings.catch_warnings(action="ignore", category=NumbaWarning), _no_collecting():
+            options = _options(copy) | {"cache": keep, "nogil": True}
+            return numba.njit([(signature,)], **options)(function)
 
-    if _undigested or not origin(function).is_lasting:
+    if _undigested or not origin(copy).is_lasting:
         return build(keep=False)
-    folder = home / cache.digest(f"{get_host_cpu_name()} {function.__name__} {kinds}")
-    with _cached_in(folder):
-        for _ in range(2):
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                with event.install_recorder("numba:compile") as compiles:
-                    dispatcher = build(keep=True)
-                made = (each.data["dispatcher"] for _, each in compiles.buffer)
-                _undigested.extend(filter(_is_undigested, made))
-                if _undigested:
-                    shutil.rmtree(folder, ignore_errors=True)
-                return dispatcher
-            except NumbaError:
-                with suppress(OSError):
-                    folder.rmdir()
-                    home.rmdir()
-                raise
-            except Exception:  # If the entry is damaged, a second try writes it afresh.
-                shutil.rmtree(folder, ignore_errors=True)
-    return build(keep=False)  # A cache that is read-only or full costs time, and nothing else.
+    entry = folder / cache.digest(f"{get_host_cpu_name()} {function.__name__} {signature}")
+    try:
+        with _cached_in(entry), _turn_to_make(entry):
+            with event.install_recorder("numba:compile") as compiles:
+                dispatcher = build(keep=True)
+            made = [each.data["dispatcher"] for _, each in compiles.buffer]
+            _undigested.extend(filter(_is_undigested, made))
+            if made and _undigested:
+                shutil.rmtree(entry, ignore_errors=True)
+            elif made:
+                cache.seal(entry)
+            return dispatcher
+    except (OSError, NotImplementedError):  # A cache that is read-only or full only costs time.
+        return build(keep=False)
+
+
+@contextmanager
+def _turn_to_make(entry: Path) -> Iterator[None]:
+    """Unless an entry is intact, wait for any other process that is making it, or else empty it."""
+    with ExitStack() as stack:
+        if not cache.is_intact(entry):
+            from filelock import FileLock
+
+            entry.parent.mkdir(parents=True, exist_ok=True)
+            with event.trigger_event("numba:compiler_lock"):  # The wait counts as compiling.
+                stack.enter_context(FileLock(entry.with_suffix(".lock"), timeout=_WAIT_SECONDS))
+            if not cache.is_intact(entry):
+                shutil.rmtree(entry, ignore_errors=True)
+                entry.mkdir()  # Where it cannot write, numba would use another folder.
+        yield
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """The compiler makes millions of objects, and looking for garbage among them is slow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _is_undigested(dispatcher: Any) -> bool:

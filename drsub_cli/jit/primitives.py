@@ -1,6 +1,8 @@
 """Functions that `lowering` makes faster in machine code, with the very same results."""
 
 import math
+import time
+from contextvars import ContextVar
 from numbers import Real
 from operator import add
 from typing import Any, TypeVar
@@ -16,6 +18,18 @@ LANES = 16
 RANK = 32
 """The length of every ShortVector. As it is fixed, machine code can keep one in registers."""
 ShortVector = NDArray[np.float32]
+deadline = ContextVar("deadline", default=math.inf)
+"""When the plain call in hand is to be given up, by `time.perf_counter`."""
+
+
+class OverdueError(BaseException):
+    """Raised at a checkpoint. No `except Exception` can catch it."""
+
+
+def checkpoint() -> None:
+    """Let a plain call that takes too long be given up here. In machine code this is nothing."""
+    if time.perf_counter() > deadline.get():
+        raise OverdueError
 
 
 def unsigned(number: int) -> int:

@@ -34,7 +34,7 @@ def likely_seconds(problem: Problem, run: Run, calls: float, timed: OracleSecond
 def warning(problem: Problem, run: Run) -> tuple[float, str] | None:
     """Return the seconds of a run that may take hours, and what to do about it."""
     calls = forecast(problem, run).calls
-    is_compiled = problem.objective.compiled and not route.current().is_plain
+    is_compiled = problem.objective.compiled and route.chosen() != "never"
     if calls is None or calls < (1e9 if is_compiled else 1e5):
         return None
     timed = oracle_seconds(problem, run.limit_options)

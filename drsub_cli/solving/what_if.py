@@ -7,7 +7,6 @@ from drsub_cli.arrays import Units
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, Task, unwatched
 from drsub_cli.errors import UsageError
-from drsub_cli.jit.route import either_way
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.shifted import above
 from drsub_cli.values import Amount
@@ -27,7 +26,7 @@ def extra_earnings(
     is not put down to the money.
     """
     shifted, y = above(objective, limits.minimum), x - limits.minimum
-    return either_way(lambda: _earnings(shifted, limits.above_minimum, y, more, progress))
+    return _earnings(shifted, limits.above_minimum, y, more, progress)
 
 
 def _earnings(

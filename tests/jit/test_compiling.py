@@ -1,9 +1,9 @@
 """Machine code gives Python's answers, is made once, and is never stale."""
 
-import json
+import re
 import runpy
-import shutil
 import subprocess
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ import pytest
 from drsub_cli import DrsubError, maximize
 from drsub_cli.jit.frozen import frozen
 from tests.conftest import ROOT
-from tests.helpers import COMMAND, write
+from tests.helpers import write
 
 SOURCE = """
 import math, types
@@ -113,38 +113,58 @@ def test_a_compiled_objectives_failure_names_its_line(gains, function, words):
         maximize(Listed(gains), 3, "sg")
 
 
-RULE = """
-from drsub_cli import rule
+SCRIPT = """
 from beside import units
+from drsub_cli.jit import Kernel, when_compiling
 
-@rule(compiled=True)
-def fixed(lower, upper, cap, rng):
-    return units()
+with when_compiling(lambda: print("compiled")):
+    print(Kernel(lambda k: units() * k)(10))
 """
 
 
 @pytest.mark.slow
 def test_code_is_made_once_and_again_after_an_edit_or_damage(monkeypatch):
     def run():
-        words = ["run", "karate", "-B10", "-amine.py:fixed", "--objective=pooled.py:Pooled"]
-        done = subprocess.run(
-            [*COMMAND, *words, "--json"], capture_output=True, text=True, check=True
-        )
-        return "Compiling" in done.stderr, json.loads(done.stdout)["spent"] / 34
+        command = [sys.executable, "-B", "script.py"]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
 
     monkeypatch.delenv("NUMBA_CACHE_DIR")
-    shutil.copy(ROOT / "examples" / "pooled.py", ".")
-    write("mine.py", RULE)
+    write("script.py", SCRIPT)
     write("beside.py", "def units():\n    return 1\n")
-    assert run() == (True, 1)
+    assert run() == ["compiled", "10"]
     assert not list((ROOT / "drsub_cli").rglob("*.nb?"))
 
-    (index,) = Path("cache").rglob("*.nbi")
-    index.write_bytes(index.read_bytes()[:40])
-    assert [run(), run()] == [(True, 1), (False, 1)]
+    for suffix in ("nbc", "nbi"):
+        (file,) = Path("cache").rglob(f"*.{suffix}")
+        content = bytearray(file.read_bytes())
+        content[300:1000] = bytes(700)  # In the code, this is within the machine's instructions.
+        file.write_bytes(content)
+        assert run() == ["compiled", "10"]
+    assert run() == ["10"]
 
-    write("beside.py", "def units():\n    return 1 + 1\n")  # Python tells a new file by its size.
-    assert run() == (True, 2)
+    write("beside.py", "def units():\n    return 2\n")
+    assert run() == ["compiled", "20"]
 
     monkeypatch.setenv("DRSUB_CACHE", write("file", "") + "/cache")  # It cannot be written.
-    assert run() == (True, 2)
+    assert run() == ["compiled", "20"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        ("rng.choice(items, 2, replace=False)", r"no rng.choice. .*rng.permutation\(items\)\[:k\]"),
+        ("rng.integers(len(items))", r"rng.integers with these .*rng.integers\(0, n\)"),
+        ("rng.normal(items)", "rng.normal with these .*single numbers"),
+        ("rng.dirichlet(items)", "no rng.dirichlet. .*before the kernel"),
+        ("np.random.default_rng(0)", "no np.random.default_rng. Pass in"),
+    ],
+)
+def test_a_draw_that_cannot_be_compiled_is_named_with_its_remedy(drsub, call, words):
+    write(
+        "mine.py",
+        f"import numpy as np\ndef kernel(rng, items):\n    return {call}\n"
+        "def f(task):\n    task.call(kernel, task.rng, np.arange(5))\n",
+    )
+    said = drsub("run karate -a mine.py:f --compile always").err
+    assert re.search(f"mine.py, line 3: compiled code .*{words}", said)

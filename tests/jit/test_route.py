@@ -2,18 +2,20 @@
 
 import json
 import math
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import drsub_cli
-from drsub_cli import DrsubError, Revenue, maximize, read_graph
+from drsub_cli import DrsubError, Revenue, maximize
 from drsub_cli.algorithms.parts.search import halved
 from drsub_cli.catalogue import ALGORITHMS, OBJECTIVES
-from drsub_cli.jit import Kernel, cache, route
+from drsub_cli.jit import COMPILING, Kernel, checkpoint, notice, plain, route
 from drsub_cli.objectives.powers import fall
 from drsub_cli.solving.method import built_in
 from tests.conftest import ROOT
@@ -75,66 +77,91 @@ def empty_cache(monkeypatch):
 
 
 def run(words):
-    """Return the records of a new process, and the modules that it imported."""
+    """Return the records of a new process, and the words of its notices and its imports."""
     command = [sys.executable, "-X", "importtime", *COMMAND[1:], "run", *words.split(), "--json"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     return [json.loads(line) for line in done.stdout.splitlines()], set(done.stderr.split())
 
 
 @pytest.mark.slow
-def test_code_is_used_once_it_is_on_disk_and_a_commands_runs_take_one_route(empty_cache):
+def test_small_work_is_plain_until_it_is_on_disk_or_is_repeated_beside_machine_code(empty_cache):
     def routes(words):
-        return [record["compiled"] for record in run(f"karate -B 9 {words}")[0]]
+        records, said = run(f"karate -B 9 {words}")
+        return [record["compiled"] for record in records], "Compiling" in said
 
-    (record,), imported = run("karate")
-    assert (record["compiled"], record["oracle_calls"]) == (False, 1994)
-    assert not {"numba", "pandas", "pydantic", "matplotlib", "Compiling."} & imported
-    assert routes("-a sg --compile always") == routes("-a sg") == [True]
-    assert routes("-a sg -a dg") == routes("-a dg -a sg") == [False, False]
-    assert routes("-a sg --compile never") == [False]
-
-
-@pytest.fixture
-def impatient(monkeypatch):
-    """All code seems to be missing, and to take a tenth of a second to compile."""
-    monkeypatch.setenv("DRSUB_COMPILE", "auto")
-    monkeypatch.setattr(cache, "has", lambda *_: False)
-    monkeypatch.setattr(route, "_spent", type(route._spent)(float))
-    monkeypatch.setattr(route, "_START_SECONDS", 0.1)
-    monkeypatch.setattr(route, "_SECONDS_A_KILOBYTE", 0)
-    monkeypatch.setattr(route, "_SECONDS_A_METHOD", 0)
+    for _ in range(3):
+        (record,), said = run("karate")
+        assert (record["compiled"], record["oracle_calls"]) == (False, 1994)
+        assert not {"numba", "pandas", "matplotlib", "Compiling"} & said
+    mine = f"-a {ROOT}/examples/mine.py:halves"
+    assert routes(f"-a sg {mine}") == ([False, True], True)  # It asks to be compiled.
+    assert routes(f"{mine} -a sg") == ([True, False], False)
+    assert routes("-a sg") == ([True], True)
+    assert routes("-a sg") == ([True], False)
+    assert routes(f"-a sg {mine} --compile never") == ([False, False], False)
 
 
 @pytest.mark.slow
-def test_work_that_proves_large_starts_again_compiled(drsub, impatient):
-    # As plain Python, the first element alone would take Fast-DG minutes.
+@pytest.mark.parametrize(
+    "words",
+    [
+        "pair.txt -B 3e7 -p 1e-9 -a sg",  # As plain Python, its first call would take minutes.
+        "karate -B 5000 -a priced --set kicks=20000",  # Only the kicks need compiling.
+    ],
+)
+def test_work_that_proves_long_goes_on_compiled_with_the_same_answer(words, drsub, monkeypatch):
     write("pair.txt", "1 2\n")
-    words = "run pair.txt -B 1e6 -e 1e-4 -a bisect-dg -a fast-dg --json"
-    first, second = (drsub(words + more).records for more in ("", " --compile always"))
-    assert [record["compiled"] for record in first] == [True, True]
-    assert [each | {"seconds": 0} for each in first] == [each | {"seconds": 0} for each in second]
+    (compiled,) = drsub(f"run {words} --json --compile always").records
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    (mixed,), said = run(f"{words} --compile auto")
+    assert "Compiling" in said and len(list(Path("cache").rglob("*.nbc"))) == 1
+    assert mixed | {"seconds": 0} == compiled | {"seconds": 0, "compiled": False}
+
+
+MANY_RUNS = """
+from drsub_cli import Revenue, maximize, read_graph
+
+revenue = Revenue(read_graph("karate"))
+assert not maximize(revenue, 500, "sg").compiled
+assert any(maximize(revenue, 500, "sg").compiled for _ in range(1000))
+"""
 
 
 @pytest.mark.slow
-def test_a_users_plain_method_is_not_run_again(drsub, impatient):
-    write("mine.py", "def once(task):\n    print('called')\n    return task.caps * 0\n")
-    outcome = drsub("run karate -B 1e6 -e 1e-3 -a mine.py:once -a fast-dg --json")
-    assert [record["compiled"] for record in outcome.records] == [False, True]
-    assert outcome.err.count("called") == 1
+def test_many_small_runs_come_to_be_compiled_and_a_terminal_is_told_once(empty_cache):
+    screen, terminal = os.openpty()
+    subprocess.run([sys.executable, "-c", MANY_RUNS], stderr=terminal, check=True)
+    said = os.read(screen, 10_000).decode()
+    os.close(screen), os.close(terminal)
+    assert said.strip() == f"drsub: {COMPILING}"
 
 
-@pytest.mark.slow
-def test_many_small_runs_come_to_be_compiled(impatient):
-    revenue = Revenue(read_graph("karate"))
-    routes = [maximize(revenue, 5, "sg").compiled for _ in range(1000)]
-    assert not routes[0] and routes[-1]
+def test_a_notebook_is_told_too_and_a_log_is_not(capsys, monkeypatch):
+    notice.show()
+    assert not capsys.readouterr().err
+    monkeypatch.setitem(sys.modules, "ipykernel", sys)
+    notice.show()
+    assert "Compiling" in capsys.readouterr().err
+
+
+def test_a_call_that_is_given_up_leaves_its_arguments_as_they_were():
+    def endless(pair, rng):
+        while True:
+            pair[0][:] += rng.random()
+            checkpoint()
+
+    arguments = (np.zeros(3), 1), np.random.default_rng(5)
+    with pytest.raises(plain.UndoneError):
+        plain.call(endless, arguments, plain.Snapshot.of(arguments), seconds=0.001)
+    assert not arguments[0][0].any() and arguments[1].random() == np.random.default_rng(5).random()
+    checkpoint()  # Outside a call, there is no deadline.
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("choice", ["auto", "never"])
-def test_arithmetic_that_python_refuses_is_compiled(choice, impatient):
+def test_arithmetic_that_python_refuses_is_compiled(choice):
     with route.choosing(choice):
-        assert route.either_way(lambda: Kernel(fall)(1000.0, 1, 2)) == -math.inf
+        assert Kernel(fall)(1000.0, 1, 2) == -math.inf
 
 
 def test_a_users_own_error_is_not_taken_for_that(plainly):
@@ -143,15 +170,11 @@ def test_a_users_own_error_is_not_taken_for_that(plainly):
             return 1 / k
 
     with pytest.raises(ZeroDivisionError):
-        route.either_way(lambda: Kernel(halved)(Broken(), 0, 1, 0.0))
+        Kernel(halved)(Broken(), 0, 1, 0.0)
 
 
 @pytest.mark.slow
-def test_users_compiled_code_and_sweeps_always_compile(drsub, impatient, monkeypatch):
-    words = f"run karate -B 9 -a sg -a {ROOT}/examples/mine.py:halves --json"
-    assert [record["compiled"] for record in drsub(words).records] == [True, True]
-    monkeypatch.setenv("DRSUB_COMPILE", "never")
-    assert [record["compiled"] for record in drsub(words).records] == [False, False]
+def test_sweeps_always_compile(drsub, plainly):
     drsub("sweep", write("c.toml", 'graphs = "karate"\nB = 9\nalgorithms = "sg"'))
     assert [row["compiled"] for row in read_csv("results/c/runs.csv")] == ["True"]
 
@@ -159,7 +182,7 @@ def test_users_compiled_code_and_sweeps_always_compile(drsub, impatient, monkeyp
 def test_plain_seconds_are_marked(drsub):
     out = drsub("run karate -B 9 -a sg --compile never").out
     assert out.count("*") == 2 and "--compile always" in out
-    assert "*" not in drsub("run karate -B 9 -a sg").out
+    assert "*" not in drsub("run karate -B 9 -a sg --compile always").out
 
 
 def test_a_wrong_choice_is_refused(drsub, monkeypatch):

@@ -14,7 +14,7 @@ from drsub_cli.arrays import Indices, Matrix, Reals, Units
 from drsub_cli.bounds.cube import Cube
 from drsub_cli.bounds.relaxation import Relaxation
 from drsub_cli.engine.task import Task
-from drsub_cli.jit import unsigned
+from drsub_cli.jit import checkpoint, unsigned
 
 _SHORTEST_MOVE = 0.02  # A shorter move is not worth updating the neighbours for.
 
@@ -57,6 +57,7 @@ def _sweep(
     and `weights` are Q without its diagonal, in CSR form, and `force` is that matrix times t.
     """
     for sweep, temperature in enumerate(batch.temperatures):
+        checkpoint()
         noise = batch.noise[batch.offsets[sweep] :]
         for i in range(len(t) - 1):
             here, slope, curvature = t[i], force[i], diagonal[i]
