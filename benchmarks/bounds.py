@@ -11,8 +11,8 @@ from scipy import sparse
 
 from benchmarks.measure import SHARED, Row, at_most, best, python
 from drsub_cli import Profit, Revenue, maximize, read_graph
-from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
+from drsub_cli.solving.bounding import best_bound
 from drsub_cli.values import power_of_ten
 
 # The graph, B and the total, then the best answer and the bound of an independent prototype.
@@ -90,7 +90,7 @@ def _time_large(size: int = 10**5, edges: int = 10**6, cap: int = 10**6) -> None
     began = time.process_time()
     maximize(revenue, cap, "anneal")
     annealed = time.process_time()
-    upper_bound(revenue, Limits(np.full(size, cap)))
+    best_bound(revenue, Limits(np.full(size, cap)))
     print(annealed - began, time.process_time() - annealed)
 
 

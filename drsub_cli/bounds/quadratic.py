@@ -8,12 +8,12 @@ import numpy as np
 
 from drsub_cli.arrays import Reals
 from drsub_cli.bounds.box import Terms
-from drsub_cli.bounds.budgets import Budgets
+from drsub_cli.bounds.budgets import Bound
 from drsub_cli.bounds.certificate import certify
 from drsub_cli.bounds.cube import Cube
 from drsub_cli.bounds.cycles import Cycles
 from drsub_cli.bounds.plateau import Plateau
-from drsub_cli.bounds.pricing import Pricing, water_filling
+from drsub_cli.bounds.pricing import Pricing
 from drsub_cli.bounds.relaxation import Relaxation
 from drsub_cli.bounds.separation import Walks, violated_cycles
 from drsub_cli.engine.limits import Limits
@@ -30,13 +30,13 @@ _SOURCES, _VISITS = 25_000, 50
 _TOLERANCE = 1e-4
 
 
-def revenue_bound(form: QuadraticForm, limits: Limits, effort: float, progress: Progress) -> float:
+def revenue_bound(form: QuadraticForm, limits: Limits, effort: float, progress: Progress) -> Bound:
     """Return an upper bound on the form within the limits."""
     terms = Terms.of(form, limits.reach)
-    pricing = Pricing(terms, Budgets(limits, terms.worth * terms.p))
-    linear_bound = water_filling(terms, pricing.budgets, pricing.levels)
-    if linear_bound == 0:
-        return 0.0
+    pricing = Pricing(terms, limits)
+    bound = pricing.budgets.bound(pricing.water_filling(), pricing.prices)
+    if bound.value == 0:
+        return bound
 
     search = _PrimalDual(pricing, effort, progress)
     if pricing.budgets.bind:
@@ -49,9 +49,9 @@ def revenue_bound(form: QuadraticForm, limits: Limits, effort: float, progress: 
     certified = certify(
         best.cube, best.multipliers, search.rng, lambda share: progress(0.85 + 0.15 * share)
     )
-    return (
-        certified if certified < linear_bound else linear_bound
-    ) * terms.scale  # NaN is not less.
+    if certified < bound.value:  # NaN is not less.
+        bound = pricing.budgets.bound(certified, best.prices)
+    return bound.times(terms.scale)
 
 
 class _Dual(NamedTuple):
@@ -59,6 +59,7 @@ class _Dual(NamedTuple):
 
     cube: Cube
     multipliers: Reals
+    prices: Reals
     estimate: float
 
 
@@ -102,7 +103,7 @@ class _PrimalDual:
             estimate = relaxation.value(cube)
             if plateau.reached(-estimate):
                 break
-        return _Dual(cube, relaxation.multipliers(cube), estimate)
+        return _Dual(cube, relaxation.multipliers(cube), self._pricing.prices, estimate)
 
     def add_cycles(self) -> float:
         """Add violated cycle inequalities. Return an estimate of how far the bound can fall."""
@@ -132,7 +133,7 @@ class _PrimalDual:
             else:
                 relaxation.sweep(cube)
             self._progress(self._share)
-        self._pricing.steer(relaxation, step_scale)
+        self._pricing.update(relaxation, step_scale)
 
     def _counting_down(self, count: int, end: float) -> Iterator[int]:
         """Yield how many rounds may follow, while the share that is shown moves to `end`."""

@@ -1,7 +1,7 @@
 """Facility location: choose rows that stand for the rest."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -22,6 +22,8 @@ from drsub_cli.objectives.on_matrix import (
     Width,
     refuse_negative,
 )
+from drsub_cli.objectives.planes import Plane, Search
+from drsub_cli.objectives.planes.facility import FacilityDual
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.objectives.similarities import Dense, Similarities, dense, stored
 from drsub_cli.objectives.sparsity import refuse_too_many
@@ -170,6 +172,9 @@ class FacilityLocation(OnMatrix):
         return FacilityForm(
             similarities, np.zeros(similarities.height), charges, is_exact=self.diversity == 0
         )
+
+    def planes(self, search: Search) -> Iterator[Plane]:
+        return FacilityDual(self.facility_form()).planes(search)
 
     def eligible(self, minimum: Units) -> Mask | None:
         if self.candidates is None or self.candidates >= self.size:

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -14,6 +15,8 @@ from drsub_cli.labelled.matrix import as_rows
 from drsub_cli.labelled.options import FeatureOptions
 from drsub_cli.objectives.factoring import kernel_rows, pivoted_triangle
 from drsub_cli.objectives.on_matrix import OnMatrix, Similarity, Width
+from drsub_cli.objectives.planes import Plane, Search
+from drsub_cli.objectives.planes.log_det import log_det_planes
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.parameters import checked
 
@@ -116,6 +119,9 @@ class LogDet(OnMatrix):
         priced = copy.copy(self)
         priced._costs = costs
         return priced
+
+    def planes(self, search: Search) -> Iterator[Plane]:
+        return log_det_planes(self._rows[:, : self._dimensions], self.cost * self._costs, search)
 
     def restricted_to(self, elements: Units) -> Self:
         """Return the same function of only those elements, which holds only their rows."""

@@ -1,7 +1,7 @@
 """Budget allocation with a price: DR-submodular everywhere, and not monotone."""
 
 import copy
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 from typing import Annotated, Self
 
@@ -22,6 +22,8 @@ from drsub_cli.objectives.on_graph import (
     WithChances,
     vertex_values,
 )
+from drsub_cli.objectives.planes import Plane, Search
+from drsub_cli.objectives.planes.coverage import coverage_planes
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.parameters import Settings, checked
 from drsub_cli.values import MAX_CAP, amount
@@ -127,6 +129,10 @@ class Profit(WithChances):
 
     def coverage_form(self) -> CoverageForm:
         return CoverageForm(self._chances, self.cost * self._costs, self._values)
+
+    def planes(self, search: Search) -> Iterator[Plane]:
+        form = self.coverage_form().above(search.minimum)
+        return coverage_planes(form, self.value(search.minimum), search)
 
     def _fastest_coverage(self) -> EqualChances | UnequalChances:
         weights = self._matrix.data

@@ -5,13 +5,13 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from drsub_cli.arrays import Units
-from drsub_cli.bounds.upper import has_form, require_bound
+from drsub_cli.bounds.upper import require_bound, why_no_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress
 from drsub_cli.errors import DrsubError, note
 from drsub_cli.options import RunOptions
 from drsub_cli.solving import notes
-from drsub_cli.solving.bounding import best_bound, least
+from drsub_cli.solving.bounding import best_bound, is_refuted, least
 from drsub_cli.solving.instance import Instance
 from drsub_cli.solving.method import Method, require
 from drsub_cli.solving.result import Outcome, Result
@@ -47,7 +47,7 @@ def check_options(instance: Instance, methods: Sequence[Method], options: RunOpt
     if options.what_if is not None and instance.target is None:
         require_budget(instance.limits)
     if options.bound and not any(method.proves for method in methods):
-        require_bound(instance.objective)
+        require_bound(instance.objective, instance.limits)
 
 
 def solve(
@@ -121,6 +121,9 @@ class _Search:
         limits, result, target = outcome.limits, outcome.result, self._instance.target
         if target is not None and outcome.is_plan:  # It is judged by what it spends.
             return outcome
+        ours = self.bound_within(limits)
+        if ours is not None and outcome.is_feasible and is_refuted(ours, result.value):
+            self._bounds[limits] = None
         proofs = [
             each.result
             for each in self._outcomes.values()
@@ -167,7 +170,9 @@ class _Search:
 
 def find_bound(instance: Instance, effort: float, progress: Progress) -> float | None:
     """Return a value that no x within the limits can beat, or None if none is known."""
-    if not has_form(instance.objective):  # `check` allows this only beside `exact`.
+    if why_no_bound(
+        instance.objective, instance.limits
+    ):  # `check` allows this only beside `exact`.
         return None
     return best_bound(instance.fresh_objective(), instance.limits, effort, progress)
 

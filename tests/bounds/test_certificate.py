@@ -7,9 +7,9 @@ from scipy import linalg, sparse
 
 from drsub_cli import Revenue
 from drsub_cli.bounds import certificate
-from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import unwatched
+from drsub_cli.solving.bounding import best_bound
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -32,7 +32,7 @@ def test_in_a_real_bound_it_is_just_below_that_of_a_dense_solver(monkeypatch):
     pairs, iterative = [], certificate.least_eigenvalue
     monkeypatch.setattr(certificate, "least_eigenvalue", compared)
     revenue = Revenue(nx.powerlaw_cluster_graph(800, 4, 0.5, seed=0))
-    upper_bound(revenue, Limits(np.full(800, 10**6)), effort=0.2)
+    best_bound(revenue, Limits(np.full(800, 10**6)), effort=0.2)
     ((ours, exact),) = pairs
     assert exact - 1e-3 < ours < exact
 
@@ -43,6 +43,6 @@ def test_a_solver_that_fails_leaves_a_weaker_bound_that_is_valid(monkeypatch):
 
     cliques = Revenue(nx.disjoint_union_all([nx.complete_graph(5)] * 50))
     limits = Limits(np.full(250, 10**9))
-    tight = upper_bound(cliques, limits)
+    tight = best_bound(cliques, limits)
     monkeypatch.setattr(certificate, "_lanczos", fail)
-    assert 6 * 50 <= tight < upper_bound(cliques, limits) < np.inf
+    assert 6 * 50 <= tight < best_bound(cliques, limits) < np.inf

@@ -1,7 +1,6 @@
 """Each step from revenue to its relaxation, against brute force."""
 
 import itertools
-import math
 
 import networkx as nx
 import numpy as np
@@ -9,13 +8,11 @@ import pytest
 
 from drsub_cli import Revenue
 from drsub_cli.bounds.box import Terms
-from drsub_cli.bounds.budgets import Budgets
 from drsub_cli.bounds.cube import Edges
 from drsub_cli.bounds.cycles import Cycles
 from drsub_cli.bounds.pricing import Pricing, parabolas
 from drsub_cli.bounds.separation import violated_cycles
-from drsub_cli.engine.limits import Limits
-from tests.bounds.problems import any_levels, revenue_problem
+from tests.bounds.problems import any_prices, revenue_problem
 
 
 def terms_of(graph, p=0.5):
@@ -26,14 +23,15 @@ def test_the_box_holds_a_maximum_and_the_cube_is_over_the_priced_revenue_there()
     narrower = 0
     for seed in range(200):
         problem, rng = revenue_problem(seed), np.random.default_rng(seed)
+        problem = problem.with_named_limits(seed) if seed % 2 else problem
         terms = Terms.of(problem.objective.quadratic_form(), problem.limits.reach)
-        budgets = Budgets(problem.limits, terms.worth * terms.p)
-        pricing = Pricing(terms, budgets)
-        pricing.levels, pricing.contacts = any_levels(rng, budgets), rng.random(len(terms.caps))
-        pricing.pose()
+        pricing = Pricing(terms, problem.limits)
+        budgets, pricing.prices = pricing.budgets, any_prices(rng, pricing)
+        pricing.tangent_points = rng.random(len(terms.caps))
+        pricing.rebuild()
         (low, high), x, cube = pricing.box, problem.points, pricing.cube
-        charges = x @ budgets.unit_prices(pricing.levels)
-        priced = problem.values / terms.scale - charges + budgets.refund(pricing.levels)
+        charges = x @ budgets.unit_prices(pricing.prices)
+        priced = problem.values / terms.scale - charges + budgets.dual_value(pricing.prices)
         allowed, boxed = (x <= terms.caps).all(axis=1), ((low <= x) & (x <= high)).all(axis=1)
         assert priced[boxed].max() == pytest.approx(priced[allowed].max(), rel=1e-12), seed
         narrower += boxed.sum() < allowed.sum()
@@ -51,15 +49,15 @@ def test_the_box_holds_a_maximum_and_the_cube_is_over_the_priced_revenue_there()
 @pytest.mark.parametrize("p", [1e-18, 1e-12, 1e-4, 0.3, 0.999])
 @pytest.mark.parametrize("span", [1, 2, 3, 50, 10**6, 10**15])
 def test_a_parabola_is_below_the_units_and_touches_them(p, span):
-    terms, contacts = terms_of(nx.path_graph(2), p), np.linspace(-0.1, 1.1, 25)
-    linear, square = parabolas(terms, np.full(25, float(span)), contacts)
+    terms, tangent_points = terms_of(nx.path_graph(2), p), np.linspace(-0.1, 1.1, 25)
+    linear, square = parabolas(terms, np.full(25, float(span)), tangent_points)
     shares = np.linspace(0, 0.9999, 5000) * terms.chance(span)
     units = np.minimum(np.append(terms.units(shares).round(), [1, span]), span)[:, None]
     s = terms.chance(units) / terms.chance(span)
     below = linear * s + square * s**2
     assert (below <= units + 1e-12 * (np.abs(linear) + square)).all()
     closest = (below / np.maximum(units, 1)).max(axis=0)
-    assert (closest[contacts < 0.99] > 0.99).all()
+    assert (closest[tangent_points < 0.99] > 0.99).all()
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -89,17 +87,3 @@ def test_a_search_keeps_to_the_free_vertices():
         (0, 2),
         (1, 2),
     ]
-
-
-def test_a_group_pays_more_than_the_total_only_if_its_own_budget_binds():
-    """Each element demands 1 / price, and the group "far" could never spend its budget."""
-    groups, amounts = (
-        ["tight", "tight", "loose", "loose", "far"],
-        {"tight": 2, "loose": 9, "far": 99},
-    )
-    limits = Limits.checked(np.full(5, 10), 14, None, groups, amounts)
-    budgets = Budgets(limits, np.full(5, 100.0))
-    levels = budgets.clear_units(lambda prices: 1 / prices)
-    assert budgets.unit_prices(levels) == pytest.approx([1, 1, 0.25, 0.25, 0.25], rel=1e-5)
-    assert budgets.refund(levels) == pytest.approx(0.25 * 14 + 0.75 * 2, rel=1e-5)
-    assert budgets.amounts.tolist() == [2, 9, math.inf]

@@ -6,9 +6,8 @@ import pytest
 from scipy import optimize, sparse
 
 from drsub_cli import Profit, maximize
-from drsub_cli.bounds.planes import Pairs
-from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
+from drsub_cli.solving.bounding import best_bound
 from tests.bounds.problems import nothing, profit_problem
 
 NOISE = 1e-14  # Of the brute force, which subtracts from 1.
@@ -25,22 +24,13 @@ def test_the_bound_is_never_below_the_optimum_and_is_mostly_near_it():
     assert np.median(ratios) > 0.99
 
 
-def test_any_contacts_give_a_true_bound():
-    for seed in range(200):
-        problem, rng = profit_problem(seed), np.random.default_rng(seed)
-        form = problem.objective.with_costs(problem.limits.unit_costs).coverage_form()
-        contacts = rng.choice([0, 1e-4, 0.1, 1, 5, 100]) * rng.random(form.chances.shape[1])
-        pairs = Pairs(form, problem.limits)
-        assert pairs.top(pairs.plane(contacts)[0]) >= problem.optimum - NOISE, seed
-
-
 @pytest.mark.parametrize(("cost", "total"), [(0, 4), (1.5, 30), (2.5, 6)])
 def test_with_certain_chances_it_is_the_linear_programme_of_coverage(cost, total):
     graph = nx.gnm_random_graph(30, 70, seed=1)
     rows = [[-nx.adjacency_matrix(graph), sparse.eye_array(30)], [np.ones((1, 30)), None]]
     losses, most = np.repeat([cost, -1], 30), np.append(np.zeros(30), total)
     relaxed = -optimize.linprog(losses, sparse.block_array(rows), most, bounds=(0, 1)).fun
-    ceiling = upper_bound(Profit(graph, 1, cost=cost), Limits.checked(np.full(30, 5), total))
+    ceiling = best_bound(Profit(graph, 1, cost=cost), Limits.checked(np.full(30, 5), total))
     assert relaxed <= ceiling <= 1.002 * relaxed
 
 

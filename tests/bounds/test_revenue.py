@@ -6,21 +6,20 @@ import pytest
 
 from drsub_cli import Revenue, maximize
 from drsub_cli.bounds.box import Terms
-from drsub_cli.bounds.budgets import Budgets
 from drsub_cli.bounds.certificate import certify
 from drsub_cli.bounds.cycles import Cycles
-from drsub_cli.bounds.pricing import Pricing, water_filling
+from drsub_cli.bounds.pricing import Pricing
 from drsub_cli.bounds.relaxation import Relaxation
 from drsub_cli.bounds.separation import violated_cycles
-from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import unwatched
-from tests.bounds.problems import any_levels, revenue_problem
+from drsub_cli.solving.bounding import best_bound
+from tests.bounds.problems import any_prices, revenue_problem
 
 
 def bound(graph, cap, total=None, effort=1.0, progress=unwatched, **model):
     limits = Limits.checked(np.full(len(graph), cap), total)
-    return upper_bound(Revenue(graph, **model), limits, effort=effort, progress=progress)
+    return best_bound(Revenue(graph, **model), limits, effort=effort, progress=progress)
 
 
 @pytest.mark.slow
@@ -40,11 +39,12 @@ def test_any_multipliers_give_a_true_bound():
     with_cycles = 0
     for seed in range(150):
         problem, rng = revenue_problem(seed), np.random.default_rng(seed)
+        problem = problem.with_named_limits(seed) if seed % 2 else problem
         terms = Terms.of(problem.objective.quadratic_form(), problem.limits.reach)
-        pricing = Pricing(terms, Budgets(problem.limits, terms.worth * terms.p))
-        pricing.levels = any_levels(rng, pricing.budgets)
-        pricing.contacts = rng.uniform(-0.2, 1.2, len(terms.caps))
-        pricing.pose()
+        pricing = Pricing(terms, problem.limits)
+        pricing.prices = any_prices(rng, pricing)
+        pricing.tangent_points = rng.uniform(-0.2, 1.2, len(terms.caps))
+        pricing.rebuild()
         edges, size = pricing.edges, pricing.edges.size
         typical = np.abs(pricing.cube.couplings).mean() * rng.choice([0.01, 0.3, 10])
 
@@ -57,7 +57,7 @@ def test_any_multipliers_give_a_true_bound():
             relaxation.sweep(cube)
 
         best = problem.optimum / terms.scale
-        assert water_filling(terms, pricing.budgets, pricing.levels) >= best, seed
+        assert pricing.water_filling() >= best, seed
         for multipliers in (
             rng.exponential(typical, size),
             np.zeros(size),

@@ -1,20 +1,19 @@
-"""What the two bounds have in common."""
+"""What all the bounds have in common."""
 
 import networkx as nx
 import numpy as np
 import pytest
 
 from drsub_cli import DrsubError, Profit, Revenue, maximize
-from drsub_cli.bounds.upper import upper_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.solving.bounding import best_bound
-from tests.bounds.problems import profit_problem, revenue_problem
+from tests.bounds.problems import profit_problem, revenue_problem, unequal_problem
 from tests.objectives.naive import plain
 
 
 def test_an_objective_with_no_bound_is_refused_before_any_work():
     asked = []
-    with pytest.raises(DrsubError, match="quadratic form"):
+    with pytest.raises(DrsubError, match=r"declares none.*submodularity\(caps\)"):
         maximize(lambda x: asked.append(x) or 0.0, [3, 3], bound=True)
     assert not asked
 
@@ -24,7 +23,7 @@ def test_an_objective_with_no_bound_is_refused_before_any_work():
 def test_progress_is_told_often_and_rises_to_the_end(objective, total):
     shares, limits = [], Limits.checked(np.full(250, 10**6), total)
     graph = nx.barabasi_albert_graph(250, 3, seed=0)
-    upper_bound(objective(graph), limits, effort=0.1, progress=shares.append)
+    best_bound(objective(graph), limits, effort=0.1, progress=shares.append)
     assert len(set(shares)) > 4
     assert shares == sorted(shares)
     assert 0 <= shares[0] < 0.2 < shares[-1] == 1
@@ -42,7 +41,7 @@ def test_progress_is_told_often_and_rises_to_the_end(objective, total):
 def test_what_is_too_little_for_a_unit_adds_nothing(objective, budgets):
     """Two vertices of a ring can be afforded, and each reaches two more."""
     ring = objective(nx.cycle_graph(12), 1, **({"cost": 0} if objective is Profit else {}))
-    assert 4 <= upper_bound(ring, Limits.checked(np.ones(12), **budgets)) < 4.01
+    assert 4 <= best_bound(ring, Limits.checked(np.ones(12), **budgets)) < 4.01
 
 
 def bound(objective, caps, **budgets):
@@ -79,3 +78,14 @@ def test_a_huge_weight_does_not_make_a_tiny_one_vanish(p, total):
     revenue = Revenue(graph, p, weights="file")
     for caps, weight in (([0, 0, 1, 0], 1e-230), ([1, 0, 1, 0], 1e100)):
         assert p * weight <= bound(revenue, caps, total=total) < 1.01 * p * weight
+
+
+@pytest.mark.parametrize("make", [revenue_problem, profit_problem, unequal_problem])
+def test_under_overlapping_budgets_the_bound_is_true_and_mostly_near(make, plainly):
+    shares = []
+    for seed in range(1, 40, 2):
+        problem = make(seed).varied(seed)
+        ceiling = best_bound(problem.oracle, problem.limits, effort=0.1)
+        assert problem.optimum - problem.noise <= ceiling, seed
+        shares.append(problem.optimum / ceiling if ceiling > 0 else 1)
+    assert np.median(shares) > 0.98

@@ -19,6 +19,7 @@ from drsub_cli.catalogue import ALGORITHMS, OBJECTIVES
 from drsub_cli.engine.limits import Limits
 from drsub_cli.problems import model
 from drsub_cli.solving import method as methods
+from drsub_cli.solving.bounding import best_bound
 from drsub_cli.solving.maximize import maximize
 
 FILE = Path(__file__).with_name("revisions.json")
@@ -89,7 +90,7 @@ def _bounds():
                 if checked.costs is None
                 else objective(name).with_costs(checked.costs)
             )
-            yield upper.upper_bound(f, checked)
+            yield best_bound(f, checked)
 
 
 def _runs(name):

@@ -8,9 +8,9 @@ from scipy import sparse
 from drsub_cli.algorithms.parts.programme import Programme
 from drsub_cli.arrays import Mask, Matrix, Reals, Units
 from drsub_cli.bounds.box import Terms
-from drsub_cli.bounds.planes import Pairs
 from drsub_cli.engine.limits import Limits
 from drsub_cli.objectives.forms import CoverageForm, QuadraticForm
+from drsub_cli.objectives.planes.coverage import Pairs
 
 _SATURATED_EXPOSURE = 30.0  # Past it, all further units gain e^−30 of the first ones.
 _MOST_UNITS = 10**7  # HiGHS tells whole numbers apart to 10⁻⁶.
@@ -107,16 +107,16 @@ class ProfitModel:
     """Profit, by outer approximation. A target's chance to be reached lies under linear cuts.
 
     Where a target's sources share one chance, those are the secants between whole numbers of
-    units. Otherwise they are the tangents of `bounds.planes`, which allow for a chance of 1.
+    units. Otherwise they are the tangents of `planes.coverage`, which allow for a chance of 1.
     """
 
     def __init__(self, form: CoverageForm, limits: Limits) -> None:
         self._form, self._limits, self.scale = form, limits, 1.0
-        self._pairs = pairs = Pairs(form, limits)
-        slowest = np.full(len(pairs.caps), np.inf)
-        np.minimum.at(slowest, pairs.sources, pairs.rates)
+        self._pairs = pairs = Pairs(form, limits.reach)
         with np.errstate(over="ignore"):
-            self._caps = np.minimum(pairs.caps, 1 + np.floor(_SATURATED_EXPOSURE / slowest))
+            self._caps = np.minimum(
+                pairs.caps, 1 + np.floor(_SATURATED_EXPOSURE / pairs.slowest_rates)
+            )
         self._reached, self._targets = np.unique(pairs.targets, return_inverse=True)
         self._rates = np.minimum(pairs.rates, 2 * _SATURATED_EXPOSURE)
         self.size = len(self._caps) + _FIRST_CUTS * len(self._reached) / 4 + len(self._rates) / 4

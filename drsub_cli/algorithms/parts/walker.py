@@ -1,8 +1,8 @@
-"""Anneal revenue in whole units, while each budget's price follows what is spent.
+"""Simulated annealing of revenue in whole units, with an exponential penalty on each budget.
 
-A budget K that has spent S costs price · scale · exp((S − K) / scale), so its marginal price climbs
-steeply past K. After each sweep the price itself moves towards spending K. The walk may be a little
-over a budget, so what it finds has to be cut to fit.
+A budget of which a share S is spent costs price · scale · exp((S − 1) / scale), so its marginal
+price climbs steeply past S = 1. After each sweep the price itself moves towards spending it all.
+The walk may be a little over a budget, so what it finds has to be cut to fit.
 """
 
 import math
@@ -12,21 +12,31 @@ from typing import NamedTuple
 import numpy as np
 
 from drsub_cli.algorithms.parts.schedule import Batch
-from drsub_cli.arrays import Indices, Reals, Units
+from drsub_cli.arrays import Indices, Matrix, Reals, Units
 from drsub_cli.bounds.pricing import Pricing
 from drsub_cli.engine.task import Task
-from drsub_cli.jit import unsigned
+from drsub_cli.jit import checkpoint, unsigned
 
 _STEEPNESS = 10.0  # A budget, in scales.
 _LEAST_LEAPS = 2.0  # In a scale. With fewer, a small budget could never pass to another vertex.
-_FOLLOWING = 0.1  # How far a price's logarithm moves in a sweep, for each scale overspent.
+_PRICE_STEP = 0.1  # How far a price's logarithm moves in a sweep, for each scale overspent.
 _SETTLED = 0.02  # While it is warm, a move shorter than this share of a leap is not worth making.
 
 
-class _Model(NamedTuple):
+class _Rows(NamedTuple):
+    """A sparse matrix by rows, for compiled code."""
+
     starts: Units
-    neighbours: Indices
-    weights: Reals
+    columns: Indices
+    entries: Reals
+
+
+def _rows(matrix: Matrix) -> _Rows:
+    return _Rows(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data)
+
+
+class _Model(NamedTuple):
+    edges: _Rows
     self_weights: Reals
     ps: Reals
     rates: Reals
@@ -34,12 +44,10 @@ class _Model(NamedTuple):
     leaps: Reals
     """The units that a vertex with none is offered."""
     leap_chances: Reals
-    costs: Reals
-    accounts: Units
-    amounts: Reals
-    """Each account's, and last the total."""
+    draws: _Rows
+    """By vertex: the share of each of its budgets that a unit takes."""
     scales: Reals
-    cheapest: float
+    least_price: float
 
 
 class _Walk(NamedTuple):
@@ -47,6 +55,7 @@ class _Walk(NamedTuple):
     chances: Reals
     pulls: Reals
     spent: Reals
+    """The share of each budget."""
     prices: Reals
     """Marginal prices, by budget."""
     best: Reals
@@ -56,52 +65,58 @@ class _Walk(NamedTuple):
 
 
 class Walker:
-    """Walks that start at the prices of `pricing`. Their temperatures should be about `pull`."""
+    """Annealing runs that start at the prices of `pricing`.
+
+    Attributes:
+        temperature: What a leap is typically worth, which is about where a run should start.
+    """
 
     def __init__(self, task: Task, pricing: Pricing) -> None:
-        terms, budgets = pricing.terms, pricing.budgets
-        self._task, self._terms, self._budgets = task, terms, budgets
-        charges = budgets.unit_prices(pricing.levels)
-        leaps = np.minimum(np.maximum(terms.best_units(terms.worth, charges), 1), terms.caps)
-        rows = terms.mutual.indptr.astype(np.int64), terms.mutual.indices.astype(np.int32)
-        amounts = np.append(budgets.amounts, budgets.total)
-        leapers = _with_total(np.bincount(budgets.accounts, leaps > 0, len(budgets.amounts)))
-        typical = _with_total(budgets.spending(leaps)) / np.maximum(leapers, 1)
-        scales = np.maximum(amounts / _STEEPNESS, _LEAST_LEAPS * typical)
-        own, p, rate = (np.full(task.size, v) for v in (terms.self_weight, terms.p, terms.rate))
+        terms, budgets, unit_prices = pricing.terms, pricing.budgets, pricing.unit_prices
+        self._task, self._terms, self._budgets, self._prices = task, terms, budgets, pricing.prices
+        leaps = np.minimum(np.maximum(terms.best_units(terms.worth, unit_prices), 1), terms.caps)
+        typical_leaps = budgets.spent(leaps) / np.diff(budgets.shares.indptr)
         self._model = _Model(
-            *(*rows, terms.mutual.data, own, p, rate, terms.caps),
-            *(leaps, terms.chance(leaps), np.array(budgets.costs), budgets.accounts),
-            *(amounts, scales, math.exp(budgets.lowest)),
+            edges=_rows(terms.mutual),
+            self_weights=np.full(task.size, terms.self_weight),
+            ps=np.full(task.size, terms.p),
+            rates=np.full(task.size, terms.rate),
+            caps=terms.caps,
+            leaps=leaps,
+            leap_chances=terms.chance(leaps),
+            draws=_rows(budgets.by_element),
+            scales=np.maximum(1 / _STEEPNESS, _LEAST_LEAPS * typical_leaps),
+            least_price=pricing.least_price,
         )
-        prices = np.exp(pricing.levels)
-        self._prices = np.append(prices - prices[-1], prices[-1])
 
-        # What a leap is typically worth, to a vertex that would take it at half the price.
+        # The mean is over the vertices that would take units at half the price.
         chances = self._model.leap_chances
         variances = np.asarray(terms.mutual.power(2) @ chances**2)
-        swings = np.hypot(chances * np.sqrt(variances), charges * leaps)
-        swings = swings[terms.best_units(terms.worth, charges / 2) > 0]
-        self.pull = float(swings.sum() / max(len(swings), 1)) / 2
+        swings = np.hypot(chances * np.sqrt(variances), unit_prices * leaps)
+        swings = swings[terms.best_units(terms.worth, unit_prices / 2) > 0]
+        self.temperature = float(swings.sum() / max(len(swings), 1)) / 2
 
     def walk(self, start: Units, batches: Iterator[Batch]) -> tuple[Reals, Reals]:
         """Return where a run from `start`, which is feasible, ended, and the best that it met."""
         x = np.minimum(start, self._terms.caps)
-        spent = _with_total(self._budgets.spending(x))
-        state = x, self._terms.chance(x), self._terms.pull(x), spent, self._prices.copy()
-        walk = _Walk(*state, x.copy(), np.array([np.inf]))
+        walk = _Walk(
+            x,
+            chances=self._terms.chance(x),
+            pulls=self._terms.pull(x),
+            spent=self._budgets.spent(x),
+            prices=self._prices.copy(),
+            best=x.copy(),
+            lead=np.array([np.inf]),
+        )
         for batch in batches:
             self._task.call(_sweep, self._model, walk, batch)
         return walk.x, walk.best
 
 
-def _with_total(by_account: Reals | Units) -> Reals:
-    return np.append(by_account, by_account.sum()).astype(float)
-
-
 def _sweep(model: _Model, walk: _Walk, batch: Batch) -> None:
-    """Offer each vertex none or a leap by the Metropolis rule. Declining, it nears its best."""
+    """Offer each vertex none or a leap, by the Metropolis rule, or else a step to its best."""
     for sweep, temperature in enumerate(batch.temperatures):
+        checkpoint()
         heat = batch.noise[batch.offsets[sweep] :]
         for i in range(len(walk.x)):
             here = walk.x[i]
@@ -117,7 +132,7 @@ def _sweep(model: _Model, walk: _Walk, batch: Batch) -> None:
                     if _moved(model, walk, i, here + step, chance, 0.0):
                         break
                     step = np.trunc(step / 2)
-        if _follow(model, walk) and walk.lead[0] > 0:
+        if _update_prices(model, walk) and walk.lead[0] > 0:
             walk.lead[0] = 0
             for i in range(len(walk.x)):
                 walk.best[i] = walk.x[i]
@@ -125,31 +140,36 @@ def _sweep(model: _Model, walk: _Walk, batch: Batch) -> None:
 
 def _moved(model: _Model, walk: _Walk, i: int, units: float, chance: float, least: float) -> bool:
     """Give i these units, if that gains more than `least` after the budgets' charges."""
-    rise, cost = chance - walk.chances[i], model.costs[i] * (units - walk.x[i])
+    rise, more = chance - walk.chances[i], units - walk.x[i]
     gain = rise * (walk.pulls[i] - model.self_weights[i] * (chance + walk.chances[i]))
-    drawn_on = model.accounts[i], len(model.amounts) - 1
-    if gain - cost * _price(model, walk, i) <= least:  # The charge is convex, so no lower.
+    if gain - more * _price(model, walk, i) <= least:  # The charge is convex, so no lower.
         return False
-    charge = 0.0
-    for budget in drawn_on:
-        if walk.prices[budget]:
-            scale = model.scales[budget]
-            charge += walk.prices[budget] * scale * math.expm1(cost / scale)
+    draws, edges, charge = model.draws, model.edges, 0.0
+    for slot in range(draws.starts[i], draws.starts[i + 1]):
+        budget = draws.columns[slot]
+        scale = model.scales[budget]
+        charge += walk.prices[budget] * scale * math.expm1(more * draws.entries[slot] / scale)
     if gain - charge <= least:
         return False
-    for budget in drawn_on:
-        walk.spent[budget] += cost
-        walk.prices[budget] *= math.exp(cost / model.scales[budget])
+    for slot in range(draws.starts[i], draws.starts[i + 1]):
+        budget, share = draws.columns[slot], more * draws.entries[slot]
+        walk.spent[budget] += share
+        walk.prices[budget] *= math.exp(share / model.scales[budget])
     walk.x[i], walk.chances[i] = units, chance
     walk.lead[0] += gain
-    for slot in range(model.starts[i], model.starts[i + 1]):
-        neighbour = unsigned(model.neighbours[unsigned(slot)])
-        walk.pulls[neighbour] -= 2 * rise * model.weights[unsigned(slot)]
+    for slot in range(edges.starts[i], edges.starts[i + 1]):
+        neighbour = unsigned(edges.columns[unsigned(slot)])
+        walk.pulls[neighbour] -= 2 * rise * edges.entries[unsigned(slot)]
     return True
 
 
 def _price(model: _Model, walk: _Walk, i: int) -> float:
-    return float(model.costs[i] * (walk.prices[model.accounts[i]] + walk.prices[-1]))
+    """Return the marginal price of a unit of vertex i."""
+    draws, price = model.draws, 0.0
+    for slot in range(draws.starts[i], draws.starts[i + 1]):
+        budget = unsigned(draws.columns[unsigned(slot)])
+        price += draws.entries[unsigned(slot)] * walk.prices[budget]
+    return price
 
 
 def _best_units(model: _Model, walk: _Walk, i: int) -> float:
@@ -163,16 +183,17 @@ def _best_units(model: _Model, walk: _Walk, i: int) -> float:
         return 0.0
     root = math.sqrt(linear * linear + 4 * square * needed)
     least_v = 2 * needed / (linear + root) if linear > 0 else (root - linear) / (2 * square)
+    if least_v <= 0:  # Every unit gains, and none is charged.
+        return float(model.caps[i])
     return float(min(np.ceil(-math.log(least_v) / model.rates[i]), model.caps[i]))
 
 
-def _follow(model: _Model, walk: _Walk) -> bool:
+def _update_prices(model: _Model, walk: _Walk) -> bool:
     """Move each price towards spending its budget. Say whether all the budgets hold."""
     within = True
-    for budget, amount in enumerate(model.amounts):
-        if amount < math.inf:
-            over = (walk.spent[budget] - amount) / model.scales[budget]
-            moved = walk.prices[budget] * math.exp(_FOLLOWING * min(over, _STEEPNESS))
-            walk.prices[budget] = max(moved, model.cheapest)
-            within &= walk.spent[budget] <= amount * (1 + 1e-12)
+    for budget, scale in enumerate(model.scales):
+        over = (walk.spent[budget] - 1) / scale
+        moved = walk.prices[budget] * math.exp(_PRICE_STEP * min(over, _STEEPNESS))
+        walk.prices[budget] = max(moved, model.least_price)
+        within &= walk.spent[budget] <= 1 + 1e-12
     return within

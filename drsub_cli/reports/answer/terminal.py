@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from drsub_cli.algorithms.exact import is_quick
-from drsub_cli.bounds.upper import has_form
+from drsub_cli.bounds.upper import why_no_bound
 from drsub_cli.options import RunOptions
 from drsub_cli.problems.problem import Problem
 from drsub_cli.reports.answer.answer import Answer, Block, against_plan, best_of
@@ -32,14 +32,13 @@ def hints(
     limit_options = best.run.limit_options
     if is_default_method and not limit_options.is_budgeted:
         yield "Fast-DG is the paper's method. -a priced usually earns more."
-    if not has_form(problem.objective) or any(answer.run.method.proves for answer in answers):
+    limits = problem.limits(limit_options)
+    if why_no_bound(problem.objective, limits) or any(each.run.method.proves for each in answers):
         return
     if not options.bound:
         if _is_allocation(answers) and best.unproven:
             yield "To learn how near the optimum this is, add --bound."
-    elif (best.record["gap"] or 0) > _WIDE_GAP and is_quick(
-        problem.objective, problem.limits(limit_options)
-    ):
+    elif (best.record["gap"] or 0) > _WIDE_GAP and is_quick(problem.objective, limits):
         yield "This problem is small, so -a exact can find the optimum and prove it."
 
 
