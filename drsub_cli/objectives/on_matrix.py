@@ -1,6 +1,6 @@
 """What our objectives on a matrix share: its rows, and how alike two of them are."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import Annotated
 
@@ -35,6 +35,16 @@ _BLOCK = 2**19  # Entries that are finished while they are in the processor's ca
 
 class OnMatrix(Oracle):
     takes = "matrix"
+    _in_table: tuple[Sequence[Hashable], Sequence[int]] | None = None
+    """If the elements are a table's rows: the labels of all its rows, and each element's row."""
+
+    def places_in_table(self, elements: list[int]) -> tuple[list[Hashable], list[int]]:
+        """Return these elements' labels as the table has them, and their positions in it.
+
+        They differ from `vertices` where labels repeat, or where rows were dropped.
+        """
+        labels, rows = self._in_table or (self.vertices, range(self.size))
+        return [labels[rows[e]] for e in elements], [rows[e] for e in elements]
 
     def _read_matrix(self, read: Rows, similarity: str, width: float | None) -> AnyMatrix:
         """Return the similarities if the matrix is them, and otherwise the rows to compare.
@@ -44,6 +54,7 @@ class OnMatrix(Oracle):
         """
         self.vertices, self.similarity, self.width = read.labels, similarity, width
         self.bystanders = read.dropped
+        self._in_table = (read.origin.labels, read.origin.rows) if read.origin else None
         for doubt in read.notes + ([] if similarity in IS_THE_MATRIX else feature_doubts(read)):
             note(doubt)
         if width is not None and similarity != "gaussian":
@@ -90,7 +101,8 @@ class OnMatrix(Oracle):
             if not are_apart or rows == list(range(height)):
                 return
             note("no column has the label of a row, so the elements go by the columns' labels.")
-        self.vertices, self.bystanders = columns if is_named else range(width), ()
+        self.vertices = columns if is_named else range(width)
+        self.bystanders, self._in_table = (), None
 
     def _refuse_over(self, most: int, count: int, what: str) -> None:
         if count > most:

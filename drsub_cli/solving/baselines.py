@@ -10,10 +10,12 @@ from drsub_cli.engine.limits import Limits
 from drsub_cli.jit import Kernel
 from drsub_cli.objectives.by_label import labels_of
 from drsub_cli.objectives.on_graph import note_unused_limits
+from drsub_cli.objectives.on_matrix import OnMatrix
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Caps, Function, Objective
 from drsub_cli.objectives.user import as_oracle
 
+_MANY_ROWS = 5_000
 _WORTH_COMPILING = 30_000  # Elements. Fewer take less time than numba does to import.
 
 
@@ -39,7 +41,8 @@ def baselines(
         minimum: The fewest units that each element must get.
 
     Returns:
-        The value of the "even" split, and on a graph that of the split by "degree".
+        The value of the "even" split, and on a graph that of the split by "degree". On a matrix,
+        "random" is the mean value of rows drawn at random until the budgets are spent.
 
     Example:
         >>> from drsub_cli import baselines
@@ -51,7 +54,11 @@ def baselines(
     limits = Limits.checked(
         caps, total, costs, groups, group_total, labels=labels_of(oracle), minimum=minimum
     )
-    return split_values(oracle.with_costs(limits.costs), limits)
+    oracle = oracle.with_costs(limits.costs)
+    earned = split_values(oracle, limits)
+    if isinstance(oracle, OnMatrix):
+        earned["random"] = random_value(oracle, limits)
+    return earned
 
 
 def split_values(objective: Oracle, limits: Limits) -> dict[str, float]:
@@ -60,6 +67,28 @@ def split_values(objective: Oracle, limits: Limits) -> dict[str, float]:
         shares["degree"] = objective.degrees
     splits = {name: split(limits.above_minimum, each) for name, each in shares.items()}
     return {name: objective.value(limits.minimum + y) for name, y in splits.items()}
+
+
+def random_value(objective: Oracle, limits: Limits) -> float:
+    """Return the mean value of giving out units to the elements in a random order."""
+    rng, draws = np.random.default_rng(0), 20 if objective.size <= _MANY_ROWS else 3
+    spare = limits.above_minimum
+    answers = (_in_turn(spare, rng.permutation(objective.size)) for _ in range(draws))
+    return float(np.mean([objective.value(limits.minimum + y) for y in answers]))
+
+
+def _in_turn(limits: Limits, order: Units) -> Units:
+    """Give a unit to each element in order that has room for it, and then ever more in turn."""
+    ledger, step = limits.ledger(np.zeros_like(order)), 1
+    while len(waiting := order[ledger.rooms()[order] > 0]):
+        batch = 64
+        while len(waiting):  # Between batches, those with no room are struck off all at once.
+            for e in waiting[:batch].tolist():
+                ledger.add(e, min(step, ledger.room(e)))
+            waiting = waiting[batch:][ledger.rooms()[waiting[batch:]] > 0]
+            batch *= 2
+        step *= 2
+    return ledger.x
 
 
 def split(limits: Limits, shares: Reals) -> Units:

@@ -9,11 +9,13 @@ from drsub_cli import values
 from drsub_cli.engine.given import Costs, Groups, GroupTotal
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, unwatched
+from drsub_cli.errors import UsageError
 from drsub_cli.objectives.by_label import labels_of
 from drsub_cli.objectives.on_graph import note_unused_limits
-from drsub_cli.objectives.protocol import Caps, Function, Objective, as_units
+from drsub_cli.objectives.protocol import Caps, Function, Objective, as_units, is_objective
 from drsub_cli.objectives.user import as_oracle, wrapped
 from drsub_cli.options import RunOptions, left_to_users
+from drsub_cli.solving.chosen import Unranked
 from drsub_cli.solving.instance import Instance
 from drsub_cli.solving.method import Method, default_method
 from drsub_cli.solving.result import Result
@@ -22,7 +24,7 @@ from drsub_cli.solving.solve import check, solve
 
 def maximize(
     objective: Objective | Function,
-    caps: Caps,
+    caps: Caps | None = None,
     algorithm: str | Callable[..., Any] | None = None,
     *,
     epsilon: float | None = None,
@@ -47,7 +49,8 @@ def maximize(
 
     Args:
         objective: A built-in one, any other Objective, or a function of an int64 array.
-        caps: One cap for each element. If the objective has a size, one number will do.
+        caps: One cap for each element. If the objective has a size, one number will do, and
+            the default is its `default_cap`: 1 for facility location, and otherwise 10,000.
             Like `costs` and `groups`, it may be a dict or a pandas Series, by vertex.
         algorithm: A name from `drsub list`, a function marked with `rule`, or a function of a
             Task. The default is bisect-dg, or priced under a budget.
@@ -101,6 +104,9 @@ def maximize(
         seed=seed, bound=bool(bound), bound_effort=bound_effort, what_if=given.pop("what_if", None)
     )
 
+    is_cap_given = caps is not None
+    if caps is None:
+        caps = _default_cap(objective)
     note_unused_limits(objective, caps, costs, minimum)
     oracle, caps = as_oracle(objective, caps)
     labels, plan_units = labels_of(oracle), None
@@ -113,6 +119,7 @@ def maximize(
         fresh_objective=lambda: wrapped(objective, oracle.size).with_costs(limits.costs),
         limits=limits,
         labels=labels,
+        has_default_cap=None if is_cap_given else limits.caps == values.DEFAULT_CAP,
         target=target,
         plan=plan_units,
     )
@@ -122,4 +129,12 @@ def maximize(
 
     check(instance, [method], options)
     answer, *scored_plan = solve(instance, [method], options, watch)
-    return replace(answer.result, plan_value=scored_plan[0].result.value if scored_plan else None)
+    result = replace(answer.result, plan_value=scored_plan[0].result.value if scored_plan else None)
+    result._rank_later(Unranked.of(objective, instance.fresh_objective(), result.x, limits.costs))
+    return result
+
+
+def _default_cap(objective: object) -> int:
+    if callable(objective) and not is_objective(objective):
+        raise UsageError("A plain function needs a list of caps, such as caps=[100] * n.")
+    return values.count(getattr(objective, "default_cap", values.DEFAULT_CAP), "default_cap")

@@ -1,22 +1,35 @@
 """What a run gives."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from drsub_cli.arrays import Units
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.trace import Moment
+from drsub_cli.errors import DrsubError
 from drsub_cli.objectives.protocol import spent
 from drsub_cli.solving.bounding import gap
+from drsub_cli.solving.chosen import Unranked
 from drsub_cli.solving.method import Method
+from drsub_cli.values import figure
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """The answer that `maximize` returns, with what it cost and what is proven of it.
 
     Attributes:
         x: The units of each element, in the objective's order.
+        chosen: A DataFrame of the elements that get units, indexed by label: first the one whose
+            `units` add most to f, then the one that adds most to that, and so on. Their `gain`s
+            sum to f(x) − f(0). `position` is the element's number from 0, or its row in a table.
+            It is worked out when first read, and that is neither counted nor timed.
         value: f(x), computed from x.
         spent: The sum of x.
         spent_cost: The sum of cost · x.
@@ -49,6 +62,10 @@ class Result:
         >>> result = maximize(lambda x: 5 * min(x[0], 2) + x[1], caps=[4, 4], total=3)
         >>> result.x.tolist(), result.value, result.spent
         ([2, 1], 11.0, 3)
+        >>> result.chosen
+           units  gain  position
+        0      2  10.0         0
+        1      1   1.0         1
     """
 
     x: Units
@@ -79,6 +96,40 @@ class Result:
     @property
     def gap(self) -> float | None:
         return gap(self.value, self.upper_bound)
+
+    @cached_property
+    def chosen(self) -> "pd.DataFrame":
+        if "_unranked" not in vars(self):
+            raise DrsubError(
+                "A copied or pickled Result cannot rank its answer. Read result.chosen first."
+            )
+        frame: pd.DataFrame = vars(self)["_unranked"].frame()
+        del vars(self)["_unranked"]
+        return frame
+
+    def _rank_later(self, unranked: Unranked) -> None:
+        """Keep what `chosen` needs. It is no field, so that `asdict` leaves it out."""
+        vars(self)["_unranked"] = unranked
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(vars(self))
+        if "_unranked" in state and not state["_unranked"].is_own_copy:
+            del state["_unranked"]  # A user's objective may not pickle.
+        return state
+
+    def __repr__(self) -> str:
+        x = np.array2string(self.x, separator=", ", threshold=10, max_line_width=200)
+        guarantee = "none" if self.guarantee is None else f"{self.guarantee:.3g}"
+        lines = [
+            f"Result of {self.algorithm}: value {figure(self.value)}",
+            f"x: {x}, with {np.count_nonzero(self.x):,} of {len(self.x):,} elements chosen",
+            f"spent: {self.spent:,}, at a cost of {self.spent_cost:,.10g}",
+            f"oracle_calls: {self.oracle_calls:,}, seconds: {self.seconds:.3f}",
+            f"guarantee: {guarantee}",
+        ]
+        if self.upper_bound is not None:
+            lines[-1] += f", upper_bound: {figure(self.upper_bound)}"
+        return "\n  ".join(lines)
 
 
 class Outcome(NamedTuple):
