@@ -44,7 +44,9 @@ def list_() -> None:
     screen.say("Objectives (--objective NAME, or your own as FILE.py:NAME)")
     for name in OBJECTIVES:
         objective = model.built_in(name)
-        facts = [("declares", objective.declares)]
+        _, _, properties = (inspect.getdoc(objective) or "").partition("Properties:")
+        declares = " ".join(properties.split("\n\n")[0].split()).removesuffix(".")
+        facts = [("declares", declares or "nothing")]
         _entry(name, objective, facts, model.Model.named(name).parameters())
 
 

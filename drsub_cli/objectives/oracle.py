@@ -21,7 +21,6 @@ class Oracle(ABC):
     """
 
     takes: Takes
-    declares = ""
     default_cap = DEFAULT_CAP
     compiled = True
     """Whether its points and lines are NamedTuples, which numba can compile."""
@@ -78,11 +77,3 @@ class Oracle(ABC):
     def chosen_settings(self) -> Settings:
         """Return what it chose for the parameters that were left at None."""
         return {}
-
-    def __init_subclass__(cls) -> None:
-        _, _, rest = (cls.__doc__ or "").partition("Properties:")
-        cls.declares = " ".join(rest.split("\n\n")[0].split()).removesuffix(".")
-
-    def settings_in_words(self, settings: Settings) -> dict[str, str]:
-        is_seed_idle = settings.get("weights", "random") != "random"
-        return {"weight_seed": ""} if is_seed_idle else {}
