@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import bounds, commands, greedy, kernels, matrices, small, sweeps, users
+from benchmarks import bounds, commands, greedy, kernels, matrices, medians, small, sweeps, users
 from drsub_cli import DrsubError
 from drsub_cli.reports.sweep.manifest import hardware
 
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "users": users.users,
     "greedy": greedy.greedy,
     "matrices": matrices.matrices,
+    "medians": medians.medians,
     "peer": kernels.peer,
     "proven": bounds.proven,
     "large-bound": bounds.large,

@@ -8,8 +8,10 @@ import numpy as np
 
 from drsub_cli import values
 from drsub_cli.algorithms.parts.ascent import polished
+from drsub_cli.algorithms.parts.benders import model_size, solve_by_cuts
 from drsub_cli.algorithms.parts.enumeration import best_point, count_points
 from drsub_cli.algorithms.parts.formulations import Formulation, ProfitModel, RevenueModel
+from drsub_cli.algorithms.parts.swaps import exact_form
 from drsub_cli.algorithms.priced import improved, starts
 from drsub_cli.arrays import Units
 from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm
@@ -18,11 +20,13 @@ from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
 from drsub_cli.jit import route
 from drsub_cli.objectives.claims import alteration
-from drsub_cli.objectives.offers import COVERAGE, QUADRATIC
+from drsub_cli.objectives.forms import FacilityForm
+from drsub_cli.objectives.offers import COVERAGE, FACILITY, QUADRATIC
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.shifted import above
 
 MOST_VARIABLES = 30_000
+_QUICK_FACILITY_VARIABLES = 750  # About 300 rows. At twice that, features can take many minutes.
 _ROUNDING = 1e-9
 _TOLERANCE = 1e-6  # HiGHS's own, of a variable's distance from a whole number.
 Seconds = Annotated[
@@ -49,6 +53,8 @@ def exact(task: Task, *, time_limit: Seconds = 60.0) -> Units:
     deadline = task.seconds + time_limit
     if model and model.size <= MOST_VARIABLES:
         outcome = _solve_model(task, model, outcome.x, time_limit)
+    elif form := _small_facility_form(task.objective, task.limits):
+        outcome = _solve_facility_location(task, form, outcome.x, time_limit)
     if not outcome.is_optimal and (points := count_points(task.limits)):
         seconds = max(deadline - task.seconds, time_limit / 4)
         outcome = _try_every_point(task, outcome, points, seconds)
@@ -68,8 +74,27 @@ def formulation(objective: Oracle, limits: Limits) -> Formulation | None:
 
 def is_quick(objective: Oracle, limits: Limits) -> bool:
     """Say whether a model is small enough to be solved in seconds, as a rule."""
-    model = formulation(above(objective, limits.minimum), limits.above_minimum)
+    shifted, limits = above(objective, limits.minimum), limits.above_minimum
+    if _small_facility_form(shifted, limits, most=_QUICK_FACILITY_VARIABLES):
+        return True
+    model = formulation(shifted, limits)
     return model is not None and model.size <= MOST_VARIABLES / 3
+
+
+def _small_facility_form(
+    objective: Oracle, limits: Limits, most: int = MOST_VARIABLES
+) -> FacilityForm | None:
+    """Return the form, if Benders' programme for it has at most so many variables."""
+    form = exact_form(objective) if objective.size <= most else None
+    return form if form and model_size(form, limits) <= most else None
+
+
+def _solve_facility_location(task: Task, form: FacilityForm, x: Units, seconds: float) -> _Outcome:
+    x, gain, is_optimal = solve_by_cuts(task, form, x, seconds)
+    if gain is None:
+        return _Outcome(x)
+    bound = task.value(np.zeros_like(x)) + gain
+    return _Outcome(x, bound + _ROUNDING * abs(bound), is_optimal)
 
 
 def _solve_model(task: Task, model: Formulation, x: Units, seconds: float) -> _Outcome:
@@ -118,6 +143,14 @@ def _refuse(objective: Oracle, limits: Limits) -> None:
     model = formulation(objective, limits)
     if (model and model.size <= MOST_VARIABLES) or count_points(limits):
         return
+    if _small_facility_form(objective, limits):
+        return
+    if FACILITY.is_made_by(objective) and not alteration(objective):
+        raise UsageError(
+            "This problem is too large for exact: it has over a million feasible points, and its "
+            f"model needs diversity 0 and at most {MOST_VARIABLES:,} variables. Use priced with "
+            "--bound, or fewer rows."
+        )
     why = "it has over a million feasible points, and the objective offers no model"
     remedy = "priced"
     if model:

@@ -10,11 +10,19 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from drsub_cli import values
+from drsub_cli.algorithms import greedy as threshold_greedy
 from drsub_cli.algorithms.parts.ascent import ascend, polished
 from drsub_cli.algorithms.parts.kicks import Effort, default_effort, iterated_local_search
-from drsub_cli.algorithms.parts.thresholds import answer_at, best_single, descend, next_gains
+from drsub_cli.algorithms.parts.swaps import exact_form, swap_search
+from drsub_cli.algorithms.parts.thresholds import (
+    answer_at,
+    best_single,
+    descend,
+    finished,
+    next_gains,
+)
 from drsub_cli.arrays import Reals, Units
-from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm
+from drsub_cli.engine.algorithm import EVERY_LIMIT, Algorithm, Guarantee
 from drsub_cli.engine.task import Task
 
 
@@ -32,6 +40,7 @@ _STAGES = (
     _Stage(markup=1.03, epsilon=0.01),
     _Stage(markup=1.003, epsilon=0.003),
 )
+_GREEDY_EPSILON = 0.1  # Greedy's own default, so that priced never earns less than it does.
 _LEAST_IMPROVEMENT = 1e-5  # A stage ends when a trade gains less than this share of the value.
 _MOST_TRADES = 30  # In one stage.
 _FEW_UNITS = 10_000  # Up to so many, exact greedy is cheap enough to try as well.
@@ -46,42 +55,63 @@ Kicks = Annotated[
 def priced(task: Task, *, kicks: Kicks = None) -> Units:
     """Price each budget, take back the units that do not pay that price, and spend again.
 
-    Then kick the answer, to look for a better one nearby.
+    Then kick the answer, to look for a better one nearby. On facility location, search by swaps.
     """
     return improved(task, starts(task), kicks)
 
 
 def starts(task: Task) -> list[Units]:
-    """Return three answers to start from, and today's plan if there is one.
+    """Return answers to start from, and today's plan if there is one.
 
     They are threshold greedy's, the best single unit, and what coordinate ascent buys at a falling
     price. The last can take units back, which matters where elements compete.
     """
-    greedy, bought = answer_at(task), answer_at(task).ledger
+    greedy, bought = answer_at(task), task.limits.ledger(np.zeros(task.size, np.int64))
     gains, costs = next_gains(task, greedy), task.limits.relative_costs
     with task.stage(0.0, 0.0):
-        descend(task, greedy, gains, epsilon=0.1)
+        descend(task, greedy, gains, _GREEDY_EPSILON)
+        found = [finished(task, greedy.ledger.x, _GREEDY_EPSILON), best_single(gains)]
+    plans = [] if task.plan is None else [task.plan]
+    if _swaps_suffice(task):
+        return found + plans
     for price in (gains / costs).max(initial=0) * _FALLING_PRICES:
         task.progress(0.0)
         ascend(task, bought, price * costs, tolerance=0.02)
         if task.limits.budgets and not bought.left.any():
             break
-    found = [greedy.ledger.x, best_single(gains), bought.x]
-    return found if task.plan is None else [*found, task.plan]
+    return [*found, bought.x, *plans]
 
 
 def improved(task: Task, candidates: list[Units], kicks: int | None = None) -> Units:
     """Return an answer that is at least as good as each of the feasible `candidates`.
 
-    The best of them is improved by trades, by coordinate ascent, and by iterated local search with
-    so many `kicks`. None chooses their number from the size of the problem.
+    The best of them is improved by trades, by coordinate ascent, and by a local search with so many
+    `kicks`. None chooses their number from the size of the problem.
     """
     value, x = max(((task.value(x), x) for x in candidates), key=lambda pair: pair[0])
-    x = _after_trades(task, x, value)
+    if not _swaps_suffice(task):
+        x = _after_trades(task, x, value)
     if task.limits.budgets and task.limits.most_units <= _FEW_UNITS:
         with task.stage(0.5, 0.6):
             x = max(x, _exact_greedy(task), key=task.value)
-    x = polished(task, x)
+    form = exact_form(task.objective)
+    if form and _swaps_suffice(task):
+        with task.stage(0.6, 1.0):
+            x, task.settled["kicks"] = swap_search(task, form, x, kicks)
+        return x
+    x = _after_kicks(task, polished(task, x), kicks)
+    if form:
+        with task.stage(1.0, 1.0):
+            x, _ = swap_search(task, form, x, kicks=0)
+    return x
+
+
+def _swaps_suffice(task: Task) -> bool:
+    """Say whether it is facility location under limits that only count the chosen elements."""
+    return task.limits.kinds <= {"total", "groups"} and exact_form(task.objective) is not None
+
+
+def _after_kicks(task: Task, x: Units, kicks: int | None) -> Units:
     if kicks == 0 or not task.limits.reach.any():
         return x
     effort = default_effort(task) if kicks is None else Effort(kicks=float(kicks))
@@ -142,9 +172,17 @@ def _exact_greedy(task: Task) -> Units:
     return answer.ledger.x
 
 
+def _inherited(guarantee: Guarantee) -> Guarantee:
+    """Return one of greedy's guarantees, at the ε of the answer that priced starts from."""
+    ratio = guarantee.ratio({"epsilon": _GREEDY_EPSILON})
+    formula = guarantee.formula.replace("ε", f"{_GREEDY_EPSILON:g}")
+    return guarantee._replace(formula=formula, ratio=lambda settings: ratio)
+
+
 ALGORITHM = Algorithm(
     priced,
     "Priced",
+    tuple(map(_inherited, threshold_greedy.ALGORITHM.guarantees)),
     honours=EVERY_LIMIT,
-    revision=3,
+    revision=4,
 )

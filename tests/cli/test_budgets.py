@@ -116,7 +116,8 @@ def test_many_groups_and_many_vertices_are_summed_up(drsub):
 @pytest.mark.parametrize(
     ("words", "why"),
     [
-        ("--total 5 -a priced", "Priced: none is proven for this method"),
+        ("--total 5 -a anneal", "Anneal: none is proven for this method"),
+        ("--vertices v.csv --total 5 -a priced", "Priced: the proof needs equal costs"),
         ("--vertices v.csv --total 5 -a greedy", "Greedy_0.1: the proof needs equal costs"),
         ("--vertices v.csv --group-total 5 -a sample-greedy", "does not cover groups' budgets"),
         ("-p 0.5 --total 5 -a twin-greedy", "at this B, returns need not diminish"),

@@ -98,9 +98,10 @@ class Programme:
             seconds,
             waiting,
         )
-        if found is None or found.x is None:
+        is_linear = not self._whole.any()  # Then only a finished solution gives a bound.
+        if found is None or found.x is None or (is_linear and found.status != 0):
             return Solution(None, most, is_finished=False)
-        bound = (_ABSOLUTE_GAP - found.mip_dual_bound) / scale
+        bound = (_ABSOLUTE_GAP - (found.fun if is_linear else found.mip_dual_bound)) / scale
         return Solution(found.x, min(most, bound), found.status == 0)
 
 
