@@ -57,6 +57,8 @@ class LogDet(OnMatrix):
         [1, 0, 1]
     """
 
+    revision = 2
+
     @checked
     def __init__(
         self,
