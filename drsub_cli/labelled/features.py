@@ -173,6 +173,9 @@ def _refuse_bad_cells(
     drop, mean, zero = (table.option("missing", way) for way in ("drop", "mean", "zero"))
     if not is_gap[row, at]:
         remedy = f", which is not a finite number. Mend it, or leave out the column with {ignore}."
+        if np.isnan(values).all():
+            remedy = ", and no column holds numbers."
+        remedy += table.hint(row, column, str(cell))
     elif is_graph:
         remedy = f". To take such a cell as no edge, use {zero}."
     elif is_gap[:, at].all():

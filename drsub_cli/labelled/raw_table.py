@@ -53,6 +53,10 @@ class RawTable(ABC):
         (cells,) = self.cells([column])
         return np.array([as_text(cell) for cell in cells], dtype=object)
 
+    def hint(self, row: int, column: int, cell: str) -> str:
+        """Return a sentence on why this cell may be no number, if there is a likely cause."""
+        return ""
+
     def row_fault(self, row: int, complaint: str) -> DrsubError:
         """Return an error that says where a row is, and then the complaint."""
         return DrsubError(f"In row {row}, counting from 0, {complaint}")

@@ -48,7 +48,8 @@ class Unranked:
         """
         chosen = np.flatnonzero(x)
         positions = chosen.tolist()
-        labels = [oracle.vertices[e] for e in positions] if oracle.vertices else list(positions)
+        names = oracle.vertices or range(len(x))
+        labels: list[Hashable] = [names[e] for e in positions]
         if isinstance(oracle, OnMatrix):
             labels, positions = oracle.places_in_table(positions)
         # Not from a base class, whose f a user's subclass may have changed.
@@ -83,8 +84,10 @@ class _Weak:
     def __init__(self, thing: object) -> None:
         self.get: Callable[[], Any] = lambda: None
         with suppress(TypeError):  # A tuple, say, allows no weak reference.
-            is_method = isinstance(thing, MethodType)
-            self.get = weakref.WeakMethod(thing) if is_method else weakref.ref(thing)  # type: ignore[arg-type]
+            if isinstance(thing, MethodType):
+                self.get = weakref.WeakMethod(thing)
+            else:
+                self.get = weakref.ref(thing)
 
 
 def _is_large(thing: object) -> bool:

@@ -142,6 +142,18 @@ def test_text_does_not_hide_the_header_or_a_row(content):
     assert ["left out" in note for note in rows.notes] == [True]
 
 
+def test_a_row_of_totals_is_noted_among_classes_too():
+    assert "last row, 'Total'" in load("a,kind\n1,x\n2,x\n4,x\n7,Total\n").notes[-1]
+    assert len(load("a,kind\n1,average\n2,good\n3,average\n").notes) == 1
+
+
+def test_numbers_with_another_decimal_mark_are_not_taken_for_text():
+    with pytest.raises(DrsubError, match=r"column 3 holds '\.28'.* decimal mark"):
+        load("14,2;1,7;.28\n13,2;1,8;.26\n")
+    with pytest.raises(DrsubError, match="no column holds numbers"):
+        load("kind,isle,ring\n")
+
+
 def test_a_number_that_also_heads_a_column():
     rows = load(",0,1,2\nu,4,5,6\nv,7,9,8\n", ignore="2")
     assert rows.columns == ["1", "2"] and "headed '2' is number 4" in rows.notes[0]

@@ -103,7 +103,8 @@ def _read_table(text: Text, roles: dict[str, str] | None, is_graph: bool) -> Row
             "If it labels the rows, use --row-labels."
         )
         origin.suspects = [column for column in origin.suspects if column]
-    rows.notes += remarks.of_last_row(rows)
+    if origin.rows[-1] == table.height - 1:
+        rows.notes += remarks.of_last_row(text.data, dialect)
     is_labelled = origin.label_column is not None
     rows.understood = {"format": "matrix", **tabular.spelling(dialect), "labels": is_labelled}
     return rows

@@ -13,11 +13,12 @@ from drsub_cli.inputs.tables.dialect import (
     has_fractions,
     has_many_lengths,
     is_number,
+    split,
 )
 from drsub_cli.inputs.tables.table import Table
 from drsub_cli.inputs.tables.text import Text
-from drsub_cli.labelled.matrix import Rows
 from drsub_cli.labelled.network import Network
+from drsub_cli.labelled.rows import Rows
 
 AS_LISTS = "If it is an adjacency list, use --format adjlist."
 AS_LABELS = "To take ids as labels, use --format edges."
@@ -146,9 +147,14 @@ def _sign_of_sides(network: Network, dialect: Dialect) -> str | None:
     return None
 
 
-def of_last_row(rows: Rows) -> list[str]:
-    if re.fullmatch(r"(?i)(grand )?(totals?|sum|mean|average):?", last := str(rows.labels[-1])):
-        return [f"took its last row, '{last}', like any other. If it sums them up, remove it."]
+def of_last_row(data: bytes, dialect: Dialect) -> list[str]:
+    """Point out a last row that sums up the others, in whichever column it says so."""
+    line = data[-(2**20) :].rstrip(b" \t\n,;").rpartition(b"\n")[2].decode(errors="ignore")
+    for cell in split(line, dialect.separator):
+        # A class may be called "average", but is then seen in other rows too.
+        is_alone = not any(cell in row for row in dialect.sample[:-1])
+        if is_alone and re.fullmatch(r"(?i)(grand )?(totals?|sum|mean|average):?", cell):
+            return [f"took its last row, '{cell}', like any other. If it sums them up, remove it."]
     return []
 
 

@@ -76,13 +76,14 @@ class TextTable(RawTable):
 
     def fault(self, row: int, column: int, complaint: str) -> DrsubError:
         place = f"row {row + 1}, {self._dialect.place(self.margin + column)}"
-        if UNCOMPUTED in complaint:
-            complaint = NEVER_COMPUTED
-        elif "not a finite number" in complaint and row == 0 and not self._dialect.header:
-            complaint += " If the row is a header, use --header."
-        elif "not a finite number" in complaint and column == 0:
-            complaint += " If the column holds labels, use --row-labels."
         return self.row_fault(row, f"{place} {complaint}")
+
+    def hint(self, row: int, column: int, cell: str) -> str:
+        if self._fits_a_mark([cell])[0]:
+            return " Its decimal mark is not that of the other cells."
+        if row == 0 and not self._dialect.header:
+            return " If the row is a header, use --header."
+        return " If the column holds labels, use --row-labels." if column == 0 else ""
 
     def row_fault(self, row: int, complaint: str) -> DrsubError:
         return LineError(self._body.line(int(self._rows[row])), complaint)
@@ -90,26 +91,36 @@ class TextTable(RawTable):
     def _has_numbers(self, filled: Cells) -> bool:
         """Try cells from all along a column, as converting one of names would be slow."""
         sample = [str(cell).strip() for cell in filled[:: 1 + len(filled) // _SAMPLE]]
-        return UNCOMPUTED in sample or bool(np.isfinite(self._readings(sample)[0]).any())
+        return UNCOMPUTED in sample or bool(self._fits_a_mark(sample).any())
 
     def _convert(self, columns: list[int]) -> tuple[Reals, Mask]:
         """Read these columns with one decimal mark."""
         cells = np.concatenate(self.cells(columns))
         if (is_uncomputed := cells == UNCOMPUTED).any():
             at, row = divmod(int(is_uncomputed.argmax()), self.height)
-            raise self.fault(row, columns[at], UNCOMPUTED)
+            raise self.fault(row, columns[at], NEVER_COMPUTED)
         values, *others = by_cell(cells, self._readings)
         if others:
             at = int(differ(values, others[0]).argmax())
             if "," in cells[at] or self.has_semicolons:
                 fact = f"'{cells[at]}' may be {values[at]:g} or {others[0][at]:g}."
                 raise DrsubError(f"{fact} Use --decimal point or --decimal comma.")
+        if (is_unread := np.isnan(values)).any():
+            # A number with another decimal mark is a fault to report, and not a word of text.
+            values[is_unread] = np.where(
+                by_cell(cells[is_unread], self._fits_a_mark), np.inf, np.nan
+            )
         is_gap = by_cell(cells, lambda distinct: [cell in GAPS for cell in distinct])
         return values.reshape(len(columns), -1).T, is_gap.reshape(len(columns), -1).T
 
-    def _readings(self, cells: list[str]) -> list[Reals]:
+    def _readings(self, cells: list[str], marks: str = "") -> list[Reals]:
         plain = [_TRUTHS.get(cell.lower(), cell) for cell in cells]
-        return readings(plain, self.decimal_marks, np.isfinite)
+        return readings(plain, marks or self.decimal_marks, np.isfinite)
+
+    def _fits_a_mark(self, cells: list[str]) -> Mask:
+        """Say which cells are numbers, with either decimal mark."""
+        with_point, with_comma = (self._readings(cells, mark)[0] for mark in ".,")
+        return np.isfinite(with_point) | np.isfinite(with_comma)
 
 
 def _text(body: Body, places: list[int], piece: bytes = b"") -> list[Cells]:
