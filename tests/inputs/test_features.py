@@ -144,7 +144,7 @@ def test_text_does_not_hide_the_header_or_a_row(content):
 
 def test_a_row_of_totals_is_noted_among_classes_too():
     assert "last row, 'Total'" in load("a,kind\n1,x\n2,x\n4,x\n7,Total\n").notes[-1]
-    assert len(load("a,kind\n1,average\n2,good\n3,average\n").notes) == 1
+    assert len(load("a,kind\n1,average\n5,good\n3,average\n").notes) == 1
 
 
 def test_numbers_with_another_decimal_mark_are_not_taken_for_text():
