@@ -9,9 +9,10 @@ import shutil
 import threading
 import time
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 import platformdirs
 
@@ -19,6 +20,7 @@ from drsub_cli.errors import DrsubError
 
 Table = tuple[Sequence[object], Iterable[Iterable[object]]]
 """A header, and rows."""
+Row = Sequence[object]
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _ILLEGAL_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -120,23 +122,66 @@ def legal_text(text: object) -> str:
     return _ILLEGAL_IN_XML.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
-def workbook(header: Sequence[object], rows: Iterable[Iterable[object]]) -> bytes:
-    """Format a table as .xlsx, in which text is never a formula."""
+class Heading(list[object]):
+    """A row of a workbook that is set in bold."""
+
+
+class Share(float):
+    """A number that a workbook shows as a percentage."""
+
+
+def workbook(
+    header: Sequence[object],
+    rows: Iterable[Iterable[object]],
+    further_sheets: Mapping[str, Sequence[Row]] | None = None,
+) -> bytes:
+    """Format a table as .xlsx, in which text is never a formula.
+
+    The table is the first sheet, which has no styles since it is for scripts. The
+    `further_sheets` are for people: they get column widths and thousands separators.
+    """
     from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
     sheet = book.create_sheet("drsub")
-
-    def cell(content: object) -> object:
-        is_exact = not isinstance(content, int) or abs(content) < 10**15  # Excel keeps 15 digits.
-        if content is None or (isinstance(content, int | float) and is_exact):
-            return content
-        made = WriteOnlyCell(sheet, legal_text(content))
-        made.data_type = "s"
-        return made
-
     for row in (header, *rows):
-        sheet.append([cell(content) for content in row])
+        sheet.append([_cell(sheet, content) for content in row])
+    for name, lines in (further_sheets or {}).items():
+        sheet = book.create_sheet(name)
+        tabular = [row for row in lines[:1000] if len(row) > 1]  # A lone sentence may overflow.
+        for index, column in enumerate(itertools.zip_longest(*tabular), start=1):
+            longest = max((len(each) for each in column if isinstance(each, str)), default=0)
+            sheet.column_dimensions[get_column_letter(index)].width = min(max(longest + 3, 14), 45)
+        sheet.freeze_panes = "B2" if len(lines[0]) > 1 else None
+        for line in lines:
+            cells = [_cell(sheet, content, is_styled=True) for content in line]
+            for index, cell in enumerate(cells if isinstance(line, Heading) else ()):
+                cell.font = Font(name="Calibri", size=11, bold=True)
+                cell.alignment = Alignment(horizontal="right" if index else "left")
+            sheet.append(cells)
     book.save(file := io.BytesIO())
     return file.getvalue()
+
+
+def _cell(sheet: Any, content: object, *, is_styled: bool = False) -> Any:
+    """Return what openpyxl should write: a number if Excel can hold it exactly, and else text."""
+    from openpyxl.cell import WriteOnlyCell
+
+    if content is None:
+        return None
+    if not (isinstance(content, float) or (isinstance(content, int) and abs(content) < 10**15)):
+        cell = WriteOnlyCell(sheet, legal_text(content))
+        cell.data_type = "s"
+        return cell
+    if not is_styled or isinstance(content, bool):
+        return content
+    cell = WriteOnlyCell(sheet, content)
+    if isinstance(content, Share):
+        cell.number_format = "0.0%"
+    elif isinstance(content, int):
+        cell.number_format = "#,##0"
+    elif abs(content) >= 0.01:
+        cell.number_format = "#,##0.00" if abs(content) >= 10 else "0.00##"
+    return cell

@@ -60,18 +60,18 @@ def test_the_tables_say_what_each_vertex_and_each_group_spent(drsub):
     """Every unit gains, so d and e fill their caps. North can pay for b's cap and one a."""
     out = drsub(f"{RUN} -B 3 --group-total north=3.75 --group-total south=0.3").out
     assert "north ≤ 3.75, south ≤ 0.3, costs from v.csv" in out
-    assert "Priced gives 10 units to 4 of 5 vertices." in out
+    assert "Priced spends 6.80 on 4 of 5 vertices (10 units)." in out
     assert rows(out, "Top vertices") == [
-        ["d", "south", "3", "30.00%", "0.10", "0.30"],
-        ["b", "north", "3", "30.00%", "0.50", "1.50"],
-        ["e", "3", "30.00%", "1.00", "3.00"],
-        ["a", "north", "1", "10.00%", "2.00", "2.00"],
+        ["e", "3.00", "44.12%", "3", "1.00"],
+        ["a", "north", "2.00", "29.41%", "1", "2.00"],
+        ["b", "north", "1.50", "22.06%", "3", "0.50"],
+        ["d", "south", "0.30", "4.41%", "3", "0.10"],
     ]
     assert rows(out, "Group") == [
-        ["north", "4", "3.50", "3.75", "93.3%"],
-        ["south", "3", "0.30", "0.30", "100.0%"],
-        ["(no", "group)", "3", "3.00"],
-        ["(all)", "10", "6.80"],
+        ["north", "4", "3.50", "3.75", "93.3%", "51.5%"],
+        ["south", "3", "0.30", "0.30", "100.0%", "4.4%"],
+        ["(no", "group)", "3", "3.00", "44.1%"],
+        ["(all)", "10", "6.80", "100.0%"],
     ]
 
 

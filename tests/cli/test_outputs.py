@@ -82,7 +82,7 @@ def test_unusable_weights_and_a_method_named_like_a_column_still_export(drsub):
 def test_a_picture_shows_the_best_run_with_its_labels_as_text(drsub):
     write("v.csv", "vertex,group,cap\nhub,$a$,0\n007,$a$,\n")
     words = "--vertices v.csv -B 1e3 --group-total $a$=250 -a sample-greedy -a priced --directed"
-    assert drsub(f"run {words} --plot a.SVG", odd_graph()).status == 0
+    assert drsub(f"run {words} --set finish=false --plot a.SVG", odd_graph()).status == 0
     shown = texts("a.SVG")
     assert [shown.count(label) for label in ODD] == [2] * len(ODD)  # In the network, and a bar.
     assert {"g: 7,250 units to 8 of 9 vertices", "$a$", "250 of 250", "1,000"} <= set(shown)

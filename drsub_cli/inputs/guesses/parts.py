@@ -42,7 +42,7 @@ def sheet(tops: Mapping[str, list[list[str]]], schema: Schema, notes: list[str])
     headed = [name for name, top in tops.items() if any(map(schema.find, top))]
     titled = [name for name in tops if re.search("(?i)edge|link", name)]
     taken, *others = headed or dict.fromkeys([*titled, *tops])
-    if others:
+    if others and taken != "drsub":  # That is the sheet of units in our own workbook.
         advice = schema.advice or "For another, use --sheet."
         notes.append(f"took the sheet '{taken}', and not '{others[0]}'. {advice}")
     return taken

@@ -13,11 +13,11 @@ from drsub_cli.options import RunOptions
 from drsub_cli.problems import records
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.runs import Record, Run
-from drsub_cli.reports.answer.allocation import Allocation, money
+from drsub_cli.reports.answer.allocation import Allocation
+from drsub_cli.reports.answer.numbers import money, value_text
 from drsub_cli.solving.method import Method
 from drsub_cli.solving.result import Outcome
 from drsub_cli.solving.target import merit
-from drsub_cli.values import figure
 
 
 class Answer(NamedTuple):
@@ -90,27 +90,30 @@ class Answer(NamedTuple):
 
     @property
     def share(self) -> str | None:
-        """Of the bound, rounded down as it is a promise. A loss is no share of anything."""
+        """Its value as a percentage of the bound, rounded down. A loss has none."""
         if self.record.get("gap") is None or self.value < 0:
             return None
         if self.is_optimal:
             return "100%"
         return f"{math.floor((1 - self.record['gap']) * 1000) / 10:.1f}%"
 
-    def allocation(self, problem: Problem) -> Allocation:
+    def allocation(self, problem: Problem, plan: "Answer | None" = None) -> Allocation:
         degrees = problem.degrees
         degrees = np.zeros(len(self.x)) if degrees is None else degrees
         limits = problem.limits(self.run.limit_options)
-        return Allocation(problem.elements, degrees, limits, self.x, problem.noun)
+        planned = plan.x if plan else None
+        return Allocation(problem.elements, degrees, limits, self.x, problem.noun, planned)
 
     def verdict(self) -> str:
         """Say in a sentence what it earns, and what is proven of that."""
-        text = f"{self.label} reaches a value of {figure(self.value)}"
+        text = f"{self.label} reaches a value of {value_text(self.value)}"
         if self.run.limit_options.is_budgeted:
             text += f" and spends {money([self.record['spent_cost']])[0]}"
-        if self.share and self.bound is not None:
+        if (target := self.run.limit_options.target) is not None:
+            text += f", for a target of {target:,.10g}"
+        elif self.share and self.bound is not None:
             text += f". That is at least {self.share} of optimal"
-            text += f", by an upper bound of {figure(self.bound)}"
+            text += f", by an upper bound of {value_text(self.bound)}"
         return f"{text}."
 
 
@@ -118,10 +121,13 @@ def best_of(answers: list[Answer]) -> Answer:
     return max((each for each in answers if each.is_feasible), key=lambda each: each.merit)
 
 
-def against_plan(answers: list[Answer]) -> tuple[Answer, Answer] | None:
-    """Return the best method's answer and the plan, if there is a plan."""
-    *found, last = answers
-    return (best_of(found), last) if last.is_plan else None
+def best_method(answers: list[Answer]) -> Answer:
+    """Return the best answer that is not the plan."""
+    return best_of([answer for answer in answers if not answer.is_plan])
+
+
+def plan_of(answers: list[Answer]) -> Answer | None:
+    return answers[-1] if answers[-1].is_plan else None
 
 
 class Columns(NamedTuple):

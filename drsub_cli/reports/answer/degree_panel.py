@@ -1,4 +1,4 @@
-"""Units against one number for each element: a large network's degrees, or else their order."""
+"""Each element's spend or units against its degree in a large network, or against its number."""
 
 from typing import Any
 
@@ -11,18 +11,17 @@ from matplotlib.lines import Line2D
 from drsub_cli.arrays import Reals, Units
 from drsub_cli.reports.answer.allocation import Allocation
 from drsub_cli.reports.answer.marks import discs, framed, label_discs
-from drsub_cli.reports.answer.sheet import MUTED, Sheet
+from drsub_cli.reports.answer.sheet import GRID_LINE, MUTED, Sheet
 
 _CELL = 6.0  # points
 _LABELS = 5
 _BANDS = 10
-_GRID = "#eef1f4"
 
 
 def draw_degrees(
     sheet: Sheet, box: Reals, allocation: Allocation, colours: ScalarMappable, title: str
 ) -> None:
-    (axes, box), chosen = framed(sheet, box, title), allocation.x[allocation.x > 0]
+    (axes, box), chosen = framed(sheet, box, title), allocation.spends[allocation.x > 0]
     if len(chosen) > _LABELS and chosen.min() >= 0.9 * chosen.max():
         _bars(axes, allocation, colours)
     else:
@@ -59,7 +58,7 @@ def _bars(axes: Axes, allocation: Allocation, colours: ScalarMappable) -> None:
     middle, half = (len(ranges) - 1) / 2, max(len(ranges), 6) / 2 + 0.2  # A lone bar stays a bar.
     axes.set(ylabel="Vertices that get units", xlim=(middle - half, middle + half), ylim=(0, 1.08))
     axes.yaxis.set_major_formatter(ticker.PercentFormatter(1))
-    axes.grid(axis="y", color=_GRID, linewidth=0.7)
+    axes.grid(axis="y", color=GRID_LINE, linewidth=0.7)
 
 
 def _dots(
@@ -71,22 +70,23 @@ def _dots(
     colours: ScalarMappable,
 ) -> None:
     """Vertices that would overlap share one dot, so a million are as quick as a thousand."""
-    units = allocation.x.astype(float)
-    axes.update_datalim([(places.min(), 0), (places.max(), max(units.max(), 1))])
+    spends = allocation.spends
+    axes.update_datalim([(places.min(), 0), (places.max(), spends.max() or 1)])
     axes.margins(0.05, 0.07)
     axes.autoscale_view()
-    axes.set(ylabel="Units", autoscale_on=False)
-    axes.yaxis.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.set(ylabel=allocation.measure.capitalize(), autoscale_on=False)
+    is_whole = not allocation.is_in_money
+    axes.yaxis.set_major_locator(ticker.MaxNLocator(6, integer=is_whole, steps=[1, 2, 5, 10]))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(lambda number, _: _tick(number))
-    axes.grid(color=_GRID, linewidth=0.7)
+    axes.grid(color=GRID_LINE, linewidth=0.7)
 
     to_share = axes.transScale + axes.transLimits
-    points = to_share.transform(np.column_stack([places, units])) * box[2:]
+    points = to_share.transform(np.column_stack([places, spends])) * box[2:]
     column, row = (points // _CELL).astype(np.int64).T
-    keys = (column * 10_000 + row) * 2 + (units > 0)
+    keys = (column * 10_000 + row) * 2 + (spends > 0)
     _, cell, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    across, up, means = (np.bincount(cell, each) / counts for each in (*points.T, units))
+    across, up, means = (np.bincount(cell, each) / counts for each in (*points.T, spends))
     centres, radii = np.column_stack([across, up]), _radius(counts)
     fills, overlay = np.where(means[:, None] > 0, colours.to_rgba(means), 1.0), sheet.overlay(box)
     order = np.argsort(-counts, kind="stable")  # Small dots lie on large ones.

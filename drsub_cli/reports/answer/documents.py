@@ -16,8 +16,9 @@ from drsub_cli.problems.records import units_table
 from drsub_cli.problems.words import model_line
 from drsub_cli.reports.answer import plan_changes
 from drsub_cli.reports.answer.allocation import positions
-from drsub_cli.reports.answer.answer import Answer, against_plan, best_of
+from drsub_cli.reports.answer.answer import Answer, best_method, best_of, plan_of
 from drsub_cli.reports.answer.export import Column, export
+from drsub_cli.reports.answer.workbook import further_sheets
 from drsub_cli.reports.canvas import load_matplotlib
 
 _TAKEN_COLUMNS = {"id", "label", "cap", "cost", "group", "bipartite", "size", "color", *"xyzrgb"}
@@ -33,7 +34,10 @@ def _records(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
 
 
 def _solution(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
-    return _table(units_table(problem, {answer.label: answer.x for answer in answers}), kind)
+    table = units_table(problem, {answer.label: answer.x for answer in answers})
+    if kind == "xlsx":
+        return workbook(*table, further_sheets=further_sheets(problem, answers))
+    return csv_text(*table)
 
 
 def _trace(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
@@ -103,20 +107,20 @@ def _columns(
 
 def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
     load_matplotlib()
-    from drsub_cli.reports.answer.picture import Captions, Change, picture
+    from drsub_cli.reports.answer.picture import Captions, picture
 
     best, network = best_of(answers), problem.network
     degree = "Out-degree" if network and network.directed else "Degree"
     if _edge_settings(problem).get("weights", "unit") != "unit":
         degree = f"Weighted {degree.lower()}"
-    captions = Captions(best.verdict(), model_line(problem, best.run.limit_options), degree)
-    changes = []
-    if pair := against_plan(answers):
-        (answer, plan), elements = pair, problem.elements
-        top = plan_changes.largest_changes(answer, plan, 20)
-        changes = [Change(elements[e], int(plan.x[e]), int(answer.x[e])) for e in top]
-        captions = captions._replace(plan=plan_changes.verdict(answer, plan))
-    return picture(problem.input, best.allocation(problem), captions, changes, kind)
+    sentences, allocation = [best.verdict()], best.allocation(problem)
+    if plan := plan_of(answers):
+        sentences.append(plan_changes.verdict(best_method(answers), plan))
+        if plan_changes.is_worth_changing(best_method(answers), plan):
+            allocation = best.allocation(problem, plan)
+            sentences.append(allocation.moves())
+    captions = Captions(sentences, model_line(problem, best.run.limit_options), degree)
+    return picture(problem.input, allocation, captions, kind)
 
 
 # The cheapest first, so that Ctrl-C during a large export or picture finds the tables written.

@@ -1,4 +1,4 @@
-"""A small network, drawn whole. A vertex's area and colour are its units, its halo its group."""
+"""A small network, drawn whole. A vertex's area and colour show its spend or units."""
 
 from collections.abc import Hashable
 
@@ -30,30 +30,30 @@ def draw_network(
     """`hues` has the colour of each group that is to show."""
     axes, room = sheet.overlay(box), box[2:]
     places, joined = positions(allocation.elements, network.labels), network.matrix("unit")
-    units = np.zeros(len(network.labels))
-    units[places] = allocation.x
-    radii = _radii(units, room)
+    spends = np.zeros(len(network.labels))
+    spends[places] = allocation.spends
+    radii = _radii(spends, room)
     centres = place_vertices(joined, radii, room)
     _draw_edges(axes, joined, centres, radii, directed=network.directed)
 
-    rims = np.tile(to_rgb(MUTED), (len(units), 1))
+    rims = np.tile(to_rgb(MUTED), (len(spends), 1))
     for group, hue in hues.items():
         members = places[allocation.limits.members[group]]
         rims[members], pale = to_rgb(hue), 1 - 0.17 * (1 - np.array([to_rgb(hue)]))
         discs(axes, centres[members], radii[members] + 8, pale, linewidths=0, zorder=0)
-    rims[units > 0] = to_rgb(INK)
-    fills = np.where(units[:, None] > 0, colours.to_rgba(units), 1.0)
-    fills[np.setdiff1d(np.arange(len(units)), places), :3] = 0.72  # Profit's targets.
+    rims[spends > 0] = to_rgb(INK)
+    fills = np.where(spends[:, None] > 0, colours.to_rgba(spends), 1.0)
+    fills[np.setdiff1d(np.arange(len(spends)), places), :3] = 0.72  # Profit's targets.
     discs(axes, centres, radii, fills, edgecolors=rims, linewidths=0.6, zorder=3)
     names = {places[e]: allocation.elements[e] for e in allocation.top(_LABELS)}
     label_discs(sheet, axes, names, centres, radii, fills)
 
 
-def _radii(units: Reals, room: Reals) -> Reals:
+def _radii(spends: Reals, room: Reals) -> Reals:
     """The discs together cover at most a twelfth of the room."""
-    shares = units / max(units.max(), 1)
+    shares = spends / (spends.max() or 1)
     largest = min(13.0, np.sqrt(room.prod() / 12 / np.pi / max(shares.sum(), 1)))
-    least = np.clip(32 / np.sqrt(len(units)), 2, 4)
+    least = np.clip(32 / np.sqrt(len(spends)), 2, 4)
     radii: Reals = np.sqrt(least**2 + shares * (largest**2 - least**2))
     return radii
 

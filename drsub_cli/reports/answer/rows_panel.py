@@ -19,21 +19,22 @@ def draw_rows(
     scores, shares = principal_components(rows)
     titles = [f"Component {n} ({share:.0%} of the variance)" for n, share in enumerate(shares, 1)]
     axes, box = framed(sheet, box, titles[0])
-    x, size = allocation.x, np.clip(20_000 / len(rows), 2, 20)
+    spends, size = allocation.spends, np.clip(20_000 / len(rows), 2, 20)
     rest = axes.scatter(scores[:, 0], scores[:, 1], size, "#a9b4bf", alpha=0.7, linewidths=0)
     rest.set_rasterized(len(rows) > 5000)
     axes.set_ylabel(titles[1])
     axes.autoscale_view()
-    chosen = np.flatnonzero(x)
+    chosen = np.flatnonzero(spends)
     centres = (axes.transScale + axes.transLimits).transform(scores[chosen]) * box[2:]
     largest = np.clip(45 / np.sqrt(len(chosen) + 1), 2.5, 8)
-    radii = np.sqrt(4 + (largest**2 - 4) * x[chosen] / max(x.max(), 1))
-    fills, overlay = colours.to_rgba(x[chosen]), sheet.overlay(box)
+    radii = np.sqrt(4 + (largest**2 - 4) * spends[chosen] / (spends.max() or 1))
+    fills, overlay = colours.to_rgba(spends[chosen]), sheet.overlay(box)
     discs(overlay, centres, radii, fills, edgecolors=INK, linewidths=0.5, zorder=3)
     if top := allocation.top(_LABELS):
         names = {int(np.searchsorted(chosen, e)): allocation.elements[e] for e in top}
         label_discs(sheet, overlay, names, centres, radii, fills)
-    key = "Grey dots are the rows. Discs are the chosen ones, and size and colour show units."
+    key = "Grey dots are the rows. Discs are the chosen ones, and size and colour show "
+    key += f"{allocation.measure}."
     sheet.write(box[0], 10, key, color=MUTED, size=8)
 
 

@@ -12,6 +12,8 @@ from drsub_cli.arrays import Reals
 from drsub_cli.reports.canvas import FONT_SIZE, add_fonts, drawable
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#cbd2d9"
+GRID_LINE = "#eef1f4"
+RISE, CUT = "#1b7a5a", "#b3362b"
 STYLE = {
     "text.parse_math": False,
     "text.color": INK,

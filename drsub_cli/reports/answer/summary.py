@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from drsub_cli.reports.answer.allocation import money
-from drsub_cli.reports.answer.answer import Answer, Block, Columns, best_of
-from drsub_cli.values import figure
+from drsub_cli.reports.answer.answer import Answer, Block, Columns, best_method, best_of
+from drsub_cli.reports.answer.numbers import money, value_text
 
 
 def summary(answers: list[Answer]) -> Iterator[Block]:
@@ -19,7 +18,7 @@ def summary(answers: list[Answer]) -> Iterator[Block]:
 
 def _row(answer: Answer, cost: str) -> dict[str, str]:
     record = answer.record
-    row = {"Algorithm": answer.label, "Value": figure(answer.value)}
+    row = {"Algorithm": answer.label, "Value": value_text(answer.value)}
     if answer.run.limit_options.is_budgeted:
         row["Spent"] = cost
     row["Oracle calls"] = f"{record['oracle_calls']:,}"
@@ -62,12 +61,12 @@ def _remarks(answers: list[Answer]) -> Iterator[str]:
         who = ", ".join(answer.label for answer in answers if answer.unproven == why)
         yield f"No guarantee for {who}: {why}."
     if shift := max(answer.record["guarantee_shift"] for answer in answers):
-        yield f"f can be negative, so the guarantee is for f + {figure(shift)}."
+        yield f"f can be negative, so the guarantee is for f + {value_text(shift)}."
     best = best_of(answers)
     if best.run.limit_options.target is not None:
-        yield from _about_target(best_of([each for each in answers if not each.is_plan]))
+        yield from _about_target(best_method(answers))
     elif best.is_optimal:
-        yield f"The optimum is {figure(best.value)}, and that is proven."
+        yield f"The optimum is {value_text(best.value)}, and that is proven."
     elif best.bound is not None:
         claim = f": {best.label} is at least {best.share} of optimal" if best.share else ""
-        yield f"Upper bound {figure(best.bound)}{claim}."
+        yield f"Upper bound {value_text(best.bound)}{claim}."
