@@ -5,7 +5,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import bounds, commands, greedy, kernels, matrices, medians, small, sweeps, users
+from benchmarks import (
+    bounds,
+    budgets,
+    commands,
+    greedy,
+    kernels,
+    matrices,
+    medians,
+    small,
+    sweeps,
+    users,
+)
 from drsub_cli import DrsubError
 from drsub_cli.reports.sweep.manifest import hardware
 
@@ -22,6 +33,7 @@ BENCHMARKS = {
     "large-bound": bounds.large,
     "unequal": bounds.unequal,
     "small": small.small,
+    "budgets": budgets.budgets,
     "start": commands.start,
     "first": commands.first,
     "large": commands.large,

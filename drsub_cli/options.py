@@ -39,11 +39,20 @@ class LimitOptions(Options):
     group_total: Annotated[
         GroupTotal,
         values.group_total,
-        "Spend at most K in group NAME, or in every group. Repeatable.",
+        "Spend at most K in group NAME, or in each group that is not named. Repeatable.",
         Usage("[NAME=]K", title="Budget of a group", by_name=True),
+    ] = None
+    limits: Annotated[
+        dict[str, Amount] | None,
+        values.limits,
+        "Keep the sum of COLUMN × units within K. With :NAME, spend at most K on the rows that "
+        "have NAME in that column. Repeatable.",
+        Usage("COLUMN[:NAME]=K", flags=("--limit",), title="Limit", by_name=True),
     ] = None
     target: float | None = None
     is_cap_given: bool = False
+    own_limits: dict[str, Amount] | None = None
+    """The amounts of the limits that the objective brings, once there is one."""
 
     @classmethod
     def checked(cls, **given: object) -> Self:
@@ -61,7 +70,17 @@ class LimitOptions(Options):
 
     @property
     def is_budgeted(self) -> bool:
-        return bool(self.budgets)
+        return bool(self.budgets or self.own_limits)
+
+    @property
+    def all_limits(self) -> dict[str, Amount]:
+        """The amount of each named limit. One that is given overrules the objective's."""
+        return (self.own_limits or {}) | (self.limits or {})
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns that the named limits may read. A column's title may have a colon too."""
+        return tuple(each for name in self.limits or {} for each in (name, name.partition(":")[0]))
 
 
 @dataclass(frozen=True)
@@ -100,6 +119,8 @@ LATER_NAMES = (
     "finish",
     "plan",
     *("target", "least_total"),
+    *("neighbours", "candidates", "candidate_seed", "full_value"),
+    "limits",
 )
 """The names that we took after users could write methods and objectives. Add a new one at the end.
 

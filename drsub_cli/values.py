@@ -53,6 +53,16 @@ def group_total(value: object) -> GroupTotal:
     return {str(group): total(each, f"group {group}'s budget") for group, each in value.items()}
 
 
+def limits(value: object) -> dict[str, Amount]:
+    """Read the amount of each named limit."""
+    if not isinstance(value, Mapping) or {"", OTHERS} & value.keys():
+        raise UsageError(
+            "A limit needs a column and an amount: --limit hours=40 or --limit channel:tv=500, or "
+            "in a config, limits = { hours = 40 }."
+        )
+    return {str(name): total(each, f"the limit on {name}") for name, each in value.items()}
+
+
 def size(value: object) -> int:
     return count(value, "size", least=1, most=10**8)
 

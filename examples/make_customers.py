@@ -9,6 +9,8 @@ from pathlib import Path
 
 REGIONS = {"north": (34, 1.0), "east": (28, 1.5), "south": (32, 0.8), "west": (26, 1.2)}
 """The number of customers, and the usual cost of a unit."""
+CHANNELS = {"tv": 0.015, "web": 0.04, "phone": 0.08}
+"""The usual hours of a unit."""
 draw = random.Random(3).random  # Python keeps this one sequence the same in every version.
 
 
@@ -35,7 +37,13 @@ for name, region in customers.items():
     costs[name] = round(cost, 2)
     rows.append(f"{name},{cost:.2f},{region}\n")
 Path("friends.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in edges))
-Path("customers.csv").write_text("vertex,cost,group\n" + "".join(rows))
+
+# A second cost and a second grouping: the staff hours that a unit takes, and its channel.
+other_draw, lines = random.Random(4).random, ["vertex,cost,group,hours,channel\n"]
+for row in rows:
+    channel = list(CHANNELS)[int(other_draw() * len(CHANNELS))]
+    lines.append(f"{row.strip()},{CHANNELS[channel] * (0.5 + other_draw()):.3f},{channel}\n")
+Path("customers.csv").write_text("".join(lines))
 
 # A few customers are worth far more than the rest, and a few have been promised vouchers.
 accounts, today = ["vertex,cost,group,response,worth,committed\n"], ["vertex,units\n"]

@@ -13,6 +13,7 @@ from drsub_cli import values
 from drsub_cli.algorithms import greedy as threshold_greedy
 from drsub_cli.algorithms.parts.ascent import ascend, polished
 from drsub_cli.algorithms.parts.kicks import Effort, default_effort, iterated_local_search
+from drsub_cli.algorithms.parts.shadow_prices import price_budgets
 from drsub_cli.algorithms.parts.swaps import exact_form, swap_search
 from drsub_cli.algorithms.parts.thresholds import (
     answer_at,
@@ -43,6 +44,7 @@ _STAGES = (
 _GREEDY_EPSILON = 0.1  # Greedy's own default, so that priced never earns less than it does.
 _LEAST_IMPROVEMENT = 1e-5  # A stage ends when a trade gains less than this share of the value.
 _MOST_TRADES = 30  # In one stage.
+_PRICING_ROUNDS = 80  # For the shadow prices of named limits.
 _FEW_UNITS = 10_000  # Up to so many, exact greedy is cheap enough to try as well.
 _FALLING_PRICES = 0.9 ** np.arange(1, 80)  # As shares of the best gain per cost.
 
@@ -66,6 +68,7 @@ def starts(task: Task) -> list[Units]:
     They are threshold greedy's, the best single unit, and what coordinate ascent buys at a falling
     price. The last can take units back, which matters where elements compete.
     """
+    price_budgets(task, _PRICING_ROUNDS)
     greedy, bought = answer_at(task), task.limits.ledger(np.zeros(task.size, np.int64))
     gains, costs = next_gains(task, greedy), task.limits.relative_costs
     with task.stage(0.0, 0.0):
@@ -88,6 +91,7 @@ def improved(task: Task, candidates: list[Units], kicks: int | None = None) -> U
     The best of them is improved by trades, by coordinate ascent, and by a local search with so many
     `kicks`. None chooses their number from the size of the problem.
     """
+    price_budgets(task, _PRICING_ROUNDS)
     value, x = max(((task.value(x), x) for x in candidates), key=lambda pair: pair[0])
     if not _swaps_suffice(task):
         x = _after_trades(task, x, value)
@@ -150,18 +154,21 @@ def _after_one_trade(task: Task, x: Units, stage: _Stage) -> Units:
 def _unit_prices(task: Task, x: Units) -> Reals:
     """Return, for each element, what the cost of one of its units could gain elsewhere.
 
-    That is on any element of its group, or on any that only the total holds back.
+    That is on any element of its group, or on any that only the total holds back. Shadow costs
+    already allow for each budget, so with those it is on any element.
     """
     answer, costs = answer_at(task, x), task.limits.relative_costs
     densities, ledger = np.maximum(next_gains(task, answer) / costs, 0), answer.ledger
+    if task.limits.shadow_costs is not None:
+        return float(densities.max()) * costs
     prices = np.zeros(task.size)
-    for group, _, members in task.limits.budgets:
-        if group is None:
-            group_allows = ledger.left[ledger.accounts[:, 1]] >= ledger.prices[:, 1]
-            best = densities[group_allows].max(initial=0)
-        else:
-            best = densities[members].max()
-        prices[members] = np.maximum(prices[members], best)
+    for index, budget in enumerate(task.limits.budgets):
+        if budget.kind == "total":
+            is_short = (ledger.left[ledger.accounts] < ledger.prices) & (ledger.accounts != index)
+            prices[:] = densities[~is_short.any(axis=1)].max(initial=0)
+        elif budget.kind == "group":
+            best = densities[budget.members].max()
+            prices[budget.members] = np.maximum(prices[budget.members], best)
     return prices * costs
 
 

@@ -27,7 +27,9 @@ def list_() -> None:
     screen.say("Algorithms (-a NAME, or your own as FILE.py:NAME)")
     for name in ALGORITHMS:
         algorithm = methods.built_in(name)
-        limits = [kind for kind in ("total", "costs", "groups") if kind in algorithm.honours]
+        limits = [
+            kind for kind in ("total", "costs", "groups", "limits") if kind in algorithm.honours
+        ]
         promises = [
             f"{each.formula} if {', '.join(need.value for need in each.needs)}"
             for each in algorithm.guarantees

@@ -1,7 +1,7 @@
 """The options that several commands share, and the problem that they describe."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import click
@@ -112,6 +112,11 @@ class ProblemOptions:
     @property
     def inputs(self) -> list[str]:
         return [name for name in (self.graph, self.caps, self.vertices, self.plan) if name]
+
+    def with_columns(self, names: tuple[str, ...]) -> Self:
+        """Return the options, with columns of the tables set aside for the limits to read."""
+        reading = replace(self.reading, other_columns=(*self.reading.other_columns, *names))
+        return replace(self, reading=reading)
 
     def model(self) -> "Model":
         from drsub_cli.problems.model import Model

@@ -83,11 +83,16 @@ def run(
     with route.choosing(compiling or route.chosen()), redirect_stdout(sys.stderr):
         model = request.model()
         limit_options = limit_options.with_default_cap(model.default_cap)
+        request, problem = request.with_columns(limit_options.columns), None
+        if model.source and not choice.algorithms:  # Its own limits decide the default method.
+            problem = request.problem(model)
+            limit_options = problem.with_own_limits(limit_options)
         methods = choice.methods(request, model, is_budgeted=limit_options.is_budgeted)
+        sources = model.source, *(method.source for method in methods)
+        outputs.check_files(request.inputs + [each.path for each in sources if each])
+        problem = problem or request.problem(model)
+        limit_options = problem.with_own_limits(limit_options)
         runs = [Run(method, limit_options, options.seed, options.what_if) for method in methods]
-        code = [source.path for each in runs for source in each.sources(model)]
-        outputs.check_files(request.inputs + code)
-        problem = request.problem(model)
         outputs.check_problem(problem)
         instance = request.instance(problem, limit_options)
         check(instance, methods, options)

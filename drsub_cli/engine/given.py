@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping
+from numbers import Number
 from typing import Any
 from unicodedata import normalize
 
@@ -15,6 +16,7 @@ from drsub_cli.engine.budget import Budget
 from drsub_cli.errors import DrsubError, UsageError, note, suggest
 from drsub_cli.objectives.by_label import Labels
 from drsub_cli.objectives.protocol import Caps, as_units
+from drsub_cli.objectives.user import UsersObjective
 from drsub_cli.values import OTHERS, Amount
 
 Costs = float | Collection[float] | Mapping[Any, float]
@@ -23,7 +25,10 @@ GroupTotal = Amount | Mapping[Any, Amount]
 NamedLimits = Mapping[str, tuple[Costs, Amount]]
 """For each name, the weight of a unit on each element, and the most that x may weigh."""
 
-_ONE_GROUP = "An element is in one group at most."
+_ONE_GROUP = (
+    "An element is in one group at most. For a second grouping, use --limit COLUMN:NAME=K, or "
+    "limits= in Python."
+)
 
 
 def checked_costs(given: Costs, labels: Labels) -> Weights:
@@ -35,10 +40,7 @@ def checked_costs(given: Costs, labels: Labels) -> Weights:
 
 def checked_limits(given: NamedLimits, labels: Labels) -> list[Budget]:
     """Return a budget for each named limit."""
-    if not has_shape_of_limits(given):
-        raise UsageError(
-            'limits must give weights and an amount for each name, as in {"hours": (weights, 40)}.'
-        )
+    _require_shape(given)
     budgets = []
     for name, (weights, amount) in given.items():
         checked = _checked_weights(weights, labels, name)
@@ -47,7 +49,37 @@ def checked_limits(given: NamedLimits, labels: Labels) -> list[Budget]:
     return budgets
 
 
-def has_shape_of_limits(given: object) -> bool:
+def own_limits(objective: object) -> NamedLimits:
+    """Return the objective's attribute `limits`, or no limits if that has some other shape.
+
+    There each limit needs a weight for each element, as a pair of numbers could mean anything.
+    """
+    given = objective.given if isinstance(objective, UsersObjective) else objective
+    named: Any = getattr(given, "limits", None)
+    if _has_shape_of_limits(named) and all(
+        values.is_several(weights) and isinstance(amount, Number)
+        for weights, amount in named.values()
+    ):
+        return dict(named)
+    return {}
+
+
+def with_own_limits(objective: object, given: NamedLimits | None) -> NamedLimits:
+    """Return the objective's own limits and the given ones, which overrule those of their names."""
+    if given is None:
+        return own_limits(objective)
+    _require_shape(given)
+    return {**own_limits(objective), **given}
+
+
+def _require_shape(given: object) -> None:
+    if not _has_shape_of_limits(given):
+        raise UsageError(
+            'limits must give weights and an amount for each name, as in {"hours": (weights, 40)}.'
+        )
+
+
+def _has_shape_of_limits(given: object) -> bool:
     """Say whether it is a dict from names to pairs of weights and one amount."""
     return isinstance(given, Mapping) and all(
         isinstance(name, str)

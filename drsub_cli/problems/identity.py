@@ -7,6 +7,7 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 
+from drsub_cli.options import LimitOptions
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.runs import Bound, Record, Run
@@ -59,6 +60,15 @@ def of_run(run: Run, seed: int, repeat: int) -> Record:
     identity = {"algorithm": name, "cap": limits.cap, **always_named, "total": limits.total}
     identity |= {"seed": seed, "repeat": repeat}
     return identity | _unless_empty(parameters=others, **limits.budgets, what_if=run.what_if)
+
+
+def of_weights(problem: Problem, limit_options: LimitOptions) -> Record:
+    """Return a digest of the weights that each named limit takes from a table."""
+    digests = {}
+    for name in (limit_options.limits or {}).keys() - (limit_options.own_limits or {}).keys():
+        weights = problem.limit_weights(name).weights
+        digests[name] = hashlib.sha256(weights.astype("<f8").tobytes()).hexdigest()
+    return _unless_empty(limit_weights=digests)
 
 
 def of_twin(method: Method | Bound, methods: Sequence[Method]) -> Record:

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
+from drsub_cli.engine.given import own_limits
 from drsub_cli.inputs import datasets
 from drsub_cli.labelled.network import Network
 from drsub_cli.problems.model import Model
@@ -71,6 +72,15 @@ def about_tables(problem: Problem, instance: Instance) -> Iterator[str]:
             yield f"{file} gives no value for {who}, so the default of 1 holds. Fill it in."
     if limits.group_total and (who := lacking("group")):
         yield f"{file} gives no group for {who}, so no group's budget holds there. Fill it in."
+    own = own_limits(problem.objective)
+    names = [str(b.name) for b in limits.budgets if b.kind == "limit" and b.name not in own]
+    for found in {each.column: each for each in map(problem.limit_weights, names)}.values():
+        empty = np.flatnonzero(can_take & found.is_empty).tolist()
+        if who := _few([problem.elements[e] for e in empty]):
+            yield (
+                f"the column '{found.column}' is empty for {who}, so those units count as 0 in "
+                "its limit. Fill it in."
+            )
 
 
 def _few(labels: list[Hashable]) -> str:

@@ -2,13 +2,15 @@
 
 import gc
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from drsub_cli import values
 from drsub_cli.arrays import Reals, Units
+from drsub_cli.engine.given import own_limits
 from drsub_cli.engine.limits import Limits
 from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.inputs.caps import read_caps, read_plan
@@ -23,6 +25,7 @@ from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.options import LimitOptions
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
+from drsub_cli.problems.named_limits import ColumnWeights, column_weights, find_column
 from drsub_cli.problems.origin import Input, Nothing
 from drsub_cli.solving.instance import Instance
 from drsub_cli.values import DEFAULT_CAP
@@ -199,14 +202,24 @@ class Problem:
 
     def column(self, name: str) -> tuple[MatchedTable, int]:
         """Return the first table with a column of this title or number, and the column's index."""
-        for matched in self.matched_tables:
-            if found := matched.table.named(name):
-                return matched, found[0]
-        titles = [
-            str(title) for each in self.matched_tables for title in each.table.titles if title
-        ]
-        hint = suggest(name, titles) if titles else "Give --vertices a table that has it."
-        raise UsageError(f"There is no column '{name}'. {hint}")
+        return find_column(name, self.matched_tables)
+
+    def limit_weights(self, name: str) -> ColumnWeights:
+        """Return the weights that a limit of this name takes from the tables."""
+        if name not in self._limit_weights:
+            costs = np.ones(len(self.elements)) if self.costs is None else self.costs
+            self._limit_weights[name] = column_weights(name, self.matched_tables, costs)
+        return self._limit_weights[name]
+
+    @cached_property
+    def _limit_weights(self) -> dict[str, ColumnWeights]:
+        return {}
+
+    def with_own_limits(self, limit_options: LimitOptions) -> LimitOptions:
+        """Return the options, with a record of the amounts of the objective's own limits."""
+        own = own_limits(self.objective).items()
+        amounts = {name: values.total(most, f"the limit on {name}") for name, (_, most) in own}
+        return replace(limit_options, own_limits=amounts or None)
 
     @cached_property
     def costs(self) -> Reals | None:
@@ -226,13 +239,20 @@ class Problem:
     def _make_limits(self, limit_options: LimitOptions) -> Limits:
         table, size = self.table, len(self.elements)
         caps, groups = table.filled("cap", limit_options.cap), table.filled("group", None)
+        named = dict(own_limits(self.objective))
+        for name, amount in (limit_options.limits or {}).items():
+            if named and name not in named and not self.matched_tables:
+                raise UsageError(f"{self.model.name} has no limit '{name}'. {suggest(name, named)}")
+            weights = named[name][0] if name in named else self.limit_weights(name).weights
+            named[name] = weights, amount
+        budgets: dict[str, Any] = limit_options.budgets | {"limits": named}
         return Limits.checked(
             np.full(size, limit_options.cap, dtype=np.int64) if caps is None else caps,
             costs=self.costs,
             groups=None if groups is None else groups.tolist(),
             labels=Labels(self.elements, size),
             minimum=table.filled("min", 0),
-            **limit_options.budgets,
+            **budgets,
         )
 
     def instance(self, limit_options: LimitOptions, plan: Units | None = None) -> Instance:

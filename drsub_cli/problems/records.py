@@ -73,6 +73,8 @@ def record(
     assert isinstance(run.method, Method)
     model, method = dict(problem.settings), dict(run.method.settings)
     budgets = {name: _cell(each) for name, each in run.limit_options.budgets.items()}
+    if named := run.limit_options.all_limits:
+        budgets["limits"] = _cell(named)
     if "kicks" in measured:
         method["kicks"] = measured["kicks"]
     row = {

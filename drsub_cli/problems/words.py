@@ -9,7 +9,7 @@ from drsub_cli.objectives.on_graph import OnGraph
 from drsub_cli.options import LimitOptions
 from drsub_cli.parameters import written
 from drsub_cli.problems.problem import Problem
-from drsub_cli.values import power_of_ten
+from drsub_cli.values import OTHERS, power_of_ten
 
 _MOST_NAMED = 3
 _WEIGHTS = {
@@ -76,9 +76,16 @@ def model_line(problem: Problem, limit_options: LimitOptions) -> str:
         limits.append(f"{len(group_total):,} groups' budgets")
     elif group_total is not None:
         named = group_total if isinstance(group_total, dict) else {"each group": group_total}
-        limits += [f"{name} ≤ {power_of_ten(budget)}" for name, budget in named.items()]
+        for name, budget in named.items():
+            limits.append(
+                f"{'each other group' if name == OTHERS else name} ≤ {power_of_ten(budget)}"
+            )
+    if len(others := limit_options.all_limits) > _MOST_NAMED:
+        limits.append(f"{len(others):,} named limits")
+    else:
+        limits += [f"{name} ≤ {power_of_ten(amount)}" for name, amount in others.items()]
     for name, amount in limit_options.budgets.items():
-        if name not in ("total", "group_total"):
+        if name not in ("total", "group_total", "limits"):
             limits.append(f"{name.replace('_', '-')} = {written(amount)}")
     if columns := [word for role, word in _COLUMNS.items() if role in table]:
         limits.append(f"{listed(columns, 'and')} from {problem.table_name}")

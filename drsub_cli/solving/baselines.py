@@ -4,13 +4,12 @@ import numpy as np
 
 from drsub_cli.arrays import Mask, Reals, Units
 from drsub_cli.engine.budget import Budget
-from drsub_cli.engine.given import Costs, Groups, GroupTotal
+from drsub_cli.engine.given import Costs, Groups, GroupTotal, NamedLimits, with_own_limits
 from drsub_cli.engine.ledger import Ledger
 from drsub_cli.engine.limits import Limits
 from drsub_cli.jit import Kernel
 from drsub_cli.objectives.by_label import labels_of
 from drsub_cli.objectives.on_graph import note_unused_limits
-from drsub_cli.objectives.on_matrix import OnMatrix
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Caps, Function, Objective
 from drsub_cli.objectives.user import as_oracle
@@ -28,6 +27,7 @@ def baselines(
     groups: Groups | None = None,
     group_total: GroupTotal | None = None,
     minimum: Caps | None = None,
+    limits: NamedLimits | None = None,
 ) -> dict[str, float]:
     """Return what the budgets earn when they are split without an optimiser.
 
@@ -39,6 +39,7 @@ def baselines(
         groups: The group of each element, or None for one that has none.
         group_total: A budget for each group by name, or one number for every group.
         minimum: The fewest units that each element must get.
+        limits: Further budgets by name, as `maximize` takes them.
 
     Returns:
         The value of the "even" split, and on a graph that of the split by "degree". On a matrix,
@@ -51,14 +52,17 @@ def baselines(
     """
     note_unused_limits(objective, caps, costs, minimum)
     oracle, caps = as_oracle(objective, caps)
-    limits = Limits.checked(
-        caps, total, costs, groups, group_total, labels=labels_of(oracle), minimum=minimum
+    checked = Limits.checked(
+        caps,
+        total,
+        costs,
+        groups,
+        group_total,
+        labels=labels_of(oracle),
+        minimum=minimum,
+        limits=with_own_limits(oracle, limits),
     )
-    oracle = oracle.with_costs(limits.costs)
-    earned = split_values(oracle, limits)
-    if isinstance(oracle, OnMatrix):
-        earned["random"] = random_value(oracle, limits)
-    return earned
+    return split_values(oracle.with_costs(checked.costs), checked)
 
 
 def split_values(objective: Oracle, limits: Limits) -> dict[str, float]:

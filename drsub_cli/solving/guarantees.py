@@ -24,7 +24,7 @@ def prove(algorithm: Algorithm, settings: Settings, objective: Oracle, limits: L
     if algorithm.guarantees and (altered := alteration(objective)):
         return Proof(unproven=altered)
     if algorithm.guarantees and "limits" in limits.kinds:
-        return Proof(unproven="the proof does not cover limits beyond a total and groups' budgets")
+        return Proof(unproven="the proof does not cover named limits")
     for guarantee in algorithm.guarantees:
         lacking = (_lacks(need, settings, objective, limits) for need in guarantee.needs)
         if why := next(filter(None, lacking), ""):

@@ -6,7 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from drsub_cli import values
-from drsub_cli.engine.given import Costs, Groups, GroupTotal
+from drsub_cli.engine.given import (
+    Costs,
+    Groups,
+    GroupTotal,
+    NamedLimits,
+    own_limits,
+    with_own_limits,
+)
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.errors import UsageError
@@ -41,6 +48,7 @@ def maximize(
     what_if: float | None = None,
     plan: Caps | None = None,
     target: float | None = None,
+    limits: NamedLimits | None = None,
     **parameters: Any,
 ) -> Result:
     """Maximise `objective` over the integer vectors with 0 ≤ x ≤ caps, within any budgets.
@@ -62,13 +70,17 @@ def maximize(
         progress: Called now and then with the share of the algorithm's work that is done.
         costs: What a unit costs on each element. By default 1.
         groups: The group of each element, or None for one that has none.
-        group_total: A budget for each group by name, or one number for every group.
+        group_total: A budget for each group by name, or one number for every group. The name "*"
+            stands for each group that is not named.
         bound_effort: How long the bound may try, as a multiple of its default.
         minimum: The fewest units that each element must get. It is given as `caps` is.
         what_if: Also find what so much more on each budget would earn.
         plan: Today's units, to compare with. It is given as `minimum` is. If it is within the
             limits, priced starts from it and never earns less.
         target: Find the least total that earns this value. `total` is then the most to try.
+        limits: Any further budgets. {"hours": (weights, 40)} keeps Σ weights · x ≤ 40. The weights
+            are given as `costs` are, and may be 0, as they are for an element that is left out.
+            They are added to the objective's own attribute `limits`, if it has one.
         parameters: The algorithm's other parameters, such as order="degree".
 
     Returns:
@@ -86,9 +98,11 @@ def maximize(
         >>> result.x.tolist(), result.value
         ([9, 1], 10.0)
     """
-    budgets = {"total": total, "group_total": group_total, "target": target}
+    budgets = {"total": total, "group_total": group_total, "target": target, "limits": limits}
     if algorithm is None:
-        is_budgeted = any(each not in (None, {}) for each in budgets.values())
+        is_budgeted = any(
+            each not in (None, {}) for each in [*budgets.values(), own_limits(objective)]
+        )
         algorithm = default_method(is_budgeted=is_budgeted, otherwise="bisect-dg")
     method = Method.of(algorithm) if callable(algorithm) else Method.named(algorithm)
 
@@ -113,13 +127,14 @@ def maximize(
     if "plan" in given:
         plan_units = as_units(labels.arrange(given.pop("plan"), "plan", 0), oracle.size, "plan")
     target = values.real(given.pop("target"), "target") if "target" in given else None
-    limits = Limits.checked(caps, costs=costs, groups=groups, labels=labels, **given)
+    given["limits"] = with_own_limits(objective, given.get("limits"))
+    checked = Limits.checked(caps, costs=costs, groups=groups, labels=labels, **given)
     instance = Instance(
         objective=oracle,
-        fresh_objective=lambda: wrapped(objective, oracle.size).with_costs(limits.costs),
-        limits=limits,
+        fresh_objective=lambda: wrapped(objective, oracle.size).with_costs(checked.costs),
+        limits=checked,
         labels=labels,
-        has_default_cap=None if is_cap_given else limits.caps == values.DEFAULT_CAP,
+        has_default_cap=None if is_cap_given else checked.caps == values.DEFAULT_CAP,
         target=target,
         plan=plan_units,
     )
@@ -130,7 +145,7 @@ def maximize(
     check(instance, [method], options)
     answer, *scored_plan = solve(instance, [method], options, watch)
     result = replace(answer.result, plan_value=scored_plan[0].result.value if scored_plan else None)
-    result._rank_later(Unranked.of(objective, instance.fresh_objective(), result.x, limits.costs))
+    result._rank_later(Unranked.of(objective, instance.fresh_objective(), result.x, checked.costs))
     return result
 
 

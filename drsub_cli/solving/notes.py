@@ -10,8 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from drsub_cli.algorithms.parts.thresholds import answer_at, next_gains
+from drsub_cli.arrays import Units
+from drsub_cli.engine.budget import Budget
+from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Task
-from drsub_cli.errors import DrsubError
+from drsub_cli.errors import DrsubError, listed
 from drsub_cli.jit.route import either_way
 from drsub_cli.objectives.protocol import spent
 from drsub_cli.solving.instance import Instance
@@ -35,7 +38,9 @@ def about_limits(instance: Instance) -> Iterator[str]:
 def costs_matter(instance: Instance) -> bool:
     """Say whether a budget counts the costs, or the objective charges them."""
     objective, limits = instance.objective, instance.limits
-    return _is_budgeted(instance) or objective.with_costs(limits.costs) is not objective
+    if instance.target is not None or objective.with_costs(limits.costs) is not objective:
+        return True
+    return any((each.weights == limits.unit_costs[each.members]).all() for each in limits.budgets)
 
 
 def _is_budgeted(instance: Instance) -> bool:
@@ -93,18 +98,18 @@ def _unspent_budget(instance: Instance, outcome: Outcome) -> Iterator[str]:
     limits, x = instance.limits, outcome.result.x
     if not limits.budgets or not limits.above_minimum.reach.any():
         return
-    # The total is the budget to speak of if there is one, and otherwise all of them together.
-    totals = [budget for budget in limits.budgets if budget.kind == "total"]
-    budgets, what = totals or limits.budgets, "the total" if totals else "the groups' budgets"
-    left = float(sum(budget.left(x) for budget in budgets))
+    budgets, what = _budgets_to_speak_of(limits, x)
+    left, spoken_of = float(sum(budget.left(x) for budget in budgets)), set(budgets)
     is_open, is_blocked = np.zeros(len(x), dtype=bool), np.zeros(len(x), dtype=bool)
+    too_dear = {}
     for budget in limits.budgets:
         affords = budget.weights <= float(budget.left(x))
-        is_blocked[budget.members[~affords]] = True
-        if budget in budgets:
+        too_dear[budget] = budget.members[~affords]
+        is_blocked[too_dear[budget]] = True
+        if budget in spoken_of:
             is_open[budget.members[affords]] = True
     # A remainder that is less than some one unit is no surplus.
-    if not is_open.any() or left < limits.unit_costs[limits.reach > 0].max():
+    if not is_open.any() or left < budgets[0].all_weights.values[limits.reach > 0].max():
         return
     task = Task(instance.fresh_objective(), limits, np.random.default_rng(0))
     gains = either_way(lambda: next_gains(task, answer_at(task, x)))
@@ -113,9 +118,30 @@ def _unspent_budget(instance: Instance, outcome: Outcome) -> Iterator[str]:
     if (earns & ~is_blocked).any():
         why = outcome.method.stops or "it stopped while units would still earn. Try -a priced"
     elif earns.any():
-        why = "the groups' budgets have run out. Raise --group-total"
+        why = _have_run_out([budget for budget, who in too_dear.items() if earns[who].any()])
     elif (is_open & (x > 0) & (x == limits.caps)).any():
         why = f"each {instance.noun} is at its cap, or would earn nothing by another unit"
     else:
         why = "no further unit would earn anything"
     yield f"{outcome.method.label} leaves {left:,.10g} of {what} unspent, as {why}."
+
+
+def _budgets_to_speak_of(limits: Limits, x: Units) -> tuple[list[Budget], str]:
+    """Return the total, or else the groups' budgets, or else the tightest limit. Name them too."""
+    for kind, words in (("total", "the total"), ("group", "the groups' budgets")):
+        if found := [budget for budget in limits.budgets if budget.kind == kind]:
+            return found, words
+    tightest = min(limits.budgets, key=lambda budget: budget.left(x) / (budget.amount or 1))
+    return [tightest], tightest.words
+
+
+def _have_run_out(budgets: list[Budget]) -> str:
+    names = [str(budget.name) for budget in budgets if budget.kind == "limit"]
+    parts, flags = [], []
+    if len(names) < len(budgets):
+        parts, flags = ["the groups' budgets"], ["--group-total"]
+    if names:
+        parts.append(f"the limit{'s' if names[1:] else ''} on {listed(names, 'and'):.200}")
+        flags.append("--limit")
+    verb = "has" if len(budgets) == len(names) == 1 else "have"
+    return f"{' and '.join(parts)} {verb} run out. Raise {' or '.join(flags)}"

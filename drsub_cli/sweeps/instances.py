@@ -45,14 +45,19 @@ def expand(config: Config) -> list[Instance]:
 
 
 def load(
-    instance: Instance, model: Model, base: Path, stand_ins: bool, progress: Downloading | None
+    instance: Instance,
+    model: Model,
+    base: Path,
+    stand_ins: bool,
+    progress: Downloading | None,
+    columns: tuple[str, ...],
 ) -> tuple[Input, datasets.Dataset | None]:
-    """Return it, with the dataset that it stands in for, if it does."""
+    """Return it, with the dataset that it stands in for, if it does. Limits read the `columns`."""
     table = instance.table
     if "path" not in table:
-        found = _made(instance, model)
+        found = _made(instance, model, columns)
     else:
-        options, takes = _reading(table), model.takes
+        options, takes = _reading(table, columns), model.takes
         if instance.is_matrix and takes == "graph":
             options = replace(options, format=options.format or "matrix")
         elif instance.is_matrix:
@@ -70,18 +75,20 @@ def load(
     return found, None
 
 
-def _reading(table: Table) -> ReadOptions:
-    return ReadOptions.among(table).for_input(has_vertices="vertices" in table)
+def _reading(table: Table, columns: tuple[str, ...]) -> ReadOptions:
+    return replace(ReadOptions.among(table), other_columns=columns).for_input(
+        has_vertices="vertices" in table
+    )
 
 
-def _made(instance: Instance, model: Model) -> Input:
+def _made(instance: Instance, model: Model, columns: tuple[str, ...]) -> Input:
     table, kind = instance.table, "matrix" if instance.is_matrix else "graph"
     if "size" in table and "generator" not in table:
         return Nothing(model.name, range(table["size"]))
     if model.takes not in (None, kind):
         raise DrsubError(f"{model.name} does not take a {kind}.")
     if instance.is_matrix:
-        options = _reading(table)
+        options = _reading(table, columns)
         return as_rows(table["matrix"], options, roles=dict(options.vertex_columns or ()))
     if "generator" not in table:
         return _from_networkx(table["graph"])

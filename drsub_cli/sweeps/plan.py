@@ -3,11 +3,12 @@
 import gc
 import pickle
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from drsub_cli.engine.given import own_limits
 from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.errors import DrsubError
 from drsub_cli.inputs import datasets
@@ -18,7 +19,7 @@ from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Problem, TableFiles, is_large
 from drsub_cli.problems.records import FIXED_FIELDS, Facts
 from drsub_cli.problems.runs import Bound, Forecast, Record, Run, forecast
-from drsub_cli.solving.method import Method, labelled
+from drsub_cli.solving.method import Method, default_method, labelled
 from drsub_cli.solving.notes import about_limits
 from drsub_cli.solving.solve import check_method, check_options
 from drsub_cli.sweeps import axes, choices, instances
@@ -149,9 +150,10 @@ def _plan(
 
     # All the names are needed before any problem is, as a user's objective can read its graph's.
     names, slots = [], []
+    columns = tuple({name: None for run in runs for name in run.limit_options.columns})
     for instance in inputs:
         with under("matrices" if instance.is_matrix else "graphs"):
-            given, dataset = instances.load(instance, models[0], base, stand_ins, progress)
+            given, dataset = instances.load(instance, models[0], base, stand_ins, progress, columns)
         plan.stand_ins += [dataset] if dataset else []
         names.append(given.name)
         slots.append(plan.spool.put(given))
@@ -162,7 +164,10 @@ def _plan(
         table, slot = inputs[index].table, slots[index]
         name = names[index] if "vary" in table else family
         for model in models:
-            problem = _problem(plan.spool, slot, name, table, model, base)
+            problem = _problem(plan.spool, slot, name, table, model, base, columns)
+            if not config.algorithms and own_limits(problem.objective):  # Start again, knowing it.
+                config = replace(config, algorithms=[{"name": default_method(is_budgeted=True)}])
+                return _plan(config, base, stand_ins, progress, planning)
             for _ in _added(plan, problem, Facts.of(problem, arguments[index]), family, slot, runs):
                 planning(len(plan.jobs) / count)
             problem.release(has_users_code=any(run.sources(model) for run in runs))
@@ -204,7 +209,13 @@ def _runs(config: Config, methods: list[Method], default_cap: int) -> list[Run]:
 
 
 def _problem(
-    spool: Spool, slot: Slot, name: str, graph: Table, model: Model, base: Path
+    spool: Spool,
+    slot: Slot,
+    name: str,
+    graph: Table,
+    model: Model,
+    base: Path,
+    columns: tuple[str, ...],
 ) -> Problem:
     given = spool.input(slot)
     given.name = name
@@ -214,7 +225,8 @@ def _problem(
     with under("graphs"):
         files = TableFiles(**{k: str(base / graph[k]) for k in TableFiles._fields if k in graph})
         of_tables = {key: graph[key] for key in OF_ANY_GRAPH if key in graph}
-        problem.read_tables(files, ReadOptions.among(graph if "path" in graph else of_tables))
+        reading = ReadOptions.among(graph if "path" in graph else of_tables)
+        problem.read_tables(files, replace(reading, other_columns=columns))
     return problem
 
 
@@ -233,11 +245,13 @@ def _added(
         if isinstance(run.method, Method):
             with under("algorithms"):
                 check_method(instance, run.method)
+        limit_options = problem.with_own_limits(run.limit_options)
+        weights = identity.of_weights(problem, limit_options)
         sources, expected = run.sources(problem.model), forecast(problem, run)
         for repeat in range(1 if is_bound else config.repeats):
             whole = shared | identity.of_run(run, 0 if is_bound else config.seed, repeat)
-            whole |= identity.of_twin(run.method, plan.methods)
-            seeded = run._replace(seed=identity.seed_of(whole))
+            whole |= identity.of_twin(run.method, plan.methods) | weights
+            seeded = run._replace(limit_options=limit_options, seed=identity.seed_of(whole))
             plan.jobs.append(
                 Job(index, seeded, repeat, whole, identity.key_of(whole), sources, expected)
             )

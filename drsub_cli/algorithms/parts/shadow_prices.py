@@ -24,9 +24,10 @@ def price_budgets(task: Task, rounds: int = 20) -> None:
     """Set the `relative_costs` of the task's limits by shadow prices, if a named limit can bind.
 
     The prices are found in so many `rounds`. With just one budget that can bind, none is needed.
+    Limits that have their shadow costs already are left as they are.
     """
     limits = task.limits
-    if "limits" not in limits.kinds:
+    if "limits" not in limits.kinds or limits.shadow_costs is not None:
         return
     binding = [budget for budget in limits.budgets if budget.can_bind(limits.reach)]
     if not any(budget.kind == "limit" for budget in binding):
@@ -54,7 +55,7 @@ def _clearing_prices(task: Task, shares: Matrix, rounds: int) -> Reals:
     and lowers the others. A price's stride halves when it turns round, and otherwise grows.
     """
     count = shares.shape[0]
-    gains, at_equal_prices = next_gains(task, answer_at(task)), np.ones(count) @ shares
+    gains, at_equal_prices = next_gains(task, answer_at(task)), np.asarray(shares.sum(axis=0))
     wanted = (gains > 0) & (at_equal_prices > 0)
     if not wanted.any():
         return np.ones(count)
@@ -68,4 +69,4 @@ def _clearing_prices(task: Task, shares: Matrix, rounds: int) -> Reals:
         strides = np.minimum(strides * np.where(moves * last_moves < 0, 0.5, 1.2), _LONGEST_STRIDE)
         log_prices, last_moves = log_prices + strides * moves, moves
         log_prices = np.maximum(log_prices, log_prices.max() - _WIDEST_SPREAD)
-    return np.exp(log_prices - log_prices.max())
+    return np.asarray(np.exp(log_prices - log_prices.max()))
