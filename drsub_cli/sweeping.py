@@ -36,7 +36,7 @@ def sweep(
     refresh: bool = False,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Do what `drsub sweep` does, and return `runs.csv`.
+    """Do what `drsub sweep` does, and write the same files.
 
     Notes and failed runs are raised as warnings. After Ctrl-C, the finished runs are kept.
 
@@ -48,8 +48,17 @@ def sweep(
         refresh: Redo the stored runs whose method or objective has changed since.
         progress: Called now and then with the share of the work that is done.
 
+    Returns:
+        The table `runs.csv` as a DataFrame, with a row for each finished run.
+
     Raises:
         DrsubError: The config is wrong, or the folder cannot be used.
+
+    Example:
+        >>> from drsub_cli import sweep
+        >>> runs = sweep({"graphs": "karate", "algorithms": "sg", "B": [10, 20]}, jobs=1)
+        >>> runs[["B", "spent"]].values.tolist()
+        [[10, 340], [20, 680]]
     """
     if not isinstance(config, str | os.PathLike | Mapping):
         raise UsageError(f"config must be a path or a dict, not a {type(config).__name__}.")

@@ -106,7 +106,7 @@ class Algorithm:
 
     @property
     def is_ours(self) -> bool:
-        return getattr(self.function, "__module__", "").startswith("drsub_cli.algorithms.")
+        return str(getattr(self.function, "__module__", "")).startswith("drsub_cli.algorithms.")
 
     def solve(self, task: Task, settings: Settings) -> Units:
         """Return what the method answers, unchecked."""
