@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 from scipy import sparse
+from sklearn import datasets
 
 from benchmarks.measure import SHARED, Row, at_most, best, python
-from drsub_cli import Profit, Revenue, maximize, read_graph
+from drsub_cli import FacilityLocation, LogDet, Profit, Revenue, maximize, read_graph
 from drsub_cli.engine.limits import Limits
 from drsub_cli.solving.bounding import best_bound
 from drsub_cli.values import power_of_ten
@@ -30,6 +31,18 @@ NETWORKS = [
     ("advogato", 10**6, 10**7, 22556.24, 22660.3),
 ]
 CUTS = [(100, 1738, math.inf), (200, 2016, 2068.5), (400, 2198, math.inf)]
+# The objective, the table and the total, then any percentage that a prototype proved.
+SELECTIONS = [
+    (FacilityLocation, "wine", 10, None),
+    (FacilityLocation, "breast cancer", 20, None),
+    (FacilityLocation, "600 digits", 30, None),
+    (LogDet, "wine", 10, 89.6),
+    (LogDet, "breast cancer", 20, 93.2),
+    (LogDet, "600 digits", 30, 90.4),
+    (LogDet, "wine", 30, 99.7),
+    (LogDet, "breast cancer", 60, 99.8),
+    (LogDet, "600 digits", 100, 98.8),
+]
 
 
 def proven(scratch: Path) -> Iterator[Row]:
@@ -94,10 +107,6 @@ def _time_large(size: int = 10**5, edges: int = 10**6, cap: int = 10**6) -> None
     print(annealed - began, time.process_time() - annealed)
 
 
-if __name__ == "__main__":
-    _time_large()
-
-
 def unequal(scratch: Path) -> Iterator[Row]:
     """Anneal on Advogato under a total, with a random chance and value for each vertex."""
     graph, rng = read_graph("advogato"), np.random.default_rng(0)
@@ -111,3 +120,38 @@ def unequal(scratch: Path) -> Iterator[Row]:
         result = runs[1](bound=True)
         share = result.value / result.upper_bound
         yield Row(f"Share proven, {what}", f"{share:.2%}", "≥ 97%", share >= 0.97)
+
+
+def selection(scratch: Path) -> Iterator[Row]:
+    """The share of the bound that exact greedy earns, and what the bound costs."""
+    digits = datasets.load_digits().data
+    tables = {
+        "wine": _standardised(datasets.load_wine().data),
+        "breast cancer": _standardised(datasets.load_breast_cancer().data),
+        "600 digits": digits[:600] / 16,
+    }
+    maximize(FacilityLocation(tables["wine"]), 1, total=3, bound=True)  # To compile.
+    for objective, name, total, least in SELECTIONS:
+        result = maximize(
+            objective(tables[name]), 1, "greedy", epsilon=1e-3, total=total, bound=True
+        )
+        share = 100 * result.value / result.upper_bound
+        what = f"Greedy's share of the bound, {objective.__name__}, {name}, total {total}"
+        target = () if least is None else (f"≥ {least}%", round(share, 1) >= least)
+        yield Row(what, f"{share:.2f}%", *target)
+
+    f, began = FacilityLocation(digits), time.process_time()
+    value, solved = maximize(f, 1, total=100).value, time.process_time()
+    share = value / best_bound(f, Limits.checked(np.ones(f.size), 100))
+    seconds, what = time.process_time() - solved, "all 1,797 digits, total 100"
+    yield Row(f"Priced's share of the bound, {what}", f"{share:.2%}", "≥ 99.5%", share >= 0.995)
+    ratio = seconds / (solved - began)
+    yield at_most(f"The bound's time against priced's, {what}", ratio, 10, f"{seconds:.1f} s")
+
+
+def _standardised(table: np.ndarray) -> np.ndarray:
+    return (table - table.mean(axis=0)) / table.std(axis=0)
+
+
+if __name__ == "__main__":
+    _time_large()

@@ -95,7 +95,8 @@ class Budgets:
         Returns:
             The units taken of each item, and the budgets' prices, which are the dual solution.
         """
-        if (self.spent(np.bincount(owners, widths, self.shares.shape[1])) <= 1).all():
+        everything = np.bincount(owners, widths, self.shares.shape[1]).astype(float)
+        if (self.spent(everything) <= 1).all():
             return widths, np.zeros(self.count)
         if self._nested:
             return self._nested.knapsack(owners, slopes, widths)
@@ -151,7 +152,7 @@ def minimise(
     options = {"maxfun": 100, "ftol": 1e-13, "gtol": 1e-7}
     box = Bounds(low, high)
     found = minimize(function, start, jac=True, method="L-BFGS-B", bounds=box, options=options)  # type: ignore[call-overload]
-    return np.clip(found.x, low, high) if np.isfinite(found.x).all() else start  # type: ignore[no-any-return]
+    return np.clip(found.x, low, high) if np.isfinite(found.x).all() else start
 
 
 def _overlapping_knapsack(shares: Matrix, slopes: Reals, widths: Reals) -> tuple[Reals, Reals]:
@@ -162,7 +163,7 @@ def _overlapping_knapsack(shares: Matrix, slopes: Reals, widths: Reals) -> tuple
     """
     from scipy.optimize import linprog
 
-    sizes = shares.sum(axis=1)
+    sizes: Reals = shares.sum(axis=1)
     units, prices = np.where(sizes == 0, widths, 0.0), np.zeros(shares.shape[1])
     is_waiting, items = sizes > 0, np.zeros(0, np.int64)
     profits = slopes

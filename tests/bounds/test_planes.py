@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import textwrap
 
 import networkx as nx
 import numpy as np
@@ -21,6 +22,7 @@ from drsub_cli.objectives.planes.log_det import tangent
 from drsub_cli.solving.bounding import best_bound
 from tests.bounds import problems
 from tests.bounds.problems import nothing
+from tests.helpers import read_csv, write
 from tests.problems import Declared
 
 pytestmark = pytest.mark.usefixtures("plainly")
@@ -248,3 +250,23 @@ def test_a_search_has_no_budget_to_price_without_one():
     search = Search(Limits.checked(np.array([2, 3])), start=None)
     assert search.maximise(Plane(1.0, np.array([1.0, -1.0]))).value == pytest.approx(3)
     assert search.x.tolist() == [2, 0]
+
+
+@pytest.mark.slow
+def test_a_sweep_shows_a_users_bound_unless_one_of_its_runs_refutes_it(drsub):
+    source = """
+        from tests.problems import Declared
+
+        def f(hidden=0.0):
+            return Declared(lambda x: float(x[0] + hidden * x[1:].all()), 3)
+
+        def everything(task):
+            return task.caps
+        """
+    write("mine.py", textwrap.dedent(source))
+    keys = 'B = 1\nbound = true\nalgorithms = ["mine.py:everything"]\n'
+    write("c.toml", keys + '[objective]\nname = "mine.py:f"\nhidden = [0.0, 7.0]\n')
+    done = drsub("sweep c.toml --jobs 1 --out out")
+    assert done.status == 0 and done.err.count("there is no bound") == 1
+    true, refuted = read_csv("out/runs.csv")
+    assert float(true["upper_bound"]) == pytest.approx(1) and refuted["upper_bound"] == ""

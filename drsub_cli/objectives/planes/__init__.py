@@ -36,7 +36,7 @@ class Plane(NamedTuple):
     def units_by_piece(self, x: Units) -> Reals:
         """Return how many of each element's units lie in each of its pieces."""
         ends = np.minimum(np.cumsum(self.by_piece().widths, axis=1), x[:, None])
-        return np.diff(ends, axis=1, prepend=0.0)
+        return np.asarray(np.diff(ends, axis=1, prepend=0.0))
 
 
 class Search(Protocol):

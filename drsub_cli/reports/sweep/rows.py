@@ -3,9 +3,31 @@
 from drsub_cli.files import csv_text
 from drsub_cli.problems import records
 from drsub_cli.problems.runs import Record
-from drsub_cli.solving.bounding import least
+from drsub_cli.solving.bounding import is_refuted, least
 from drsub_cli.sweeps.plan import Job
 from drsub_cli.sweeps.runner import Sweep
+
+
+def best_bounds(sweep: Sweep) -> dict[str, float | None]:
+    """Return, by each job's key, the least bound found for its limits, unless an answer refutes it.
+
+    It is empty if the sweep seeks no bound.
+    """
+    if not any(job.run.method.proves for job in sweep.plan.jobs):
+        return {}
+    alike: dict[object, list[Job]] = {}
+    for job in sweep.plan.jobs:
+        total = sweep.measured(job).get("total")  # Under a target, a run ends at one of its own.
+        alike.setdefault((job.problem, repr(job.run.limit_options), total), []).append(job)
+    bounds = {}
+    for jobs in alike.values():
+        measured = [sweep.measured(job) for job in jobs]
+        bound = least(*(each.get("upper_bound") for each in measured))
+        values = [each["value"] for each in measured if each.get("value") is not None]
+        if bound is not None and values and is_refuted(bound, max(values)):
+            bound = None
+        bounds |= {job.key: bound for job in jobs}
+    return bounds
 
 
 def runs_csv(sweep: Sweep) -> str:
@@ -13,17 +35,10 @@ def runs_csv(sweep: Sweep) -> str:
     plan = sweep.plan
     users = records.users_parameters(plan.models[0], plan.methods)
 
-    def limits(job: Job) -> object:
-        """Under a target, a run ends at a total of its own."""
-        return job.problem, repr(job.run.limit_options), sweep.measured(job).get("total")
-
-    is_bounded = any(job.run.method.proves for job in plan.jobs)
-    bounds: dict[object, float | None] = {}
-    for job in plan.jobs if is_bounded else ():  # The best one serves every run on those limits.
-        bounds[limits(job)] = least(bounds.get(limits(job)), sweep.measured(job).get("upper_bound"))
+    bounds = best_bounds(sweep)
 
     def record(job: Job) -> Record:
-        measured = sweep.measured(job) | ({"upper_bound": bounds[limits(job)]} if bounds else {})
+        measured = sweep.measured(job) | ({"upper_bound": bounds[job.key]} if bounds else {})
         facts = plan.problems[job.problem].facts
         version = sweep.results[job.key].version if job.key in sweep.results else None
         own = {"repeat": job.repeat, "key": job.key, "drsub": version}

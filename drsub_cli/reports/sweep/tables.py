@@ -12,6 +12,7 @@ from drsub_cli.engine.trace import Moment
 from drsub_cli.errors import listed
 from drsub_cli.files import csv_text
 from drsub_cli.parameters import written
+from drsub_cli.reports.sweep.rows import best_bounds
 from drsub_cli.solving.method import labelled
 from drsub_cli.sweeps import axes
 from drsub_cli.sweeps.axes import Axis, Value
@@ -259,6 +260,7 @@ def _samples(
     plan, samples, marks = sweep.plan, Samples(), dict[tuple[Line, Value], str]()
     series = axes.series(plan.methods, across, plan.averaged)
     is_any_compiled = any(sweep.measured(job).get("compiled") for job in plan.jobs)
+    bounds = best_bounds(sweep) if measure == "value" else {}
     for job in plan.jobs:
         if job.is_bound and measure != "value":
             continue
@@ -271,6 +273,8 @@ def _samples(
         cells = samples.setdefault(line, {})
         measured = sweep.measured(job)
         number = measured.get("upper_bound" if job.is_bound else measure)
+        if job.is_bound and bounds[job.key] is None:
+            number = None
         is_unproven = job.run.method.name == "exact" and measured.get("unproven")
         # What has no place on the axis has the same cell in every column.
         for column in across.values if at is None or at not in across.values else [at]:
