@@ -31,6 +31,7 @@ BENCHMARKS = {
     "peer": kernels.peer,
     "proven": bounds.proven,
     "large-bound": bounds.large,
+    "selection": bounds.selection,
     "unequal": bounds.unequal,
     "small": small.small,
     "budgets": budgets.budgets,
