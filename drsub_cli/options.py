@@ -49,7 +49,12 @@ class LimitOptions(Options):
         "have NAME in that column. Repeatable.",
         Usage("COLUMN[:NAME]=K", flags=("--limit",), title="Limit", by_name=True),
     ] = None
-    target: float | None = None
+    target: Annotated[
+        float | None,
+        partial(values.real, name="target"),
+        "Find the least total that earns V. With --total, that is the most to try.",
+        Usage("V", title="Target value"),
+    ] = None
     is_cap_given: bool = False
     own_limits: dict[str, Amount] | None = None
     """The amounts of the limits that the objective brings, once there is one."""

@@ -16,6 +16,8 @@ from drsub_cli.solving.method import Method
 NAME = "graph_name"
 """A user's objective can read it, so it is part of the key. It is no part of the seed."""
 TWIN = "file"
+_ONLY_ASKED = ("what_if", "bound_effort")
+"""They change no answer, so they are part of the key and no part of the seed."""
 _ALWAYS_NAMED = {"revenue": ("p", "weights", "self_weight"), "profit": ("p", "cost")}
 _COLUMN_KEYS = {
     "cost": "costs",
@@ -59,7 +61,8 @@ def of_run(run: Run, seed: int, repeat: int) -> Record:
     others = {key: value for key, value in changed.items() if key not in always_named}
     identity = {"algorithm": name, "cap": limits.cap, **always_named, "total": limits.total}
     identity |= {"seed": seed, "repeat": repeat}
-    return identity | _unless_empty(parameters=others, **limits.budgets, what_if=run.what_if)
+    asked = {name: getattr(run, name) for name in _ONLY_ASKED}
+    return identity | _unless_empty(parameters=others, **limits.budgets, **asked)
 
 
 def of_weights(problem: Problem, limit_options: LimitOptions) -> Record:
@@ -84,8 +87,10 @@ def key_of(identity: Record) -> str:
 
 
 def seed_of(identity: Record) -> int:
-    """48 bits keep all their digits in a spreadsheet. Asking what-if changes no answer."""
-    deciding = {part: value for part, value in nameless(identity).items() if part != "what_if"}
+    """48 bits keep all their digits in a spreadsheet."""
+    deciding = {
+        part: value for part, value in nameless(identity).items() if part not in _ONLY_ASKED
+    }
     return int(key_of(deciding)[:12], 16)
 
 

@@ -246,6 +246,7 @@ class Problem:
             weights = named[name][0] if name in named else self.limit_weights(name).weights
             named[name] = weights, amount
         budgets: dict[str, Any] = limit_options.budgets | {"limits": named}
+        budgets.pop("target", None)  # It limits the value, and not x.
         return Limits.checked(
             np.full(size, limit_options.cap, dtype=np.int64) if caps is None else caps,
             costs=self.costs,
@@ -268,5 +269,6 @@ class Problem:
             noun=self.noun[0],
             degrees=lambda: self.degrees,
             has_default_cap=has_default_cap,
+            target=limit_options.target,
             plan=plan,
         )

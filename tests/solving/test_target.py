@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from drsub_cli import DrsubError, maximize
-from tests.helpers import box, dr_function
+from tests.helpers import box, dr_function, read_csv, write
 
 pytestmark = pytest.mark.usefixtures("plainly")
 ROOTS = "def f():\n    return lambda x: 3 * x[0] ** 0.5 + 4 * x[1] ** 0.5\n"
@@ -65,6 +65,40 @@ def test_a_large_total_is_found_closely_in_few_tries():
 def test_a_target_that_needs_nothing_costs_nothing():
     result = maximize(lambda x: 2.0 + x.sum(), [5, 5], target=-1)
     assert (result.spent, result.total, result.algorithm) == (0, 0, "priced")
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ("--objective profit --cost 0 -p 0.5 -B 1 --target 35", "The bound rules it out"),
+        ("--objective profit --cost 0 -p 0.5 -B 1 --target 12 --total 2 -a sg", "does not rule"),
+        ("--target 5 -a dg", "dg cannot honour a total"),
+        ("--target much", "target must be a finite number"),
+    ],
+)
+def test_a_target_that_is_missed_is_an_error_that_says_why(drsub, more, words):
+    status, _, err = drsub(f"run karate {more}")
+    assert status and words in err
+
+
+def test_the_command_and_a_config_agree_and_a_method_that_misses_is_named(drsub):
+    write("f.py", ROOTS + "def idle(task):\n    return [0, 0]\n")
+    words = "run --objective f.py:f --size 2 -B 100 --target 25"
+    (record,) = drsub(f"{words} --json").records
+    assert (record["spent_cost"], record["total"], record["target"]) == (25, 25, 25)
+    status, out, err = drsub(f"{words} -a f.py:idle -a priced")
+    assert not status and "Priced reaches the target of 25 by spending 25." in out
+    assert "idle did not reach the target" in err
+    drsub("sweep", write("c.toml", 'objective = "f.py:f"\nsize = 2\nB = 100\ntarget = [25, 50]'))
+    rows = read_csv("results/c/runs.csv")
+    assert [(row["target"], row["spent_cost"]) for row in rows] == [("25.0", "25"), ("50.0", "100")]
+
+
+def test_a_plan_that_reaches_the_target_is_compared_by_what_it_spends(drsub):
+    write("f.py", ROOTS)
+    write("plan.csv", "vertex,units\n0,100\n1,0\n")
+    _, out, err = drsub("run --objective f.py:f --size 2 -B 100 --target 25 --plan plan.csv")
+    assert "It spends 25, and the plan 100." in out and "eep the plan" not in out + err
 
 
 def test_a_users_parameter_keeps_the_name_target():
