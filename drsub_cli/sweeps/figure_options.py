@@ -66,6 +66,8 @@ def options_for(
     keys = ["width", "height", *(_ABOUT_THE_COLUMNS if is_along_across else ())]
     if name == main or {name, main} <= set(VALUE_FIGURES):
         keys += _ABOUT_THE_VALUE
+    elif name == f"{main}_ratio":
+        keys.append("title")
     shared = {key: table[key] for key in keys if key in table}
     return FigureOptions(**shared | table.get(name, {}))
 

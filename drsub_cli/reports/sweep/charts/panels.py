@@ -71,6 +71,7 @@ def is_leftmost(axes: Axes) -> bool:
 
 def set_panel_title(axes: Axes, graph: str, conditions: Sequence[str]) -> None:
     """The graph has a line of its own, and no NAME = VALUE is broken."""
+    graph = re.sub(r".*\.py:", "", graph)  # With no input, it is an objective's FILE.py:NAME.
     unbroken = ", ".join(each.replace(" = ", "\u00a0=\u00a0") for each in conditions)
     lines = [*textwrap.wrap(graph, _TITLE_WIDTH), *textwrap.wrap(unbroken, _TITLE_WIDTH)]
     axes.set_title("\n".join(map(literal, lines)), size=9)

@@ -100,6 +100,12 @@ def set_scale(
     low, high = map(float, axis.get_view_interval())
     if high - low < 1e-9 * abs(high):  # The numbers differ only by rounding.
         low, high = low - 0.05 * abs(low), high + 0.05 * abs(high)
+    if is_log and name == "y" and low > 0 and len(decades := _decades(low, high)) == 3:
+        # A fourth power of ten reads better than ticks between three, so show the nearer one.
+        if low / decades[0] < decades[-1] / high:
+            low = decades[0] / 10
+        else:
+            high = decades[-1] * 10
     axes.set(**{f"{name}lim": (low, high)})
 
     ticks = _log_ticks(max(low, least_decade), high, _MOST_DECADES[name]) if is_log else []
@@ -122,6 +128,11 @@ def _even_ticks(low: float, high: float, bins: int, numbers: Sequence[float]) ->
     steps = [1, 2, 2.5, 5, 10] if bins < 5 else [1, 2, 5, 10]
     locator = ticker.MaxNLocator(bins, steps=steps, integer=is_whole, min_n_ticks=_LEAST_TICKS)
     return [float(tick) for tick in locator.tick_values(low, high) if low <= tick <= high]
+
+
+def _decades(low: float, high: float) -> list[float]:
+    powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
+    return [float(f"1e{power}") for power in powers]
 
 
 def _log_ticks(low: float, high: float, most: int) -> list[float]:
