@@ -56,7 +56,8 @@ def test_examples_run(page, drsub, request, monkeypatch):
     [
         ("methods.md", "graphs =", "configs/race.toml"),
         ("methods.md", "@rule", "examples/mine.py"),
-        ("methods.md", "def chunks", "examples/mine.py"),
+        ("methods.md", "across =", "configs/frank-wolfe.toml"),
+        ("method-reference.md", "def chunks", "examples/mine.py"),
         ("objectives.md", "class Pooled", "examples/pooled.py"),
     ],
 )
