@@ -1,7 +1,7 @@
 """One budget: a row of Ax ≤ b."""
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal
@@ -85,10 +85,3 @@ class Budget:
         """
         step = math.gcd(*set(self.ticks[caps[self.members] > 0].tolist())) or 1
         return nearest(self.amount_in_ticks // step * step * self.all_weights.tick)
-
-    @property
-    def group(self) -> Hashable | None:
-        return self.name
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.name, self.amount, self.members))

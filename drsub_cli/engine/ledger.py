@@ -66,22 +66,19 @@ class Ledger(NamedTuple):
 
 def empty_ledger(budgets: Sequence[Budget], caps: Units) -> Ledger:
     """Return the ledger of x = 0."""
-    slots, used = list[Units | int](), np.full(len(caps), 2)
-    for budget in budgets:
-        if budget.kind == "limit":
-            slots.append(used[budget.members])
-            used[budget.members] += 1
-        else:
-            slots.append(0 if budget.kind == "total" else 1)
-    shape = len(caps), used.max(initial=2)
-    accounts, prices, left = np.zeros(shape, np.int64), np.zeros(shape, np.int64), []
+    used, slots = np.zeros(len(caps), np.int64), []
+    for budget in budgets:  # Each takes the first empty slot of each of its members.
+        slots.append(used[budget.members])
+        used[budget.members] += 1
+    shape = len(caps), used.max(initial=0)
+    accounts, prices = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+    left = np.zeros(len(budgets), np.int64)
     for index, budget in enumerate(budgets):
         amount, coarseness = _within_64_bits(budget, caps)
         cells = budget.members, slots[index]
-        accounts[cells] = index
+        accounts[cells], left[index] = index, amount
         prices[cells] = np.minimum(-(-budget.ticks // coarseness), amount + 1)
-        left.append(amount)
-    return Ledger(np.zeros_like(caps), caps, accounts, prices, np.array(left or [0], np.int64))
+    return Ledger(np.zeros_like(caps), caps, accounts, prices, left)
 
 
 def overstatement(budget: Budget, caps: Units) -> float:

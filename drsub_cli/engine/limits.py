@@ -5,7 +5,6 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -30,7 +29,7 @@ from drsub_cli.objectives.protocol import Caps, spent
 from drsub_cli.values import Amount
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False)
 class Limits:
     """All the limits on x, counted exactly. `checked` makes one from what a user gives."""
 
@@ -45,22 +44,6 @@ class Limits:
     """The minimums, if any is over 0. Methods see only the limits `above_minimum`."""
     shadow_costs: Reals | None = None
     """What a unit takes from all the budgets together, if a method has put a price on each."""
-
-    def __init__(
-        self,
-        caps: Units,
-        budgets: tuple[Budget, ...] = (),
-        cost_weights: Weights | None = None,
-        groups: tuple[Hashable, ...] | None = None,
-        least: Units | None = None,
-        shadow_costs: Reals | None = None,
-        **changed: Any,
-    ) -> None:
-        vars(self).update(caps=caps, cost_weights=cost_weights, groups=groups, least=least)
-        vars(self)["shadow_costs"] = shadow_costs
-        vars(self)["budgets"] = tuple(b for b in budgets if b.key.split(".")[0] not in changed)
-        if changed.get("total") is not None:
-            vars(self)["budgets"] = self.with_total(changed["total"]).budgets
 
     @classmethod
     def checked(
