@@ -137,10 +137,12 @@ class ProblemOptions:
             hint = suggest(unread[0], known) if known else ""
             raise UsageError(f"Nothing in this run has a parameter '{unread[0]}'. {hint}".strip())
 
-    def problem(self, model: "Model") -> "Problem":
+    def problem(self, model: "Model", limit_options: LimitOptions | None = None) -> "Problem":
+        """Read the input and the tables. The budgets decide how a huge table is thinned."""
         from drsub_cli.problems import notes
         from drsub_cli.problems.origin import Input, Nothing, load_input
         from drsub_cli.problems.problem import Problem, TableFiles
+        from drsub_cli.problems.sparsity import fitting_problem
 
         if self.inputs.count("-") > 1:
             raise UsageError("Only one of the input and the tables can be standard input.")
@@ -152,8 +154,13 @@ class ProblemOptions:
                 reading = self.reading.for_input(has_vertices=self.vertices is not None)
                 given = load_input(self.graph, reading, model.takes, progress)
         screen.note(given.notes)
-        problem = Problem(given, model)
-        problem.read_tables(TableFiles(self.caps, self.vertices), self.reading)
+
+        def make(model: "Model") -> Problem:
+            problem = Problem(given, model)
+            problem.read_tables(TableFiles(self.caps, self.vertices), self.reading)
+            return problem
+
+        problem = fitting_problem(make, model, [limit_options] if limit_options else [])
         screen.note(notes.about_problem(problem))
         return problem
 

@@ -90,7 +90,7 @@ def run(
         methods = choice.methods(request, model, is_budgeted=limit_options.is_budgeted)
         sources = model.source, *(method.source for method in methods)
         outputs.check_files(request.inputs + [each.path for each in sources if each])
-        problem = problem or request.problem(model)
+        problem = problem or request.problem(model, limit_options)
         limit_options = problem.with_own_limits(limit_options)
         runs = [Run(method, limit_options, options.seed, options.what_if) for method in methods]
         outputs.check_problem(problem)

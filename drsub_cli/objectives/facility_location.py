@@ -119,11 +119,12 @@ class FacilityLocation(OnMatrix):
         if isinstance(prepared, np.ndarray):
             refuse_too_many(height, self.size, neighbours, candidates)
         self._height, self._penalty = height, diversity / height
-        self._required = np.zeros(self.size, dtype=bool)
+        if candidates and candidates < self.size:
+            self.is_eligible = self._drawn(np.zeros(self.size, bool), np.ones(self.size, bool))
 
         self.is_approximate = min(neighbours or self.size, candidates or self.size) < self.size
         self._stored: Similarities | None = None
-        if self.is_approximate:  # They are found once it is known which rows have a minimum.
+        if self.is_approximate:  # They are found once the limits have settled the candidates.
             self._matrix = prepared
         elif isinstance(prepared, np.ndarray) and similarity not in IS_THE_MATRIX:
             self._stored = dense(self._similarities(prepared))
@@ -176,22 +177,19 @@ class FacilityLocation(OnMatrix):
     def planes(self, search: Search) -> Iterator[Plane]:
         return FacilityDual(self.facility_form()).planes(search)
 
-    def eligible(self, minimum: Units) -> Mask | None:
-        if self.candidates is None or self.candidates >= self.size:
-            return None
-        order = np.random.default_rng(self.candidate_seed).permutation(self.size)
-        is_candidate = minimum > 0
-        others = order[~is_candidate[order]]
-        is_candidate[others[: max(self.candidates - int(is_candidate.sum()), 0)]] = True
-        return is_candidate
+    def with_limits(self, minimum: Units, caps: Units) -> Self:
+        """Draw the candidates among the elements that can get a unit, with minimums first."""
+        if self.is_eligible is None:
+            return self
+        is_eligible = self._drawn(minimum > 0, caps > 0)
+        if np.array_equal(is_eligible, self.is_eligible):
+            return self
+        redrawn = copy.copy(self)
+        redrawn.is_eligible, redrawn._stored = is_eligible, None
+        return redrawn
 
-    def prepared(self, minimum: Units, progress: Callable[[float], None]) -> Self:
-        ready = self
-        if self.eligible(minimum) is not None and ((minimum > 0) != self._required).any():
-            ready = copy.copy(self)
-            ready._required, ready._stored = minimum > 0, None
-        ready._kept(progress)
-        return ready
+    def prepare(self, progress: Callable[[float], None]) -> None:
+        self._kept(progress)
 
     def restricted_to(self, elements: Units) -> Self:
         """Return the same function of only those elements, which holds only their similarities."""
@@ -202,15 +200,24 @@ class FacilityLocation(OnMatrix):
         part = copy.copy(self)
         vars(part).pop("_matrix", None)
         part.vertices = [self.vertices[e] for e in elements.tolist()]
-        part.is_approximate, part.neighbours, part.candidates = False, None, None
+        part.neighbours = part.candidates = part.is_eligible = None
+        part.is_approximate = False
         part._stored = stored(columns, has_penalty=self.diversity > 0)
         return part
+
+    def _drawn(self, is_required: Mask, is_allowed: Mask) -> Mask:
+        """Mark the required elements, and then random ones until there are `candidates`."""
+        order = np.random.default_rng(self.candidate_seed).permutation(self.size)
+        others = order[(is_allowed & ~is_required)[order]] if is_allowed.any() else order
+        is_drawn = is_required.copy()
+        is_drawn[others[: max((self.candidates or 0) - int(is_required.sum()), 0)]] = True
+        return is_drawn
 
     def _kept(self, progress: Callable[[float], None] = lambda share: None) -> Similarities:
         """Return the similarities that count. Neighbours are searched for on the first call."""
         if self._stored is None:
-            is_candidate = self.eligible(self._required.astype(np.int64))
-            columns = np.arange(self.size) if is_candidate is None else np.flatnonzero(is_candidate)
+            is_eligible = np.ones(self.size) if self.is_eligible is None else self.is_eligible
+            columns = np.flatnonzero(is_eligible)
             count = self.neighbours or len(columns)
             kept = nearest(self._matrix, self.similarity, columns, count, progress)
             self._stored = stored(kept, has_penalty=self.diversity > 0)

@@ -62,7 +62,7 @@ def _search(matrix: Reals, similarity: str, candidates: Units, count: int) -> Se
     if similarity in IS_THE_MATRIX:
         return lambda rows: _largest(matrix[rows][:, candidates], count)
     # A tree pays while it can pass over most of the candidates, which takes few dimensions.
-    is_sparing = matrix.shape[1] <= _MOST_TREE_DIMENSIONS and len(candidates) > 200 * count
+    is_sparing = matrix.shape[1] <= _MOST_TREE_DIMENSIONS and len(candidates) > 1000 + 5 * count
     is_by_distance = similarity == "gaussian" or (similarity == "cosine" and matrix.any(1).all())
     way = _by_tree if is_sparing and is_by_distance else _by_products
     return way(matrix, similarity, candidates, count)

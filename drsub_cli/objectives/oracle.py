@@ -27,6 +27,8 @@ class Oracle(ABC):
     non_negative = False
     is_approximate = False
     """Whether it stands in for a larger objective, whose values `full_value` gives."""
+    is_eligible: Mask | None = None
+    """The elements that may get units, unless all may. The caps of the others are set to 0."""
     revision = 1
     """Raised whenever values or gains change, so that sweeps can tell which runs are outdated."""
     line_nanoseconds: float | None = None
@@ -62,13 +64,12 @@ class Oracle(ABC):
         """Return the objective for elements whose units have these costs. None is 1 each."""
         return self
 
-    def eligible(self, minimum: Units) -> Mask | None:
-        """Mark the elements that may get units, or return None if all may."""
-        return None
-
-    def prepared(self, minimum: Units, progress: Callable[[float], None]) -> Self:
-        """Return the objective to run on, once it has done any long work that it had put off."""
+    def with_limits(self, minimum: Units, caps: Units) -> Self:
+        """Return the objective for these limits, if they decide which elements are eligible."""
         return self
+
+    def prepare(self, progress: Callable[[float], None]) -> None:  # noqa: B027 (most have none)
+        """Do any long work that was put off, so that it is not counted in a method's time."""
 
     def full_value(self, x: Units, /) -> float:
         """Return the value of the objective that this one approximates."""

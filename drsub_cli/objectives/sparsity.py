@@ -11,7 +11,9 @@ _CHOSEN_NEIGHBOURS = 5  # With fewer, many rows would have no chosen neighbour a
 
 
 class TooManySimilaritiesError(DrsubError):
-    """They do not all fit, and neither `neighbours` nor `candidates` says which to keep."""
+    """They would all be kept, and do not fit."""
+
+    rows = 0
 
 
 def fitting_settings(rows: int, size: int, most_chosen: int) -> dict[str, int]:
@@ -37,11 +39,12 @@ def refuse_too_many(rows: int, size: int, neighbours: int | None, candidates: in
             f"{MOST_KEPT // rows:,} neighbours here. {remedy}"
         )
     limit = f"{MOST_ROWS:,} rows" if rows == size else f"{MOST_ROWS**2:,} similarities"
-    error = DrsubError if neighbours or candidates else TooManySimilaritiesError
-    raise error(
+    error = TooManySimilaritiesError(
         f"The matrix has {rows:,} rows, whose similarities would take "
         f"{8 * rows * size / 1e9:,.1f} GB. The limit is {limit}. {remedy}"
     )
+    error.rows = rows
+    raise error
 
 
 def _most_neighbours(rows: int) -> int:

@@ -27,7 +27,7 @@ from drsub_cli.parameters import Settings
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.named_limits import ColumnWeights, column_weights, find_column
 from drsub_cli.problems.origin import Input, Nothing
-from drsub_cli.solving.instance import Instance
+from drsub_cli.solving.instance import Instance, among_eligible
 from drsub_cli.values import DEFAULT_CAP
 
 
@@ -68,14 +68,28 @@ class Problem:
     @cached_property
     def objective(self) -> Oracle:
         """One to ask about. To run a method, take `fresh_objective`."""
+        return self._within_table(self._built)
+
+    @cached_property
+    def _built(self) -> Oracle:
         return self.model.build(self.input, self._arguments())
 
     def fresh_objective(self) -> Oracle:
         """A user's objective may keep state, which must not pass from one run to the next."""
         objective = self.objective
         if self.model.source:
-            objective = self.model.build(self.input, self._arguments())
+            objective = self._within_table(self.model.build(self.input, self._arguments()))
         return objective.with_costs(self.costs)
+
+    def _within_table(self, objective: Oracle) -> Oracle:
+        """Return the objective with any candidates drawn to suit the table's minimums and caps."""
+        if objective.is_eligible is None:
+            return objective
+        minimum, caps = self.table.filled("min", 0), self.table.filled("cap", 1)
+        zeros = np.zeros(objective.size, np.int64)
+        return objective.with_limits(
+            zeros if minimum is None else minimum, zeros + 1 if caps is None else caps
+        )
 
     def _arguments(self) -> dict[str, list[float | None]]:
         """Return the objective's `p` and `values`, where the table gives them."""
@@ -160,6 +174,7 @@ class Problem:
             caps, notes = read_caps(files.caps, self._names(), options)
             self.table = self.table.with_columns({"cap": caps})
             self.input.notes += notes
+        vars(self).pop("objective", None)  # Its candidates go by the table.
         if self._arguments():
             if not (isinstance(self.objective, WithChances) and "p" in self.model.settings):
                 raise UsageError(
@@ -247,7 +262,7 @@ class Problem:
             named[name] = weights, amount
         budgets: dict[str, Any] = limit_options.budgets | {"limits": named}
         budgets.pop("target", None)  # It limits the value, and not x.
-        return Limits.checked(
+        limits = Limits.checked(
             np.full(size, limit_options.cap, dtype=np.int64) if caps is None else caps,
             costs=self.costs,
             groups=None if groups is None else groups.tolist(),
@@ -255,6 +270,7 @@ class Problem:
             minimum=table.filled("min", 0),
             **budgets,
         )
+        return among_eligible(self.objective, limits)[1]
 
     def instance(self, limit_options: LimitOptions, plan: Units | None = None) -> Instance:
         """Return the problem within these limits, as `solve` takes it."""

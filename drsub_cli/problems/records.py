@@ -17,7 +17,7 @@ from drsub_cli.solving.result import Outcome
 
 _OF_THE_MODEL = ("p", "weights", "self_weight", "cost")
 _OF_THE_METHOD = ("epsilon", "sweeps")
-_LATER_MEASURES = ("what_if", "compiled", "least_total")
+_LATER_MEASURES = ("what_if", "compiled", "least_total", "full_value")
 FIXED_FIELDS = (
     *("graph", "vertices", "edges", "objective", *_OF_THE_MODEL, "algorithm", *_OF_THE_METHOD),
     *("B", "caps", "total", "seed", *MEASURES, "upper_bound", "gap", "repeat", "key", "drsub"),
@@ -58,6 +58,8 @@ def measurements(outcome: Outcome, options: RunOptions) -> Record:
         measured["kicks"] = result.parameters["kicks"]
     if result.target is not None:
         measured |= {"total": result.total, "least_total": result.least_total}
+    if result.full_value is not None:
+        measured["full_value"] = result.full_value
     if options.what_if is not None:
         measured["what_if"] = _cell(result.what_if)
     return measured

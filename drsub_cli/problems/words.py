@@ -45,7 +45,8 @@ def _sources_and_targets(problem: Problem) -> str:
 def _phrases(problem: Problem) -> dict[str, str]:
     """Return the phrase for each parameter that is not said as NAME = VALUE. "" omits it."""
     if not isinstance(problem.objective, OnGraph):
-        return {}
+        is_seed_idle = not problem.model.source and problem.objective.is_eligible is None
+        return {"candidate_seed": ""} if is_seed_idle else {}
     weights = problem.settings.get("weights")
     phrases = {} if weights == "random" else {"weight_seed": ""}
     if weights == "unit" and COVERAGE.is_made_by(problem.objective):
@@ -62,6 +63,8 @@ def model_parts(problem: Problem) -> list[str]:
     for name, value in problem.settings.items():
         if value is not None and not (name == "directed" and isinstance(value, bool)):
             parts.append(phrases.get(name, f"{name.replace('_', '-')} = {written(value)}"))
+    if problem.objective.is_approximate:
+        parts.append("so values and bounds are those of a sparse objective")
     return [part for part in parts if part]
 
 

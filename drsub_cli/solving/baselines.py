@@ -10,9 +10,11 @@ from drsub_cli.engine.limits import Limits
 from drsub_cli.jit import Kernel
 from drsub_cli.objectives.by_label import labels_of
 from drsub_cli.objectives.on_graph import note_unused_limits
+from drsub_cli.objectives.on_matrix import OnMatrix
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Caps, Function, Objective
 from drsub_cli.objectives.user import as_oracle
+from drsub_cli.solving.instance import among_eligible
 
 _MANY_ROWS = 5_000
 _WORTH_COMPILING = 30_000  # Elements. Fewer take less time than numba does to import.
@@ -62,7 +64,11 @@ def baselines(
         minimum=minimum,
         limits=with_own_limits(oracle, limits),
     )
-    return split_values(oracle.with_costs(checked.costs), checked)
+    oracle, checked = among_eligible(oracle.with_costs(checked.costs), checked)
+    earned = split_values(oracle, checked)
+    if isinstance(oracle, OnMatrix):
+        earned["random"] = random_value(oracle, checked)
+    return earned
 
 
 def split_values(objective: Oracle, limits: Limits) -> dict[str, float]:

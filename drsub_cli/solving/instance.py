@@ -1,7 +1,9 @@
 """An objective within its limits: what the command, a sweep and `maximize` each hand to `solve`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from drsub_cli.arrays import Mask, Reals, Units
 from drsub_cli.engine.limits import Limits
@@ -27,3 +29,11 @@ class Instance:
     """A value to earn with the least total. The total of the `limits` is then the most to try."""
     plan: Units | None = None
     """Today's allocation, which is scored beside the answers."""
+
+
+def among_eligible(objective: Oracle, limits: Limits) -> tuple[Oracle, Limits]:
+    """Return the objective for these limits, and the limits with no units where it allows none."""
+    objective = objective.with_limits(limits.minimum, limits.caps)
+    if objective.is_eligible is None:
+        return objective, limits
+    return objective, replace(limits, caps=np.where(objective.is_eligible, limits.caps, 0))

@@ -19,11 +19,12 @@ from drsub_cli.engine.task import Progress, unwatched
 from drsub_cli.errors import UsageError
 from drsub_cli.objectives.by_label import labels_of
 from drsub_cli.objectives.on_graph import note_unused_limits
+from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Caps, Function, Objective, as_units, is_objective
 from drsub_cli.objectives.user import as_oracle, wrapped
 from drsub_cli.options import RunOptions, left_to_users
 from drsub_cli.solving.chosen import Unranked
-from drsub_cli.solving.instance import Instance
+from drsub_cli.solving.instance import Instance, among_eligible
 from drsub_cli.solving.method import Method, default_method
 from drsub_cli.solving.result import Result
 from drsub_cli.solving.solve import check, solve
@@ -129,9 +130,11 @@ def maximize(
     target = values.real(given.pop("target"), "target") if "target" in given else None
     given["limits"] = with_own_limits(objective, given.get("limits"))
     checked = Limits.checked(caps, costs=costs, groups=groups, labels=labels, **given)
+    oracle, checked = among_eligible(oracle, checked)
+    source = oracle if isinstance(objective, Oracle) else objective  # A user's is wrapped afresh.
     instance = Instance(
         objective=oracle,
-        fresh_objective=lambda: wrapped(objective, oracle.size).with_costs(checked.costs),
+        fresh_objective=lambda: wrapped(source, oracle.size).with_costs(checked.costs),
         limits=checked,
         labels=labels,
         has_default_cap=None if is_cap_given else checked.caps == values.DEFAULT_CAP,

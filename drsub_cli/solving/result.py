@@ -31,6 +31,9 @@ class Result:
             sum to f(x) − f(0). `position` is the element's number from 0, or its row in a table.
             It is worked out when first read, and that is neither counted nor timed.
         value: f(x), computed from x.
+        full_value: For facility location with `neighbours` or `candidates`, what x scores with
+            every similarity, and otherwise None. The value, the guarantee and the bound are then
+            those of the sparse objective, and prove nothing about rows that were no candidates.
         spent: The sum of x.
         spent_cost: The sum of cost · x.
         algorithm: The method's name.
@@ -88,6 +91,7 @@ class Result:
     total: float | None = None
     target: float | None = None
     least_total: float | None = None
+    full_value: float | None = None
 
     @property
     def spent(self) -> int:
@@ -129,6 +133,10 @@ class Result:
         ]
         if self.upper_bound is not None:
             lines[-1] += f", upper_bound: {figure(self.upper_bound)}"
+        if self.full_value is not None:
+            lines.append(
+                f"Those are of the sparse objective. full_value: {figure(self.full_value)}"
+            )
         return "\n  ".join(lines)
 
 

@@ -63,6 +63,9 @@ def solve(
     Every outcome has the lowest bound that is known within its limits. A method that misses the
     target gets a note and no outcome, and it is an error if they all do.
     """
+    if instance.objective.is_approximate:
+        with watch("Nearest neighbours") as progress:
+            instance.objective.prepare(progress)
     search = _Search(instance, options, watch, is_traced=is_traced)
     if instance.target is None:  # Whatever proves a bound goes first, as every outcome shows it.
         search.bound_within(instance.limits)
@@ -76,7 +79,7 @@ def solve(
         if instance.target is not None and outcome.result.value < instance.target:
             misses.append(outcome)
             continue
-        outcomes.append(search.with_what_if(search.with_proof(outcome)))
+        outcomes.append(search.with_what_if(search.with_proof(search.with_full_value(outcome))))
         yield outcomes[-1]
     if not outcomes:
         raise DrsubError(search.explain_miss(max(misses, key=lambda each: each.result.value)))
@@ -85,7 +88,8 @@ def solve(
             f"{miss.method.label} did not reach the target, and earned {figure(miss.result.value)}."
         )
     if instance.plan is not None:
-        outcomes.append(search.with_proof(_score_plan(instance, instance.plan, methods)))
+        plan = _score_plan(instance, instance.plan, methods)
+        outcomes.append(search.with_proof(search.with_full_value(plan)))
         yield outcomes[-1]
     for text in notes.about_answers(instance, outcomes):
         note(text)
@@ -135,6 +139,13 @@ class _Search:
         result = replace(result, upper_bound=bound)
         return outcome._replace(result=result, is_optimal=is_optimal and outcome.is_feasible)
 
+    def with_full_value(self, outcome: Outcome) -> Outcome:
+        """Also score the answer by the objective that a sparse one stands in for."""
+        if not self._instance.objective.is_approximate:
+            return outcome
+        full_value = self._instance.objective.full_value(outcome.result.x)
+        return outcome._replace(result=replace(outcome.result, full_value=full_value))
+
     def with_what_if(self, outcome: Outcome) -> Outcome:
         if (more := self._options.what_if) is None:
             return outcome
@@ -156,6 +167,8 @@ class _Search:
             verdict = f"The bound rules it out: nothing earns more than {figure(bound)}"
         else:
             verdict = f"The bound of {figure(bound)} does not rule it out"
+        if self._instance.objective.is_approximate:
+            verdict += ". These are values of the sparse objective"
         return (
             f"The target of {target:,.10g} was not reached within the limits. The best value found "
             f"is {figure(result.value)}, by {best.method.label}, which spends "

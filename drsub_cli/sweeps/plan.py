@@ -4,6 +4,7 @@ import gc
 import pickle
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Problem, TableFiles, is_large
 from drsub_cli.problems.records import FIXED_FIELDS, Facts
 from drsub_cli.problems.runs import Bound, Forecast, Record, Run, forecast
+from drsub_cli.problems.sparsity import fitting_problem
 from drsub_cli.solving.method import Method, default_method, labelled
 from drsub_cli.solving.notes import about_limits
 from drsub_cli.solving.solve import check_method, check_options
@@ -164,7 +166,8 @@ def _plan(
         table, slot = inputs[index].table, slots[index]
         name = names[index] if "vary" in table else family
         for model in models:
-            problem = _problem(plan.spool, slot, name, table, model, base, columns)
+            make = partial(_problem, plan.spool, slot, name, table, base=base, columns=columns)
+            problem = fitting_problem(make, model, choices.limit_options(config, model.default_cap))
             if not config.algorithms and own_limits(problem.objective):  # Start again, knowing it.
                 config = replace(config, algorithms=[{"name": default_method(is_budgeted=True)}])
                 return _plan(config, base, stand_ins, progress, planning)

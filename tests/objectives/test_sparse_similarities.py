@@ -64,7 +64,7 @@ def test_only_the_most_similar_candidates_count(similarity, count, candidates, d
     objective = FacilityLocation(
         rows, similarity, diversity=diversity, neighbours=count, candidates=candidates
     )
-    is_candidate = objective.eligible(np.zeros(30, int))
+    is_candidate = objective.is_eligible
     assert (is_candidate is None) if candidates is None else is_candidate.sum() == candidates
     assert_follows(objective, formula(thinned(s, is_candidate, min(count or 30, 30)), diversity))
     x = rng.integers(2, size=30)

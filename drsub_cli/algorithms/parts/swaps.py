@@ -19,12 +19,13 @@ from drsub_cli.objectives.claims import alteration
 from drsub_cli.objectives.forms import FacilityForm
 from drsub_cli.objectives.offers import FACILITY
 from drsub_cli.objectives.oracle import Oracle
-from drsub_cli.objectives.similarities import NOBODY
+from drsub_cli.objectives.similarities import NOBODY, Dense
 
 _MOST_DESCENT_PASSES = 20
 _SLIGHT = 1e-3  # A descent ends when a pass gains less than this share of the typical loss.
 _HOTTEST, _COLDEST = 0.2, 0.02  # As shares of the typical loss.
-_DEFAULT_READS = 1e8  # Of similarities, while annealing: a few tenths of a second.
+_DEFAULT_READS = 1.5e8  # Of similarities, while annealing.
+_SWAPPING_SHARE = 0.3  # About so many of the kicks lead to a swap.
 _FEWEST_PASSES, _MOST_PASSES = 10, 100
 _ROUNDING = 1e-13  # Of the value.
 
@@ -51,8 +52,7 @@ def swap_search(task: Task, form: FacilityForm, x: Units, kicks: int | None) -> 
     """
     movable = np.flatnonzero(task.limits.reach)
     if kicks is None:
-        passes = min(int(_DEFAULT_READS / max(form.similarities.entries(), 1)), _MOST_PASSES)
-        kicks = len(movable) * passes if passes >= _FEWEST_PASSES else 0
+        kicks = _default_kicks(form, newcomers=len(movable), chosen=int(np.count_nonzero(x)))
     search = _search_at(task, form, x)
     with task.stage(0.0, 0.2 if kicks else 1.0):
         _descend(task, search, movable)
@@ -70,6 +70,21 @@ def swap_search(task: Task, form: FacilityForm, x: Units, kicks: int | None) -> 
     with task.stage(0.9, 1.0):
         _descend(task, search, movable)
     return max(best, search.ledger.x, key=task.value), kicks
+
+
+def _default_kicks(form: FacilityForm, newcomers: int, chosen: int) -> int:
+    """Return as many as a few tenths of a second allow, or 0 if that is too few to anneal.
+
+    It goes by counts and never by the clock, so that a seed repeats the run.
+    """
+    entries, rows = form.similarities.entries(), len(form.floors)
+    column = entries / max(newcomers, 1)
+    # After a swap, the rows that had the leaver as their best or second best look for new ones.
+    lookup = chosen if isinstance(form.similarities, Dense) else entries / rows
+    swap = 2 * column + 2 * rows / max(chosen, 1) * lookup + chosen
+    one_pass = max(newcomers * (column + _SWAPPING_SHARE * swap), 1)
+    passes = min(int(_DEFAULT_READS / one_pass), _MOST_PASSES)
+    return newcomers * passes if passes >= _FEWEST_PASSES else 0
 
 
 def _search_at(task: Task, form: FacilityForm, x: Units) -> _Search:

@@ -36,6 +36,9 @@ class Answer(NamedTuple):
 
     least_total: float | None = None
 
+    full_value: float | None = None
+    """Its score with every similarity, if the objective keeps only some."""
+
     @classmethod
     def of(
         cls, outcome: Outcome, problem: Problem, runs: Sequence[Run], options: RunOptions
@@ -68,6 +71,7 @@ class Answer(NamedTuple):
             is_plan=outcome.is_plan,
             is_feasible=outcome.is_feasible,
             is_optimal=outcome.is_optimal,
+            full_value=result.full_value,
             least_total=result.least_total,
         )
 
@@ -83,6 +87,11 @@ class Answer(NamedTuple):
     def merit(self) -> tuple[bool, float]:
         """Larger for a better answer: one that earns more, or reaches the target for less."""
         return merit(self.value, self.record["spent_cost"], self.run.limit_options.target)
+
+    @property
+    def scope(self) -> str:
+        """The words that must follow a value or a bound of a sparse objective."""
+        return "" if self.full_value is None else " on the sparse objective"
 
     @property
     def bound(self) -> float | None:
@@ -106,7 +115,7 @@ class Answer(NamedTuple):
 
     def verdict(self) -> str:
         """Say in a sentence what it earns, and what is proven of that."""
-        text = f"{self.label} reaches a value of {value_text(self.value)}"
+        text = f"{self.label} reaches a value of {value_text(self.value)}{self.scope}"
         if self.run.limit_options.is_budgeted:
             text += f" and spends {money([self.record['spent_cost']])[0]}"
         if (target := self.run.limit_options.target) is not None:

@@ -19,6 +19,8 @@ def summary(answers: list[Answer]) -> Iterator[Block]:
 def _row(answer: Answer, cost: str) -> dict[str, str]:
     record = answer.record
     row = {"Algorithm": answer.label, "Value": value_text(answer.value)}
+    if answer.full_value is not None:
+        row["Full value"] = value_text(answer.full_value)
     if answer.run.limit_options.is_budgeted:
         row["Spent"] = cost
     row["Oracle calls"] = f"{record['oracle_calls']:,}"
@@ -63,10 +65,16 @@ def _remarks(answers: list[Answer]) -> Iterator[str]:
     if shift := max(answer.record["guarantee_shift"] for answer in answers):
         yield f"f can be negative, so the guarantee is for f + {value_text(shift)}."
     best = best_of(answers)
+    if best.full_value is not None:
+        yield "Full value is the score with every similarity."
+        yield (
+            "Value, and any guarantee, bound or proof, is of the sparse objective. That proves "
+            "nothing about rows that were no candidates."
+        )
     if best.run.limit_options.target is not None:
         yield from _about_target(best_method(answers))
     elif best.is_optimal:
-        yield f"The optimum is {value_text(best.value)}, and that is proven."
+        yield f"The optimum{best.scope} is {value_text(best.value)}, and that is proven."
     elif best.bound is not None:
         claim = f": {best.label} is at least {best.share} of optimal" if best.share else ""
-        yield f"Upper bound {value_text(best.bound)}{claim}."
+        yield f"Upper bound {value_text(best.bound)}{best.scope}{claim}."

@@ -131,7 +131,7 @@ class Bench:
         from drsub_cli.jit.machine import while_compiling
 
         if not problem.model.source:
-            problem.fresh_objective()  # Ours is built once, for all the runs.
+            problem.objective.prepare(self._progress)  # Ours is built once, for all the runs.
         self._tell(Clock(is_running=True))
         try:
             with while_compiling(lambda is_on: self._tell(Clock(is_running=not is_on))):

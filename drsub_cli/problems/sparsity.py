@@ -1,0 +1,63 @@
+"""Choose `neighbours` and `candidates` for a table that is too large to hold every similarity."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from drsub_cli.arrays import Reals
+from drsub_cli.engine.budget import Budget
+from drsub_cli.engine.limits import Limits
+from drsub_cli.errors import DrsubError
+from drsub_cli.objectives.sparsity import TooManySimilaritiesError, fitting_settings
+from drsub_cli.options import LimitOptions
+from drsub_cli.problems.model import Model
+from drsub_cli.problems.problem import Problem
+
+
+def fitting_problem(
+    make: Callable[[Model], Problem], model: Model, limit_options: Sequence[LimitOptions]
+) -> Problem:
+    """Return `make(model)`. If that is too large, keep enough similarities for the largest budget.
+
+    `make` returns the problem with its tables read.
+    """
+    try:
+        problem = make(model)
+        problem.elements  # noqa: B018 (this builds the objective)
+        return problem
+    except DrsubError as error:
+        too_many = error.__cause__ or error  # A sweep puts a config's heading before an error.
+        is_ours = isinstance(too_many, TooManySimilaritiesError) and not model.source
+        if not is_ours or model.settings["neighbours"] or model.settings["candidates"]:
+            raise
+    assert isinstance(too_many, TooManySimilaritiesError)
+    # The limits need the elements and the tables. No neighbours are searched for yet.
+    problem = make(model.with_settings({"neighbours": 1}))
+    size = len(problem.elements)
+    most = max((most_chosen(problem.limits(each)) for each in limit_options), default=size)
+    if most >= size:
+        raise DrsubError(f"{too_many} Or give --total, and both are set from it.") from None
+    settings = fitting_settings(too_many.rows, size, most)
+    problem.input.notes.append(
+        f"{too_many.rows:,} rows are too many to hold every similarity. So "
+        f"{settings['candidates']:,} {problem.noun[1]} are candidates, for up to {most:,} to be "
+        f"chosen, and each row keeps its {settings['neighbours']} most similar ones. To change "
+        "that, set neighbours and candidates."
+    )
+    return replace(problem, model=model.with_settings(settings))
+
+
+def most_chosen(limits: Limits) -> int:
+    """Return a number that the elements with units cannot exceed."""
+    is_open = (limits.above_minimum.reach > 0) & (limits.minimum == 0)
+    budgets = limits.above_minimum.budgets
+
+    def left_out(budget: Budget) -> int:
+        weights: Reals = np.sort(budget.weights[is_open[budget.members]])
+        return int((weights.cumsum() > float(budget.amount) * (1 + 1e-9)).sum())
+
+    # Groups share no element, so what they leave out adds up.
+    by_groups = sum(left_out(each) for each in budgets if each.kind == "group")
+    by_others = max((left_out(each) for each in budgets if each.kind != "group"), default=0)
+    return int(np.count_nonzero(limits.minimum) + is_open.sum() - max(by_groups, by_others))
