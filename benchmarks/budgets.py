@@ -5,11 +5,13 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 from benchmarks.measure import Row, at_most
-from drsub_cli import Profit, Revenue, maximize
+from drsub_cli import Profit, Revenue, maximize, read_graph
 
 COUNT = 60
+EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def problem(seed: int):
@@ -59,3 +61,22 @@ def budgets(scratch: Path) -> Iterator[Row]:
     yield Row("Priced's longest run on those", f"{slowest:.2f} s")
     mean, worst = np.mean(short["greedy"]), max(short["greedy"])
     yield Row("Greedy's mean and worst shortfall on those", f"{mean:.1f}%, {worst:.1f}%")
+    yield _customers()
+
+
+def _customers() -> Row:
+    """The example's customers, with a second cost and a second grouping."""
+    table = pd.read_csv(EXAMPLES / "customers.csv", index_col="vertex")
+    on_tv = table.cost * (table.channel == "tv")
+    result = maximize(
+        Revenue(read_graph(EXAMPLES / "friends.csv"), 0.01),
+        200,
+        total=1500,
+        costs=table.cost,
+        groups=table.group,
+        group_total={"north": 300},
+        limits={"hours": (table.hours, 40), "tv": (on_tv, 500)},
+        bound=True,
+    )
+    proven = 1 - result.gap
+    return Row("Priced's proven share on the customers", f"{proven:.2%}", "≥ 98%", proven >= 0.98)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from numbers import Number
-from typing import Any
+from typing import Any, TypeGuard
 from unicodedata import normalize
 
 import numpy as np
@@ -34,6 +34,8 @@ _ONE_GROUP = (
 def checked_costs(given: Costs, labels: Labels) -> Weights:
     if np.isscalar(given):
         return Weights(read_only(np.full(labels.size, values.cost(given, "costs"))))
+    if _is_column_of_weights(given, labels) and np.all(given):
+        return Weights(read_only(np.array(given)))
     entries = enumerate(_by_element(given, labels, "costs", default=1))
     return Weights(read_only(np.array([values.cost(cost, f"costs[{e}]") for e, cost in entries])))
 
@@ -94,10 +96,8 @@ def _checked_weights(given: Costs, labels: Labels, name: str) -> Reals:
     """True and False stand for 1 and 0, so that a mask will do."""
     if np.isscalar(given):
         given = np.full(labels.size, given)
-    if isinstance(given, np.ndarray) and given.dtype == float and given.shape == (labels.size,):
-        is_fit = (given == 0) | ((given >= 1e-100) & (given <= 1e100))
-        if is_fit.all():  # A column of a table, which may be long.
-            return given + 0.0
+    if _is_column_of_weights(given, labels):
+        return given + 0.0
     weights = []
     for e, weight in enumerate(_by_element(given, labels, f"limits[{name!r}]", default=0)):
         try:
@@ -111,6 +111,13 @@ def _checked_weights(given: Costs, labels: Labels, name: str) -> Reals:
                 "It must be 0 or a positive number, from 1e-100 to 1e100."
             ) from None
     return np.array(weights, dtype=float)
+
+
+def _is_column_of_weights(given: object, labels: Labels) -> TypeGuard[Reals]:
+    """Say whether it is an array of floats that are all in range, and so need no check each."""
+    if not (type(given) is np.ndarray and given.dtype == float and given.shape == (labels.size,)):
+        return False
+    return bool(((given == 0) | ((given >= 1e-100) & (given <= 1e100))).all())
 
 
 def checked_minimum(
@@ -154,6 +161,8 @@ def _by_element(given: Any, labels: Labels, name: str, default: Any) -> list[Any
 
 def _group(name: Any) -> Hashable:
     """pandas writes a missing name as NaN or NA."""
+    if name is None or type(name) in (str, int):
+        return name
     if not isinstance(name, Hashable):
         raise UsageError(f"A group's name must be text or a number, not '{name}'. {_ONE_GROUP}")
     name = name.item() if isinstance(name, np.generic) else name
