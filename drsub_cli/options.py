@@ -116,6 +116,30 @@ class RunOptions(Options):
         return super().checked(**given)
 
 
+@dataclass(frozen=True)
+class PlanOptions(Options):
+    """Where to find today's plan, which is scored beside the answers."""
+
+    plan: Annotated[
+        str | None,
+        partial(values.text, name="plan"),
+        "Compare with today's plan: a table of vertex and units.",
+        Usage("FILE"),
+    ] = None
+    plan_column: Annotated[
+        str | None,
+        partial(values.text, name="plan-column"),
+        "Take the plan from this column of --plan, or with no --plan, of --vertices.",
+        Usage("NAME"),
+    ] = None
+    plan_in: Annotated[
+        str | None,
+        partial(values.choice, name="plan-in", choices=("units", "spend")),
+        "Whether the plan holds units, or spend that is rounded down to units.  [default: units]",
+        Usage("units|spend"),
+    ] = None
+
+
 VARIED = "(varied)"
 """In `LATER_NAMES`, the place of the columns for a generator's varied arguments."""
 LATER_NAMES = (
@@ -126,6 +150,7 @@ LATER_NAMES = (
     *("target", "least_total"),
     *("neighbours", "candidates", "candidate_seed", "full_value"),
     "limits",
+    *("figure", "plan_column", "plan_in"),
 )
 """The names that we took after users could write methods and objectives. Add a new one at the end.
 

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from numbers import Rational, Real
+from os import PathLike
 
 from drsub_cli.errors import UsageError, note, suggest
 
@@ -127,6 +128,13 @@ def switch(value: object, name: str) -> bool:
     if not isinstance(value, bool):
         raise UsageError(f"{name} must be true or false, not '{value}'.")
     return value
+
+
+def text(value: object, name: str) -> str:
+    """Read the name of a file or of a column. A column may be given by its number."""
+    if isinstance(value, bool) or not isinstance(value, str | int | PathLike) or value == "":
+        raise UsageError(f"{name} must be a name in quotes, not {value!r}.")
+    return str(value)
 
 
 def choice(value: object, name: str, choices: Sequence[str]) -> str:

@@ -12,7 +12,7 @@ from drsub_cli.cli import screen
 from drsub_cli.cli.option import FILE, option, together
 from drsub_cli.errors import UsageError, suggest
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.options import LimitOptions
+from drsub_cli.options import LimitOptions, PlanOptions
 
 if TYPE_CHECKING:
     from drsub_cli.problems.model import Model
@@ -103,7 +103,7 @@ class ProblemOptions:
     """Of --set, for the objective or for algorithms."""
     caps: str | None
     vertices: str | None
-    plan: str | None
+    planning: PlanOptions | None
 
     @classmethod
     def among(cls, given: Mapping[str, Any]) -> Self:
@@ -111,10 +111,15 @@ class ProblemOptions:
 
     @property
     def inputs(self) -> list[str]:
-        return [name for name in (self.graph, self.caps, self.vertices, self.plan) if name]
+        plan = self.planning and self.planning.plan
+        return [name for name in (self.graph, self.caps, self.vertices, plan) if name]
 
     def with_columns(self, names: tuple[str, ...]) -> Self:
-        """Return the options, with columns of the tables set aside for the limits to read."""
+        """Return the options, with columns of the tables set aside for the limits and the plan."""
+        from drsub_cli.problems.plans import columns_of_table
+
+        if self.planning:
+            names += columns_of_table(self.planning, self.vertices or self.graph)
         reading = replace(self.reading, other_columns=(*self.reading.other_columns, *names))
         return replace(self, reading=reading)
 
@@ -167,8 +172,9 @@ class ProblemOptions:
     def instance(self, problem: "Problem", limit_options: LimitOptions) -> "Instance":
         """Return the problem within its limits, with the plan if there is one."""
         from drsub_cli.problems import notes
+        from drsub_cli.problems.plans import planned_units
 
-        plan = None if self.plan is None else problem.read_plan(self.plan, self.reading)
+        plan = planned_units(problem, self.planning or PlanOptions(), self.reading, self.graph)
         screen.note(problem.input.notes)
         instance = problem.instance(limit_options, plan)
         screen.note(notes.about_tables(problem, instance))

@@ -11,11 +11,11 @@ import click
 from drsub_cli import values
 from drsub_cli.cli import interrupt, method_options, problem_options, screen
 from drsub_cli.cli.method_options import MethodOptions
-from drsub_cli.cli.option import FILE, Sectioned, flags_of, gathered, option, section
+from drsub_cli.cli.option import Sectioned, flags_of, gathered, option, section
 from drsub_cli.cli.outputs import Outputs
 from drsub_cli.cli.problem_options import ProblemOptions
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.options import LimitOptions, RunOptions
+from drsub_cli.options import LimitOptions, PlanOptions, RunOptions
 
 if TYPE_CHECKING:
     from drsub_cli.engine.task import Progress
@@ -40,12 +40,13 @@ if TYPE_CHECKING:
 @section(
     "Proof and comparison",
     flags_of(RunOptions, "bound", "bound_effort", "what_if"),
-    option("--plan", type=FILE, metavar="FILE", help="Compare with a table of vertex and units."),
+    flags_of(PlanOptions),
 )
 @section("Output", flags_of(Outputs))
 @section("Reading INPUT", flags_of(ReadOptions))
 @gathered(
     reading=ReadOptions,
+    planning=PlanOptions,
     request=ProblemOptions,
     choice=MethodOptions,
     limit_options=LimitOptions,

@@ -43,6 +43,7 @@ KINDS = {
     "units": _count("number of units"),
     "cost": Kind("cost", lambda x: (x > 0) & (x <= 1e100), "a positive number", is_money=True),
     "value": _amount("value"),
+    "spend": _amount("spend"),
     "p": Kind("chance", lambda x: (x > 0) & (x <= 1), "above 0 and at most 1, as 0.02 and 2% are"),
 }
 

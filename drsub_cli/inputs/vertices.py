@@ -166,7 +166,7 @@ class VertexRows:
             return replace(self._by_vertex, positions=self._targets_first()).numbers(at, role)
         is_other = self.by_element.positions == NO_ELEMENT
         is_harmless = role == "cap" and self._names.are_rows
-        if role in ("cap", "min", "units") and is_other.any() and not is_harmless:
+        if role in ("cap", "min", "units", "spend") and is_other.any() and not is_harmless:
             units = self._by_vertex.numbers(at, role).filled(0)[self._by_vertex.positions]
             fault = "takes no units under this objective. Remove the row."
             if self._names.are_rows:

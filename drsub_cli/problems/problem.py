@@ -13,7 +13,7 @@ from drsub_cli.arrays import Reals, Units
 from drsub_cli.engine.given import own_limits
 from drsub_cli.engine.limits import Limits
 from drsub_cli.errors import DrsubError, UsageError, suggest
-from drsub_cli.inputs.caps import read_caps, read_plan
+from drsub_cli.inputs.caps import read_caps
 from drsub_cli.inputs.columns import NO_ELEMENT, MatchedTable
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.vertices import Names, VertexTable, read_own_roles, read_vertices
@@ -155,7 +155,7 @@ class Problem:
         """Read the files' columns, or with no file of vertices, those of a table of features."""
         origin = self.input.origin if isinstance(self.input, Rows) else None
         if files.vertices is not None:
-            self.table, notes = read_vertices(files.vertices, self._names(), options)
+            self.table, notes = read_vertices(files.vertices, self.names(), options)
             self.input.notes += notes
         elif origin and origin.roles:
             if not self._own_table:
@@ -171,7 +171,7 @@ class Problem:
                 raise DrsubError(
                     f"Both {self.table_name} and {files.caps} give caps. Keep them in one file."
                 )
-            caps, notes = read_caps(files.caps, self._names(), options)
+            caps, notes = read_caps(files.caps, self.names(), options)
             self.table = self.table.with_columns({"cap": caps})
             self.input.notes += notes
         vars(self).pop("objective", None)  # Its candidates go by the table.
@@ -183,12 +183,8 @@ class Problem:
                 )
             self.release(has_users_code=False)
 
-    def read_plan(self, path: str, options: ReadOptions) -> Units:
-        units, notes = read_plan(path, self._names(), options)
-        self.input.notes += notes
-        return np.asarray(units.filled(0))
-
-    def _names(self) -> Names:
+    def names(self) -> Names:
+        """Return the elements' labels, for matching the rows of a table to them."""
         if isinstance(self.input, Rows) and self.is_on_vertices and self.input.dropped:
             return Names(self.elements, [*self.input.labels, *self.input.dropped], are_rows=True)
         return Names(self.elements, self.input.labels if self.is_on_vertices else ())

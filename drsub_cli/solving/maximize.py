@@ -22,10 +22,11 @@ from drsub_cli.objectives.on_graph import note_unused_limits
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import Caps, Function, Objective, as_units, is_objective
 from drsub_cli.objectives.user import as_oracle, wrapped
-from drsub_cli.options import RunOptions, left_to_users
+from drsub_cli.options import PlanOptions, RunOptions, left_to_users
 from drsub_cli.solving.chosen import Unranked
 from drsub_cli.solving.instance import Instance, among_eligible
 from drsub_cli.solving.method import Method, default_method
+from drsub_cli.solving.plans import units_bought
 from drsub_cli.solving.result import Result
 from drsub_cli.solving.solve import check, solve
 
@@ -50,6 +51,7 @@ def maximize(
     plan: Caps | None = None,
     target: float | None = None,
     limits: NamedLimits | None = None,
+    plan_in: str | None = None,
     **parameters: Any,
 ) -> Result:
     """Maximise `objective` over the integer vectors with 0 ≤ x ≤ caps, within any budgets.
@@ -82,6 +84,7 @@ def maximize(
         limits: Any further budgets. {"hours": (weights, 40)} keeps Σ weights · x ≤ 40. The weights
             are given as `costs` are, and may be 0, as they are for an element that is left out.
             They are added to the objective's own attribute `limits`, if it has one.
+        plan_in: "spend" if `plan` holds money, which is then rounded down to whole units.
         parameters: The algorithm's other parameters, such as order="degree".
 
     Returns:
@@ -108,6 +111,7 @@ def maximize(
     method = Method.of(algorithm) if callable(algorithm) else Method.named(algorithm)
 
     given: dict[str, Any] = budgets | {"minimum": minimum, "what_if": what_if, "plan": plan}
+    given["plan_in"] = plan_in
     given = {name: each for name, each in given.items() if each is not None}
     parameters |= left_to_users(given, method.settings, "maximize")
     given = {name: each for name, each in given.items() if name not in parameters}
@@ -124,14 +128,18 @@ def maximize(
         caps = _default_cap(objective)
     note_unused_limits(objective, caps, costs, minimum)
     oracle, caps = as_oracle(objective, caps)
-    labels, plan_units = labels_of(oracle), None
-    if "plan" in given:
-        plan_units = as_units(labels.arrange(given.pop("plan"), "plan", 0), oracle.size, "plan")
+    labels, plan = labels_of(oracle), given.pop("plan", None)
+    plan_in = PlanOptions.checked(plan_in=given.pop("plan_in", None)).plan_in
     target = values.real(given.pop("target"), "target") if "target" in given else None
     given["limits"] = with_own_limits(objective, given.get("limits"))
     checked = Limits.checked(caps, costs=costs, groups=groups, labels=labels, **given)
     oracle, checked = among_eligible(oracle, checked)
     source = oracle if isinstance(objective, Oracle) else objective  # A user's is wrapped afresh.
+    plan_units = None
+    if plan is not None and plan_in == "spend":
+        plan_units = units_bought(labels.arrange(plan, "plan", 0), checked.costs, labels)
+    elif plan is not None:
+        plan_units = as_units(labels.arrange(plan, "plan", 0), oracle.size, "plan")
     instance = Instance(
         objective=oracle,
         fresh_objective=lambda: wrapped(source, oracle.size).with_costs(checked.costs),

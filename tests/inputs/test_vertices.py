@@ -182,7 +182,7 @@ def test_a_table_gives_the_nodes_their_attributes():
 def plan(content, **options):
     labels = ["=A1", "007"]
     names = Names(labels, ["t", *labels])
-    units, notes = read_plan(write("p", content), names, ReadOptions.checked(**options))
+    units, _, notes = read_plan(write("p", content), names, ReadOptions.checked(**options))
     return filled(units), notes
 
 
@@ -205,7 +205,7 @@ def test_a_workbook_of_several_runs_gives_its_first():
         book.active.append(row)
     book.active["A2"].data_type = "s"
     book.save("solution.xlsx")
-    units, [note] = read_plan("solution.xlsx", Names(["007", "=A1"]), ReadOptions())
+    units, _, [note] = read_plan("solution.xlsx", Names(["007", "=A1"]), ReadOptions())
     assert units.tolist() == [2, 5] and "took the column 'Priced', and not 'SG'" in note
 
 

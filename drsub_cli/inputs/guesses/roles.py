@@ -23,6 +23,7 @@ _SAVE = "To be safe, save it as UTF-8 CSV with the header"
 CAPS = Schema((_VERTEX, _CAP), f"{_SAVE} vertex,cap and labels in quotes.")
 _RUN = rf"((?!(?:{_VERTEX}|costs?|groups?|unnamed0|\d+e?\d*)$).+)"
 PLAN = Schema((_VERTEX, f"(units?|plan)|{_RUN}"), f"{_SAVE} vertex,units and no other column.")
+PLAN_IN_SPEND = Schema((_VERTEX, f"(spen[dt].*|.*spen[dt]|plan)|{_RUN}"), f"{_SAVE} vertex,spend.")
 
 
 def vertex_table(options: ReadOptions) -> Schema:
@@ -135,4 +136,26 @@ def detect_pairs(text: Text, known: Container[str]) -> Dialect:
     first = dialect.sample[0][0] if dialect.sample and dialect.sample[0] else ""
     if not dialect.header and first not in known and first.partition(" ")[0] in known:
         return detect(replace(text, options=replace(text.options, separator=" ")))
+    return dialect
+
+
+def detect_column(text: Text, known: Container[str], column: str) -> Dialect:
+    """Return a dialect whose two columns are that of the vertices and the one that is named.
+
+    The vertices' is the one that --vertex-columns names if the file has it, or else one with a
+    title such as 'vertex', or else the one with most labels.
+    """
+    dialect = detect(replace(text, options=replace(text.options, header=True, columns=(column,))))
+    if not dialect.header:
+        raise DrsubError(f"has no rows. It needs a header, such as vertex,{column}.")
+    at, given = dialect.columns[0], dict(text.options.vertex_columns or ()).get("vertex", "")
+
+    def likelihood(i: int) -> tuple[bool, bool, bool, int]:
+        title, labels = dialect.title(i), sum(cell in known for cell in dialect.cells(i))
+        is_given = given.lower() in (title.lower(), str(i + 1)) and bool(given)
+        return labels > 0, is_given, bool(re.fullmatch(_VERTEX, plain(title))), labels
+
+    if not (others := [i for i in range(len(dialect.header)) if i != at]):
+        raise DrsubError(f"has only the column '{column}'. It needs one that names the vertices.")
+    dialect.columns = [max(others, key=likelihood), at]
     return dialect
