@@ -105,6 +105,7 @@ def sweep(
 
 
 def _announce(work: "Sweep") -> None:
+    from drsub_cli.jit import route
     from drsub_cli.problems import time_estimate
 
     due = work.due
@@ -113,7 +114,7 @@ def _announce(work: "Sweep") -> None:
     screen.note(work.notes)
     longest = max(due, key=lambda job: job.forecast.calls or 0, default=None)
     if longest and (longest.forecast.calls or 0) >= 1e5 and not work.plan.config.timeout:
-        with redirect_stdout(sys.stderr):
+        with redirect_stdout(sys.stderr), route.choosing("always"):  # As workers do.
             warning = time_estimate.warning(work.plan.problem(longest.problem), longest.run)
         screen.warn_if_slow(work.plan.describe(longest), warning)
 
@@ -154,13 +155,15 @@ def _list(work: "Sweep", jobs: int) -> None:
 
 def _likely_seconds(plan: "Plan", jobs: list["Job"]) -> dict[str, float]:
     """For those whose calls are known. A problem's jobs come together, and it is timed once."""
+    from drsub_cli.jit import route
     from drsub_cli.problems import time_estimate
 
     seconds = {}
     for index, together in groupby(jobs, key=lambda job: job.problem):
         if known := [job for job in together if job.forecast.calls]:
             problem = plan.problem(index)
-            timed = time_estimate.oracle_seconds(problem, known[0].run.limit_options)
+            with route.choosing("always"):
+                timed = time_estimate.oracle_seconds(problem, known[0].run.limit_options)
             if timed is None:
                 continue
             for job in known:

@@ -36,7 +36,7 @@ class Snapshot:
     @classmethod
     def of(cls, arguments: tuple[Any, ...]) -> "Snapshot | None":
         """Return None if they are too large to copy for each call, or of an unknown kind."""
-        parts, waiting, size = [], [arguments], 0
+        parts, waiting, size = list[Any](), [arguments], 0
         while waiting:
             for each in waiting.pop():
                 if isinstance(each, tuple):

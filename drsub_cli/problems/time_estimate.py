@@ -44,7 +44,7 @@ def warning(problem: Problem, run: Run) -> tuple[float, str] | None:
 
 def oracle_seconds(problem: Problem, limit_options: LimitOptions) -> OracleSeconds | None:
     """Time a few calls. Return None if the objective fails, which its run will report."""
-    with suppress(Exception):
+    with suppress(Exception), route.compiled_if(is_large=True):  # A run worth timing is compiled.
         limits = problem.limits(limit_options)
         task = Task(problem.objective, limits, np.random.default_rng(0))
         point, e = task.point(limits.minimum, scans=True), int(limits.caps.argmax())

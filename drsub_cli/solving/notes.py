@@ -15,7 +15,6 @@ from drsub_cli.engine.budget import Budget
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Task
 from drsub_cli.errors import DrsubError, listed
-from drsub_cli.jit.route import either_way
 from drsub_cli.objectives.protocol import spent
 from drsub_cli.solving.instance import Instance
 from drsub_cli.solving.result import Outcome
@@ -112,7 +111,7 @@ def _unspent_budget(instance: Instance, outcome: Outcome) -> Iterator[str]:
     if not is_open.any() or left < budgets[0].all_weights.values[limits.reach > 0].max():
         return
     task = Task(instance.fresh_objective(), limits, np.random.default_rng(0))
-    gains = either_way(lambda: next_gains(task, answer_at(task, x)))
+    gains = next_gains(task, answer_at(task, x))
     mean_gain = abs(task.value(x) - task.value(limits.minimum)) / max(spent(x), 1)
     earns = is_open & (gains > _NEGLIGIBLE_GAIN * mean_gain)
     if (earns & ~is_blocked).any():
