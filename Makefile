@@ -2,9 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 DRSUB_DATA ?= $(if $(wildcard ../shared/konect),../shared/konect,data)
 export DRSUB_DATA
+# Without bytecode, each process that the tests start would take seconds longer.
+unexport PYTHONDONTWRITEBYTECODE
+PYTEST := -n auto --maxprocesses 4 --dist worksteal
 
 .DEFAULT_GOAL := install
-.PHONY: install demo reproduce test test-quick lint bench wheel test-oldest constraints help
+.PHONY: install demo reproduce test test-quick test-pairs lint bench wheel test-oldest constraints help
 
 install: .venv/has-drsub ## Install drsub into .venv (the default)
 	@echo "Installed. Run '. $(BIN)/activate', and then 'drsub --help'."
@@ -16,11 +19,13 @@ reproduce: .venv/has-drsub ## Redo the paper's Table 1 and Figure 1, into result
 	$(BIN)/drsub sweep configs/table1.toml --stand-ins
 
 test: .venv/has-test ## Run the tests
-	@$(BIN)/python -m compileall -q drsub_cli
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest $(PYTEST)
 
 test-quick: .venv/has-test ## Run the tests that are not marked slow, in under a minute
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow"
+	$(BIN)/pytest $(PYTEST) -m "not slow"
+
+test-pairs: .venv/has-test ## Compile every method for every objective, and compare with plain Python
+	$(BIN)/pytest $(PYTEST) --all-pairs tests/jit/test_route.py -k both_routes
 
 lint: .venv/has-lint ## Check style and types
 	$(BIN)/ruff check .
@@ -30,15 +35,15 @@ lint: .venv/has-lint ## Check style and types
 bench: .venv/has-bench ## Measure speed and memory (needs a C compiler and the paper's networks)
 	$(BIN)/python -m benchmarks $(ARGS)
 
-wheel: ## Build the wheel, and try it outside the checkout
-	PYTHON=$(PYTHON) bash .ci/wheel
+wheel: | $(BIN)/uv ## Build the wheel, and try it outside the checkout
+	bash .ci/wheel
 
-test-oldest: .venv/has-lint ## Run the tests with the oldest dependencies that pyproject.toml allows
+test-oldest: | $(BIN)/uv ## Run the tests with the oldest dependencies that pyproject.toml allows
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/oldest
 	$(BIN)/uv pip install --quiet --python build/oldest --resolution lowest-direct -e '.[test,cluster]'
-	build/oldest/bin/pytest -n auto --maxprocesses 4 --dist worksteal
+	build/oldest/bin/pytest $(PYTEST)
 
-constraints: .venv/has-lint ## Pin the newest versions of all dependencies
+constraints: | $(BIN)/uv ## Pin the newest versions of all dependencies
 	$(BIN)/uv pip compile --quiet --upgrade --universal --python-version 3.11 --all-extras \
 		--no-header --no-annotate pyproject.toml --output-file constraints.txt
 
@@ -49,10 +54,17 @@ EXTRAS_test := [test,cluster]
 EXTRAS_lint := [test,cluster,lint]
 EXTRAS_bench := [bench]
 
-.venv/has-%: pyproject.toml constraints.txt | $(BIN)/pip
-	@echo "Installing into .venv. This takes about a minute."
-	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.$(EXTRAS_$*)'
-	@touch $@ .venv/has-drsub $(if $(findstring test,$(EXTRAS_$*)),.venv/has-test)
+INSTALL = install --quiet -c constraints.txt -e '.$(EXTRAS_$*)'
+
+# uv is several times as fast as pip, but does not read pip's settings, such as a mirror.
+.venv/has-%: pyproject.toml constraints.txt | $(BIN)/uv
+	@echo "Installing into .venv."
+	@$(BIN)/uv pip $(INSTALL) --python $(BIN)/python $(if $(EXTRAS_$*),,--compile-bytecode) \
+		|| $(BIN)/pip --disable-pip-version-check $(INSTALL)
+	@touch $@ $(if $(findstring test,$(EXTRAS_$*)),.venv/has-test)
+
+$(BIN)/uv: | $(BIN)/pip
+	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt uv
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("drsub needs Python 3.11 or later. Try: make PYTHON=python3.11")'

@@ -7,6 +7,11 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from drsub_cli.reports.sweep import plots
+from drsub_cli.sweeps.runner import Event
+from drsub_cli.sweeps.workers import local
+from drsub_cli.sweeps.workers.serve import Bench
+
 ROOT = Path(__file__).parents[1]
 # Set before numba is imported. Machine code is filed by a digest of its source.
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / "build" / "compiled")
@@ -24,6 +29,9 @@ settings.load_profile("drsub")
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
+    parser.addoption(
+        "--all-pairs", action="store_true", help="compile every method for every objective"
+    )
 
 
 def pytest_sessionfinish(session):
@@ -33,12 +41,18 @@ def pytest_sessionfinish(session):
 
 
 @pytest.fixture(autouse=True)
-def _isolated(tmp_path, monkeypatch):
-    """Each test works in a folder of its own, with no data and no downloads."""
+def _isolated(tmp_path, monkeypatch, request):
+    """Each test works in a folder of its own, with no data and no downloads.
+
+    Quick tests run as plain Python. Slow ones compile a kernel when that pays, and share its code.
+    A test that is about one route asks for `compiled` or `plainly`.
+    """
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("DRSUB_OFFLINE", "1")
     monkeypatch.setenv("DRSUB_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setenv("DRSUB_COMPILE", "always")  # The route would depend on the tests before.
+    monkeypatch.setenv(
+        "DRSUB_COMPILE", "auto" if request.node.get_closest_marker("slow") else "never"
+    )
     for name in ("DRSUB_DATA", "DRSUB_MIRROR", "FORCE_COLOR", "NO_COLOR"):
         monkeypatch.delenv(name, raising=False)
 
@@ -94,3 +108,43 @@ def drsub(capsys):
 def plainly(monkeypatch):
     """Spare a test on small problems the compiling of code that no other test needs."""
     monkeypatch.setenv("DRSUB_COMPILE", "never")
+
+
+@pytest.fixture
+def compiled(monkeypatch):
+    """Run every kernel as machine code."""
+    monkeypatch.setenv("DRSUB_COMPILE", "always")
+
+
+def in_this_process(jobs, plan, tasks, stop):
+    bench = Bench(tell=lambda news: None)
+    for task in tasks:
+        if not stop.is_set():
+            yield Event(task, bench.attempt(plan.parcel(task.problem), plan.order(task)))
+
+
+@pytest.fixture
+def processes():
+    """Ask for this to have real workers in a sweep. Starting one takes seconds."""
+
+
+@pytest.fixture
+def files_drawn():
+    """Ask for this to have a sweep's figures written. That takes seconds too."""
+
+
+@pytest.fixture(autouse=True)
+def drawn(request, monkeypatch):
+    """Otherwise this holds the grid of each figure, by name."""
+    grids = {}
+
+    def keep(wanted, traces, options):
+        grids.clear()
+        grids.update(wanted)
+        return plots.Drawn()
+
+    if "processes" not in request.fixturenames:
+        monkeypatch.setattr(local, "local", in_this_process)
+    if "files_drawn" not in request.fixturenames:
+        monkeypatch.setattr(plots, "figures", keep)
+    return grids

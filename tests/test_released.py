@@ -76,12 +76,14 @@ def test_new_fields_come_after_the_old(drsub):
     assert list(record)[: len(SURFACES[1]["fields"])] == SURFACES[1]["fields"]
 
 
+@pytest.mark.slow
 def test_the_fields_of_0_3_0_keep_their_places(drsub, plainly):
     methods = "-a sg -a priced -a exact -a random-greedy"
     record, *_ = drsub(f"run karate -B 1 --total 2 {methods} --what-if 1 --json").records
     assert list(record)[: len(SURFACES[2]["fields"])] == SURFACES[2]["fields"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["matrix", "graph"])
 def test_a_folder_of_0_3_0_with_minimums_opens_whole(drsub, name):
     shutil.copytree(FOLDER / "sweep-0.3.0", ".", dirs_exist_ok=True)
@@ -116,7 +118,7 @@ def test_a_seed_keeps_its_answer_and_its_count(algorithm):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SWEEPS)
-def test_a_config_keeps_its_keys_seeds_files_and_columns(drsub, name):
+def test_a_config_keeps_its_keys_seeds_files_and_columns(drsub, name, files_drawn):
     then, folder = SWEEPS[name], Path("results/c")
     assert drsub("sweep --jobs 1", write("c.toml", then["config"])).status == 0
     assert sorted(path.stem for path in folder.glob("store/*.json")) == then["keys"]

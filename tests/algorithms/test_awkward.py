@@ -71,6 +71,7 @@ def distorted(f, size, distortion, **claims):
     return own.value, own
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distortion", DISTORTIONS)
 @pytest.mark.parametrize("algorithm", ON_ANY_ORACLE)
 def test_every_ratio_that_is_shown_holds_in_exact_expectation(algorithm, distortion):
@@ -88,6 +89,7 @@ def test_every_ratio_that_is_shown_holds_in_exact_expectation(algorithm, distort
             assert mean >= ratio * best - 1e-9, (make.__name__, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distortion", DISTORTIONS)
 @pytest.mark.parametrize("algorithm", RULES)
 def test_every_rule_finds_the_optimum_of_a_linear_function(algorithm, distortion):

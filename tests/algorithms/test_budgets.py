@@ -67,6 +67,7 @@ def unit_by_unit(problem, epsilon, sides=1, caps=None):
     return answers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("name", ["sg", "greedy", "twin-greedy", "sample-greedy", "priced"])
 def test_answers_are_feasible_even_where_gains_do_not_fall(name, kind):
@@ -85,6 +86,7 @@ def test_answers_are_feasible_even_where_gains_do_not_fall(name, kind):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_batches_equal_single_units(kind):
     for seed, epsilon in itertools.product(range(25), (0.1, 1.0)):
@@ -127,6 +129,7 @@ def test_a_shown_ratio_holds(name, kind, ratio):
         assert result.value >= result.guarantee * problem.optimum()
 
 
+@pytest.mark.slow
 def test_sample_greedy_is_greedy_on_a_sample_and_its_exact_expectation_meets_its_ratio():
     for problem in (random_problem(seed, costs=True, most=2) for seed in range(40)):
         f, reach, mean = problem.objective.value, problem.reach(), 0

@@ -26,6 +26,7 @@ def no_start(monkeypatch):
     monkeypatch.setattr("drsub_cli.algorithms.exact.starts", lambda task: [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [revenue_problem, profit_problem, unequal_problem])
 def test_the_model_equals_brute_force_under_every_limit(make, no_start):
     for seed in range(60):

@@ -50,6 +50,7 @@ def ties(seed):
     return lambda x: round(10 * f(x)) if seed % 3 < 2 else f(np.eye(6)[0]) // 1 + x.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GREEDY)
 def test_asking_afresh_changes_no_answer(name):
     for seed in range(30):
@@ -154,6 +155,7 @@ def stochastic_ends(f, x, caps, steps, sample):
     return ends
 
 
+@pytest.mark.slow
 def test_stochastic_greedy_draws_as_its_paper_does_and_meets_its_ratio():
     for seed in range(25):
         problem, epsilon = random_problem(seed, monotone=True, most=2), 0.5

@@ -95,6 +95,7 @@ def test_answers_are_feasible_truly_scored_and_within_their_guarantee(algorithm,
             assert max(map(f, near)) <= f(x) + 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", KINDS)
 @pytest.mark.parametrize("algorithm", BUDGETED)
 def test_under_a_total_too(algorithm, name):
@@ -216,7 +217,7 @@ BUILDS = {
         *(("bisect-dg", name, cap) for name in BUILDS for cap in (300, 10**15)),
     ],
 )
-def test_compiled_and_interpreted_runs_are_the_same(algorithm, name, cap):
+def test_compiled_and_interpreted_runs_are_the_same(algorithm, name, cap, compiled):
     objective = BUILDS[name](nx.gnm_random_graph(12, 50, seed=1, directed=True))
     caps = np.array([cap] * 3 + [150] * 7 + [0, 1])
     total = 400 if algorithm == "priced" or "greedy" in algorithm else None

@@ -57,6 +57,7 @@ def test_on_profit_it_is_within_a_thousandth_of_a_convex_solver(shared, count, t
     assert 0.999 * bound <= result.value == pytest.approx(f(result.x))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_kicks_never_lose_repeat_with_their_seed_and_at_most_double_a_functions_calls(seed):
     problem = random_problem(seed, costs=seed % 2, groups=seed % 3 == 0, most=6)

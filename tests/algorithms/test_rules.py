@@ -81,6 +81,7 @@ def test_on_flat_lines_dg_raises_and_fast_dg_lowers():
     ]
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.floats(-1, 1e6) | st.floats(0, 1e-305), max_size=40),
     st.sampled_from([0.05, 0.5, 7]),

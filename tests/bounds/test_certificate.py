@@ -37,6 +37,7 @@ def test_in_a_real_bound_it_is_just_below_that_of_a_dense_solver(monkeypatch):
     assert exact - 1e-3 < ours < exact
 
 
+@pytest.mark.slow
 def test_a_solver_that_fails_leaves_a_weaker_bound_that_is_valid(monkeypatch):
     def fail(*_):
         raise linalg.LinAlgError

@@ -34,6 +34,7 @@ def test_with_certain_chances_it_is_the_linear_programme_of_coverage(cost, total
     assert relaxed <= ceiling <= 1.002 * relaxed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cap", [10**4, 10**15])
 @pytest.mark.parametrize(
     ("total", "group_total"), [(None, None), (5e4, None), (None, 3e3), (2e4, 5e3)]

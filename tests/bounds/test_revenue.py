@@ -67,6 +67,7 @@ def test_any_multipliers_give_a_true_bound():
     assert with_cycles > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "cut"),
     [(nx.cycle_graph(5), 4), (nx.cycle_graph(9), 8), (nx.dodecahedral_graph(), 24)],
@@ -81,6 +82,7 @@ def test_no_cycle_helps_on_five_joined_vertices():
     assert bound(nx.complete_graph(5), 1, p=1) == pytest.approx(6.25, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("p", "self_weight", "cap", "total", "released"),
     [
@@ -124,6 +126,7 @@ def test_where_nothing_can_be_earned_the_bound_is_zero():
     assert bound(nx.empty_graph(3), 5) == bound(nx.empty_graph(3), 5, p=1, self_weight=1) == 0
 
 
+@pytest.mark.slow
 def test_more_effort_gives_a_lower_bound_and_equal_effort_the_same():
     graph = nx.karate_club_graph()
     hasty, again, usual = (bound(graph, 10**6, effort=effort) for effort in (0.05, 0.05, 1))

@@ -18,6 +18,7 @@ def test_an_objective_with_no_bound_is_refused_before_any_work():
     assert not asked
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("total", [None, 10**6])
 @pytest.mark.parametrize("objective", [Revenue, Profit])
 def test_progress_is_told_often_and_rises_to_the_end(objective, total):
@@ -29,6 +30,7 @@ def test_progress_is_told_often_and_rises_to_the_end(objective, total):
     assert 0 <= shares[0] < 0.2 < shares[-1] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", [Revenue, Profit])
 @pytest.mark.parametrize(
     "budgets",
@@ -48,6 +50,7 @@ def bound(objective, caps, **budgets):
     return best_bound(plain(objective), Limits.checked(np.asarray(caps), **budgets), 1.0)
 
 
+@pytest.mark.slow
 def test_groups_that_tie_do_not_hide_the_total():
     """Six vertices of a ring earn 12 at most."""
     budgets = {"total": 6, "groups": np.arange(60) % 6, "group_total": 3}

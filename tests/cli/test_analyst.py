@@ -25,6 +25,7 @@ def revenue(a, b, c):
     return (1 - a) * b + (1 - b) * (10 * a + 3 * c) + (1 - c) * b
 
 
+@pytest.mark.slow
 def test_a_command_and_a_config_read_the_same_three_roles(drsub):
     (record,) = drsub(f"{RUN} --total 1 --json").records
     assert (record["value"], record["p"]) == (pytest.approx(revenue(0, 1, 0)), None)

@@ -24,6 +24,7 @@ def notes(outcome):
     return [line for line in outcome.err.splitlines() if line.startswith("Note:")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("last", ["Ed,\n", ""])
 def test_a_vertex_with_no_cost_among_others_is_named(drsub, last):
     table = write("v.csv", "vertex,cost\nAl,11\nBo,12\nCy,13\nDi,15\n" + last)
@@ -41,6 +42,7 @@ def test_and_one_with_no_group_where_groups_have_budgets(drsub):
     assert "no group for Bo, Cy, Di and 1 more" in notes(drsub(words, "--group-total=2"))[0]
 
 
+@pytest.mark.slow
 def test_the_default_cap_is_named_where_it_holds_a_budget_back(drsub):
     words = f"run {write('c.csv', CHANNELS)} --weights file --total 1e6"
     assert "default cap of 10,000 units each binds" in notes(drsub(words))[0]

@@ -51,6 +51,7 @@ def test_a_matrixs_record_solution_and_tables_go_by_its_rows(drsub):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["facility-location", "log-det"])
 def test_every_method_on_the_oracle_works_under_its_limits(drsub, objective):
     write("v.csv", "vertex,cost,group\n0,1,g\n1,2,g\n2,1,h\n")

@@ -23,6 +23,7 @@ def test_decimals_add_up_as_on_paper(cost, total, units):
     assert result.spent_cost == round(units * cost, 9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_room_and_feasibility_agree_with_exact_fractions(seed):
     problem = random_problem(seed, costs=seed % 2, groups=seed % 3, limits=seed // 10, most=3)

@@ -170,6 +170,7 @@ def imports(lower, upper, cap, rng):
     return int(fractions.Fraction(1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("function", "start"), [(fits, "slope ="), (imports, "import fractions")])
 def test_what_numba_cannot_compile_is_named(revenue, function, start):
     assert maximize(revenue, 5, rule(function)).x.tolist() == [1] * 4

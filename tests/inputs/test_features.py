@@ -231,6 +231,7 @@ PUBLISHED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_a_published_table_gives_the_picks_of_its_clean_matrix(name, shared, drsub):
     folder = shared / "feature-tables"

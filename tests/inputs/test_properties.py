@@ -60,6 +60,7 @@ def spellings(draw, header, rows, bare, gaps=False):
     return pack((end.join(lines) + end * draw(st.integers(0, 2))).encode(encoding))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.sampled_from([NUMBERS[:4], NUMBERS, NUMBERS + WORDS, WORDS + AWKWARD]), st.data())
 def test_any_graph_in_any_spelling_and_order_reads_back(names, data):

@@ -30,7 +30,18 @@ ARGUMENTS = {
     "facility-location": (ROWS,),
     "log-det": (ROWS,),
 }
-PAIRS = [(a, o) for o in OBJECTIVES for a in ALGORITHMS if a != "anneal" or o == "revenue"]
+
+
+def pytest_generate_tests(metafunc):
+    """Each pair takes seconds to compile, so by default every method meets revenue alone.
+
+    The other objectives meet a rule, and `priced`, which uses all that a point and a line offer.
+    """
+    if "algorithm" in metafunc.fixturenames:
+        is_all = metafunc.config.getoption("all_pairs")
+        others = [each for each in ALGORITHMS if each != "anneal"] if is_all else ["dg", "priced"]
+        pairs = [(a, o) for o in OBJECTIVES for a in (ALGORITHMS if o == "revenue" else others)]
+        metafunc.parametrize(("algorithm", "name"), pairs)
 
 
 def by_both(monkeypatch, *arguments, **keywords):
@@ -40,7 +51,6 @@ def by_both(monkeypatch, *arguments, **keywords):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("algorithm", "name"), PAIRS)
 def test_both_routes_give_one_answer_and_count(algorithm, name, monkeypatch):
     objective = getattr(drsub_cli, name.title().replace("-", ""))(*ARGUMENTS[name])
     caps = [2, 1] * 6 if algorithm == "exact" else [40, 3, 1, 0] * 3
@@ -174,11 +184,12 @@ def test_a_users_own_error_is_not_taken_for_that(plainly):
 
 
 @pytest.mark.slow
-def test_sweeps_always_compile(drsub, plainly):
+def test_sweeps_always_compile(drsub, plainly, processes):
     drsub("sweep", write("c.toml", 'graphs = "karate"\nB = 9\nalgorithms = "sg"'))
     assert [row["compiled"] for row in read_csv("results/c/runs.csv")] == ["True"]
 
 
+@pytest.mark.slow
 def test_plain_seconds_are_marked(drsub):
     out = drsub("run karate -B 9 -a sg --compile never").out
     assert out.count("*") == 2 and "--compile always" in out

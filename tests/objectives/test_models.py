@@ -47,6 +47,7 @@ def vectors(size, most):
     return st.lists(units, min_size=size, max_size=size).map(np.array)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
 def test_values_and_gains_match_a_naive_sum(kind, data):

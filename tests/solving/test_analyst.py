@@ -58,6 +58,7 @@ def test_with_minimums_the_bound_holds_and_the_best_methods_come_near_it(make, p
     assert np.median(shares) > 0.99
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in ALGORITHMS if name != "anneal"])
 def test_with_minimums_every_method_is_feasible_and_each_ratio_holds(name):
     shown = 0

@@ -22,7 +22,8 @@ def noisy(task):
 """
 
 
-def test_all_three_say_that_a_budget_is_left_unspent(drsub):
+@pytest.mark.slow
+def test_all_three_say_that_a_budget_is_left_unspent(drsub, processes):
     method = write("mine.py", HALF) + ":half"
     words = "leaves 5 of the total unspent, as it stopped while units would still earn"
     assert f"Note: half {words}" in drsub(f"run karate -B 10 --total 10 -a {method}").err
@@ -33,6 +34,7 @@ def test_all_three_say_that_a_budget_is_left_unspent(drsub):
     assert err.count("unspent") == 1 and "Note: half on karate at B = 10, total = 1" in err
 
 
+@pytest.mark.slow
 def test_all_three_find_what_more_budget_would_earn(drsub):
     write("f.py", "def f():\n    return lambda x: 3 * min(x[0], 5) + x[1]\n")
     expected = {"total": 3 + 1 + 1}  # From (4, 0) to (5, 2).

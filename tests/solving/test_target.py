@@ -21,6 +21,7 @@ def small_problem(seed):
     return f, caps, limits, target, min(x @ costs for x in allowed if f(x) >= target)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_exact_finds_and_proves_the_least_total(seed):
     f, caps, limits, target, least = small_problem(seed)

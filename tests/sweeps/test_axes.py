@@ -102,6 +102,7 @@ def test_ratios(drsub, drawn):
     assert not list(Path("results/c").glob("*ratio*"))
 
 
+@pytest.mark.slow
 def test_figure_1_is_log_log_with_a_panel_a_graph_and_a_band_for_the_spread(drsub, drawn):
     drsub("sweep", config(graphs=["karate", "les-miserables"], repeats=3))
     shown = figures(drawn)

@@ -138,6 +138,7 @@ def test_our_copy_of_the_published_values(shared):
         assert mine.items() < theirs.items()
 
 
+@pytest.mark.slow
 def test_a_stand_in_is_named_everywhere_and_compared_with_nothing(drsub):
     status, out, _ = drsub(
         "sweep --stand-ins", config(graphs="adolescent-health", B=100, reference="table1")

@@ -22,6 +22,7 @@ print(sweep({"graphs": "karate", "algorithms": "sg", "B": [1, 10]}, jobs=1).spen
 """
 
 
+@pytest.mark.slow
 def test_a_path_gives_what_the_command_does(drsub, capsys):
     shares = []
     frame = sweep(config(), progress=shares.append)
@@ -67,6 +68,7 @@ def hears_ctrl_c():
     signal.signal(signal.SIGINT, inherited)
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_finished_runs_and_their_tables(hears_ctrl_c):
     def interrupt(share):
         if len(stored()) == 2:

@@ -55,6 +55,7 @@ def _file(_isolated):
     write("mine.py", MINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in ALGORITHMS if name not in ("anneal", "exact")])
 def test_a_trace_changes_nothing_and_ends_at_the_record(drsub, name):
     total = "" if name.endswith("-dg") or name == "dg" else "--total 60"
@@ -83,6 +84,7 @@ def test_a_users_log_is_in_x_and_is_not_counted(drsub):
     assert found == [(k, pytest.approx(0.8 + 1.2 * k)) for k in (1, 2, 3, 3)]
 
 
+@pytest.mark.slow
 def test_a_sweep_keeps_a_trace_under_the_same_key(drsub, files_drawn):
     keys = {"algorithms": ["sg", "mine.py:steps"], "B": 9, "objective": "mine.py:roots"}
     drsub("sweep", config(**keys))
@@ -133,6 +135,7 @@ def takes_the_task(task):
     return task.call(lambda task: task.caps, task)
 
 
+@pytest.mark.slow
 def test_a_kernel_that_cannot_be_compiled_gets_advice_that_fits():
     with pytest.raises(DrsubError, match=r"test_races.py.*given a Task.*in place of task\.call"):
         maximize(Revenue(nx.path_graph(2)), 1, takes_the_task)

@@ -48,6 +48,7 @@ def test_only_what_is_missing_is_done_and_nothing_is_destroyed(drsub):
     assert "1 runs to do, 3 already" in drsub("sweep --dry-run", config(graphs="g")).err
 
 
+@pytest.mark.slow
 def test_each_solution_is_the_x_of_its_row(drsub):
     drsub("sweep", config(repeats=2))
     f = naive_revenue(nx.Graph(nx.karate_club_graph().edges), 1e-4)
@@ -69,6 +70,7 @@ def test_a_solution_lists_targets_too_and_keeps_labels_as_text(drsub):
     assert solution(answers()[0]["key"]) == {"'=1+1": 3, "a,b": 3}
 
 
+@pytest.mark.slow
 def test_a_run_whose_solution_is_lost_is_done_again(drsub):
     drsub("sweep", config(solutions=False))
     assert not Path("results/c/solutions").exists()
@@ -113,6 +115,7 @@ def test_a_refresh_of_an_old_run_keeps_its_key_its_seed_and_its_old_record(drsub
     assert drsub("sweep own.toml --out own --refresh").err == "0 runs to do, 1 already stored.\n"
 
 
+@pytest.mark.slow
 def test_a_new_revision_is_told_of_and_redone_only_on_request(drsub, monkeypatch):
     drsub("sweep", config(algorithms=["sg", "dg"]))
     before, xs = stored(), solutions()
@@ -178,6 +181,7 @@ def test_a_newer_format_or_a_strangers_folder_is_left_alone(drsub):
         assert [path.read_text() for path in Path("out").rglob("*.*")] == [content]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("full_at", [stored, solutions])
 def test_a_full_disk_loses_only_the_runs_in_flight(drsub, monkeypatch, full_at):
     def filling(_):
@@ -194,6 +198,7 @@ def test_a_full_disk_loses_only_the_runs_in_flight(drsub, monkeypatch, full_at):
     assert len(solutions()) == 4
 
 
+@pytest.mark.slow
 def test_a_table_that_is_open_elsewhere_stops_nothing_else(drsub, drawn):
     drsub("sweep", config(relative_to="dg"))
     with held_open("runs.csv", "objective_ratio.csv"):
@@ -213,6 +218,7 @@ def no_locks(request, monkeypatch):
     return Path("results/c/store")
 
 
+@pytest.mark.slow
 def test_a_disk_with_no_locks_still_takes_one_sweep_at_a_time(drsub, no_locks, monkeypatch):
     monkeypatch.setattr(lock, "BEAT_SECONDS", 0.01)
     with Store(Path("results/c")).locked():
@@ -223,6 +229,7 @@ def test_a_disk_with_no_locks_still_takes_one_sweep_at_a_time(drsub, no_locks, m
     assert drsub("sweep c.toml").status == 0 and not list(no_locks.glob(".*"))
 
 
+@pytest.mark.slow
 def test_a_dead_sweeps_marker_does_not_block_for_ever(drsub, no_locks):
     with subprocess.Popen([sys.executable, "-S", "-c", ""]) as dead:
         (no_locks / ".lock").touch()

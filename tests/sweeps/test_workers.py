@@ -56,6 +56,7 @@ def no_collector():
     gc.enable()
 
 
+@pytest.mark.slow
 def test_an_answer_depends_on_nothing_but_what_the_run_is(drsub):
     drsub("sweep", config(repeats=2))
     keys = {"B": [9000, 50, 100], "algorithms": ["dg", "sg"]}
