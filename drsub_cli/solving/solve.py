@@ -11,7 +11,7 @@ from drsub_cli.engine.task import Progress
 from drsub_cli.errors import DrsubError, note
 from drsub_cli.options import RunOptions
 from drsub_cli.solving import notes
-from drsub_cli.solving.bounding import best_bound, is_refuted, least
+from drsub_cli.solving.bounding import best_bound, is_refuted, least, least_total
 from drsub_cli.solving.instance import Instance
 from drsub_cli.solving.method import Method, require
 from drsub_cli.solving.result import Outcome, Result
@@ -137,6 +137,11 @@ class _Search:
         optimum = max((each.value for each in proofs if each.guarantee == 1), default=None)
         is_optimal = optimum is not None and result.value >= optimum - 1e-12 * abs(optimum)
         result = replace(result, upper_bound=bound)
+        if target is not None and self.bound_within(limits) is not None:
+            with self._watch("Least total") as progress:
+                objective, effort = self._instance.fresh_objective(), self._options.bound_effort
+                floor = least_total(objective, limits, target, effort=effort, progress=progress)
+            result = replace(result, least_total=max(floor or 0, result.least_total or 0))
         return outcome._replace(result=result, is_optimal=is_optimal and outcome.is_feasible)
 
     def with_full_value(self, outcome: Outcome) -> Outcome:

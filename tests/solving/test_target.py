@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from drsub_cli import DrsubError, maximize
+from drsub_cli import DrsubError, Profit, maximize, read_graph
 from tests.helpers import box, dr_function, read_csv, write
 
 pytestmark = pytest.mark.usefixtures("plainly")
@@ -66,6 +66,16 @@ def test_a_large_total_is_found_closely_in_few_tries():
 def test_a_target_that_needs_nothing_costs_nothing():
     result = maximize(lambda x: 2.0 + x.sum(), [5, 5], target=-1)
     assert (result.spent, result.total, result.algorithm) == (0, 0, "priced")
+
+
+def test_the_bound_and_the_least_total_are_true_of_the_last_try():
+    profit = Profit(read_graph("karate"), 0.3, cost=0)
+    result = maximize(profit, 2, "greedy", target=12, bound=True)
+    optimum = maximize(profit, 2, "exact", total=result.total).value
+    assert result.guarantee * optimum <= result.value and optimum <= result.upper_bound
+    assert 0 < result.least_total <= result.spent_cost
+    below = int(np.ceil(result.least_total)) - 1
+    assert maximize(profit, 2, "exact", total=below).value < 12
 
 
 @pytest.mark.parametrize(
