@@ -17,6 +17,7 @@ from drsub_cli import values
 from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables.text import opened
+from drsub_cli.labelled.options import FeatureOptions
 from drsub_cli.options import LATER_NAMES, LimitOptions, RunOptions, left_to_users
 from drsub_cli.parameters import Parameter
 from drsub_cli.solving.method import Method
@@ -60,6 +61,8 @@ def _each(parse: Callable[[Any], Any]) -> Callable[[Any], list[Any]]:
 
 def unknown(key: str, known: Collection[str], inside: str = "") -> str:
     """Say what to do about a key. TOML puts one that follows a table's heading inside it."""
+    if key in FeatureOptions.parameters():
+        return f"unknown key '{key}'. Put it beside a matrix's path, under [[matrices]]."
     misplaced = inside and key in KEYS
     hint = f"Move it above {inside}." if misplaced else suggest(str(key), known)
     return f"unknown key '{key}'. {hint}"
@@ -126,6 +129,8 @@ def _matrix(given: Any) -> Table:
 def _check_source(table: Table, in_memory: str | Literal[False], heading: str) -> None:
     """`in_memory` is the key of a graph or a matrix that needs no reading."""
     known = (in_memory,) if in_memory else ("path", "generator", *ReadOptions.parameters())
+    if in_memory == "matrix":
+        known += tuple(FeatureOptions.parameters())
     if strangers := [key for key in table if key not in (*known, *OF_ANY_GRAPH)]:
         if strangers[0] in ("directed", "weights"):
             raise DrsubError(f"unknown key '{strangers[0]}'. Put it under [objective].")

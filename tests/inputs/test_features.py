@@ -12,11 +12,12 @@ from scipy import sparse
 from sklearn.impute import SimpleImputer
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
-from drsub_cli import DrsubError, FacilityLocation, LogDet, maximize
+from drsub_cli import DrsubError, FacilityLocation, LogDet, maximize, sweep
 from drsub_cli.labelled.doubts import feature_doubts
 from drsub_cli.labelled.matrix import as_rows
 from drsub_cli.labelled.options import FeatureOptions
 from tests.helpers import read_csv, write
+from tests.inputs.formats.test_binary import workbook
 from tests.inputs.helpers import saved
 from tests.inputs.test_matrices import load
 
@@ -152,6 +153,11 @@ def test_numbers_with_another_decimal_mark_are_not_taken_for_text():
         load("14,2;1,7;.28\n13,2;1,8;.26\n")
     with pytest.raises(DrsubError, match="no column holds numbers"):
         load("kind,isle,ring\n")
+
+
+def test_a_cover_sheet_is_passed_over():
+    content = workbook(About=[["Survey", "of 2024"], ["Version", 2]], Data=[["a", "b"], [4, 2]])
+    assert load(content).values.tolist() == [[4, 2]]
 
 
 def test_a_number_that_also_heads_a_column():
@@ -290,3 +296,19 @@ def test_a_rectangular_matrix_has_its_columns_chosen(drsub):
     assert drsub("run reach.csv", *words.split()).out.split()[1:] == ["north,0", "south,1"]
     write("reach.csv", "town,north,south\nA,1,0\nB,0,2\n")
     assert drsub("run reach.csv", *words.split()).out.split()[1:] == ["north,0", "south,1"]
+
+
+@pytest.mark.slow
+def test_a_config_and_a_sweep_from_python_read_features_as_the_command_does(drsub):
+    options = "--features wing,5 --missing mean --scale range --vertex-columns group=kind"
+    words = f"--objective facility-location --group-total 1 -a sg --json {options}"
+    (record,) = drsub("run", write("birds.csv", BIRDS), *words.split()).records
+    reading = {"features": ["wing", 5], "missing": "mean", "scale": "range"}
+    reading["vertex_columns"] = {"group": "kind"}
+    config = {"objective": "facility-location", "group_total": 1, "algorithms": "sg"}
+    tables = [{"path": "birds.csv"}, {"matrix": pd.read_csv("birds.csv")}]
+    found = sweep(config | {"matrices": [table | reading for table in tables]}, out="out", jobs=1)
+    assert found["value"].tolist() == [record["value"]] * 2 and found["spent"].tolist() == [2, 2]
+    for misplaced in ({"scale": "range"}, {"objective": {"name": "log-det", "ignore": ["a", "b"]}}):
+        with pytest.raises(DrsubError, match="beside a matrix's path"):
+            sweep(config | {"matrices": "birds.csv"} | misplaced, out="never")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import PurePosixPath
 
 from drsub_cli.errors import DrsubError
-from drsub_cli.inputs.tables.dialect import Schema
+from drsub_cli.inputs.tables.dialect import Schema, is_number
 
 _MOST_MEMBERS = 10_000
 _BESIDE_THE_GRAPH = re.compile(
@@ -40,6 +40,10 @@ def member(names: Iterable[str]) -> tuple[str, str | None]:
 def sheet(tops: Mapping[str, list[list[str]]], schema: Schema, notes: list[str]) -> str:
     """Given the first rows of each, take the first sheet whose header names the columns."""
     headed = [name for name, top in tops.items() if any(map(schema.find, top))]
+    if not schema.names:  # A matrix's columns may have any names, but a cover sheet has no table.
+        headed = [
+            name for name, top in tops.items() if any(sum(map(is_number, row)) > 1 for row in top)
+        ]
     titled = [name for name in tops if re.search("(?i)edge|link", name)]
     taken, *others = headed or dict.fromkeys([*titled, *tops])
     if others and taken != "drsub":  # That is the sheet of units in our own workbook.
