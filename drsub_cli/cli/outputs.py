@@ -28,6 +28,13 @@ class Outputs(Options):
     json: Annotated[bool, "Print a JSON object for each run, and no table."] = False
     csv: Annotated[str | None, str, "Write the records as CSV or .xlsx.", _FILE] = None
     solution: Annotated[str | None, str, "Write each one's units, as CSV or .xlsx.", _FILE] = None
+    chosen: Annotated[
+        str | None,
+        str,
+        "Write the best answer in the order of its gains, with each row's other columns, as CSV "
+        "or .xlsx.",
+        _FILE,
+    ] = None
     plot: Annotated[str | None, str, "Draw the best answer: .png, .pdf or .svg.", _FILE] = None
     trace: Annotated[
         str | None,

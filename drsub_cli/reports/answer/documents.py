@@ -18,6 +18,7 @@ from drsub_cli.reports.answer import plan_changes
 from drsub_cli.reports.answer.allocation import positions
 from drsub_cli.reports.answer.answer import Answer, best_method, best_of, plan_of
 from drsub_cli.reports.answer.export import Column, export
+from drsub_cli.reports.answer.picks import chosen_table
 from drsub_cli.reports.answer.workbook import further_sheets
 from drsub_cli.reports.canvas import load_matplotlib
 
@@ -38,6 +39,10 @@ def _solution(problem: Problem, answers: list[Answer], kind: str) -> str | bytes
     if kind == "xlsx":
         return workbook(*table, further_sheets=further_sheets(problem, answers))
     return csv_text(*table)
+
+
+def _chosen(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
+    return _table(chosen_table(problem, best_method(answers).x, with_numbers=kind == "xlsx"), kind)
 
 
 def _trace(problem: Problem, answers: list[Answer], kind: str) -> str | bytes:
@@ -127,6 +132,7 @@ def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
 MAKERS: dict[str, Callable[[Problem, list[Answer], str], str | bytes]] = {
     "csv": _records,
     "solution": _solution,
+    "chosen": _chosen,
     "trace": _trace,
     "export": _export,
     "plot": _plot,

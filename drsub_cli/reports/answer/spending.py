@@ -2,23 +2,28 @@
 
 from collections.abc import Iterator
 
+from drsub_cli.labelled.rows import Rows
 from drsub_cli.problems.problem import Problem
 from drsub_cli.reports.answer.allocation import Account, Allocation
 from drsub_cli.reports.answer.answer import Answer, Block, Columns
 from drsub_cli.reports.answer.numbers import money, value_text
-from drsub_cli.solving.baselines import split_values
+from drsub_cli.reports.answer.picks import top_picks
+from drsub_cli.solving.baselines import random_value, split_values
 from drsub_cli.values import MAX_TOTAL, Amount
 
 _TOP = 10
 _MOST_ACCOUNTS = 60
-_SPLITS = {"even": "Even split", "degree": "Split by degree"}
+_SPLITS = {"even": "Even split", "degree": "Split by degree", "random": "At random"}
 
 
 def spending(problem: Problem, answer: Answer, plan: Answer | None) -> Iterator[Block]:
     allocation = answer.allocation(problem, plan)
     verb = "spends" if allocation.is_in_money else "gives"
     yield from ["", f"{answer.label} {verb} {allocation.summary()}."]
-    yield from _top(allocation)
+    if isinstance(problem.input, Rows):
+        yield from top_picks(problem, allocation, _TOP)
+    else:
+        yield from _top(allocation)
     yield from budgets(allocation)
     yield from _simple_splits(problem, answer, allocation)
 
@@ -86,7 +91,13 @@ def _simple_splits(problem: Problem, answer: Answer, allocation: Allocation) -> 
     if not limits.budgets:
         title, limits = "At the same cost", limits.with_total(limits.cost(allocation.x))
     if (limits.total or 0) <= MAX_TOTAL:
-        earned = split_values(problem.objective.with_costs(limits.costs), limits)
+        objective, is_matrix = (
+            problem.objective.with_costs(limits.costs),
+            isinstance(problem.input, Rows),
+        )
+        earned = {"random": random_value(objective, limits)} if is_matrix else {}
+        if not is_matrix or allocation.x.max() > 1:  # One unit each would just be the first rows.
+            earned |= split_values(objective, limits)
         columns = {
             title: [answer.label, *(_SPLITS[name] for name in earned)],
             "Value": [value_text(each) for each in (value, *earned.values())],
