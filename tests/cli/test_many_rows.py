@@ -78,8 +78,9 @@ def test_a_sweep_thins_once_from_its_largest_budget(too_many):
 def test_candidates_include_every_minimum_and_no_row_that_is_capped_at_zero(drsub, too_many):
     cells = (f"{row},{int(row in (7, 9))},{int(row < 60)}\n" for row in range(400))
     write("v.csv", "vertex,min,cap\n" + "".join(cells))
-    words = f"{RUN} --vertices v.csv --set candidates=20 -a sg --json --solution x.csv"
-    (record,), x = drsub(words).records, pd.read_csv("x.csv").iloc[:, 1].to_numpy()
+    words = f"{RUN} --vertices v.csv --vertex-columns min=min --set candidates=20 -a sg"
+    (record,) = drsub(f"{words} --json --solution x.csv").records
+    x = pd.read_csv("x.csv").iloc[:, 1].to_numpy()
     assert x[7] == x[9] == 1 and x[:60].sum() == x.sum() == 20
     assert record["value"] == pytest.approx(full_value(x))
     objective = FacilityLocation(ROWS, "gaussian", width=1, candidates=20)
