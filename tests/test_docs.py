@@ -12,7 +12,6 @@ from tests.conftest import ROOT
 from tests.helpers import write
 
 PAGES = ["README.md", "data/README.md", *sorted(f"docs/{p.name}" for p in ROOT.glob("docs/*.md"))]
-SMALL = ("README.md", "docs/subsets.md")  # The other pages share machine code with other tests.
 SECONDS = re.compile(r"(?<=\d) +\d+\.\d{3}\*? (?= )|\* Plain Python.*")
 
 
@@ -26,7 +25,6 @@ def test_examples_run(page, drsub, request, monkeypatch):
     for folder in ("configs", "data", "examples"):
         shutil.copytree(ROOT / folder, folder)
     monkeypatch.setattr(sys, "path", [str(Path.cwd()), *sys.path])
-    monkeypatch.setenv("DRSUB_COMPILE", "auto" if page in SMALL else "always")
     targets = re.findall(r"(?m)^([a-z-]+):", (ROOT / "Makefile").read_text())
     for kind, text in blocks(page):
         if kind == "python" and (file := re.match(r"# (\w+\.py)\n", text)):
