@@ -27,7 +27,7 @@ _TITLES = {
 _MOST_SHOWN = 40
 
 
-@click.command(cls=Sectioned, short_help="Look for violations of DR-submodularity.")
+@click.command(cls=Sectioned, short_help="Test whether an objective has diminishing returns.")
 @problem_options.argument
 @section("Objective", problem_options.objective)
 @section("Limits", flags_of(LimitOptions, "cap"), problem_options.tables)
@@ -51,8 +51,9 @@ def check(
     samples: int,
     as_json: bool,
 ) -> None:
-    """Sample the objective on INPUT for violations of diminishing returns, lattice submodularity
-    and monotonicity, and print a witness for each that is found. Finding none proves nothing.
+    """Try random points to test three properties that guarantees and bounds rest on: diminishing
+    returns, lattice submodularity and monotonicity. For each that fails, print the points that
+    show it. Finding none proves nothing.
 
     \b
     Example:

@@ -10,7 +10,7 @@ from drsub_cli.inputs.options import ReadOptions
 
 @click.group(short_help="List and fetch the named datasets.")
 def data() -> None:
-    """List and fetch the named datasets. They are sought in $DRSUB_DATA, and then in the cache.
+    """List and fetch the named datasets. drsub looks in $DRSUB_DATA, and then in the cache.
 
     \b
     Example:
@@ -20,7 +20,7 @@ def data() -> None:
 
 @data.command("list")
 def list_() -> None:
-    """Show the datasets, and whether each is at hand."""
+    """Show the datasets, and whether each is on this machine."""
     from drsub_cli.inputs.datasets import BUNDLED, PAPER
 
     rows = [
@@ -40,7 +40,7 @@ def list_() -> None:
 @click.argument("names", nargs=-1, required=True, metavar="NAME...")
 @flags_of(ReadOptions, "max_size")
 def fetch(names: tuple[str, ...], max_size: str | None) -> int:
-    """Download datasets into the cache, unless they are at hand, and verify them.
+    """Download datasets into the cache, unless they are already here, and verify them.
 
     DRSUB_OFFLINE=1 forbids downloads, and DRSUB_MIRROR replaces the base addresses.
 

@@ -19,13 +19,13 @@ _MOST_ENTRIES = 10**7
 
 
 @click.command(short_help="Show how a file was understood.")
-@click.argument("graph", type=FILE)
+@click.argument("graph", type=FILE, metavar="INPUT")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@click.option("--directed", is_flag=True, help="Count arcs, as a directed run does.")
+@click.option("--directed", is_flag=True, help="Count each direction as an edge.")
 @flags_of(ReadOptions)
 @gathered(options=ReadOptions)
 def info(graph: str, as_json: bool, directed: bool, options: ReadOptions) -> None:
-    """Show how GRAPH was understood. Where a guess is wrong, the options overrule it, and
+    """Show how a graph or a table was read. Where a guess is wrong, the options overrule it.
     `run`, `check` and configs take the same ones.
 
     \b

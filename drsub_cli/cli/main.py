@@ -40,11 +40,13 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, prog_name="drsub", message="%(prog)s %(version)s")
 def drsub() -> None:
-    """Maximise non-monotone DR-submodular functions on the integer lattice.
+    """Split a budget, or select rows of a table, where each further unit earns less than the last.
+    Learn how near the best the answer is, or race your own method against ours.
 
     \b
     Examples:
-      drsub run karate -B 1e5 -a dg -a fast-dg
+      drsub run karate -p 0.01 -B 50 --total 200 --bound
+      drsub run table.csv --objective facility-location --total 10 --chosen picks.csv
       drsub sweep configs/demo.toml
     """
 

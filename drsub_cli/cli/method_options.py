@@ -37,13 +37,14 @@ flags = together(
         "--epsilon",
         multiple=True,
         metavar="E",
-        help="The accuracy. Repeatable.  [default: 0.5 for fast-dg, else 0.1]",
+        help="The accuracy: smaller is closer and slower. Repeatable.  "
+        "[default: 0.5 for fast-dg, else 0.1]",
     ),
     option(
         "--sweeps",
         parse=values.sweeps,
         metavar="N",
-        help="The effort of anneal.  [default: by size]",
+        help="How many passes anneal makes.  [default: fewer for a larger graph]",
     ),
 )
 

@@ -36,12 +36,17 @@ def _settings(_: object, __: object, texts: Sequence[str]) -> dict[str, list[str
 
 argument = click.argument("graph", type=FILE, required=False, metavar="[INPUT]")
 tables = together(
-    option("--caps", type=FILE, metavar="FILE", help="A table of vertex and cap. Others get B."),
+    option(
+        "--caps",
+        type=FILE,
+        metavar="FILE",
+        help="A table of vertex and cap. A vertex that it omits has the cap B.",
+    ),
     option(
         "--vertices",
         type=FILE,
         metavar="FILE",
-        help="A table of vertex and any of cap, cost and group. See also --vertex-columns.",
+        help="A table with a row for each vertex, and columns such as cap, cost and group.",
     ),
 )
 objective = together(
@@ -49,7 +54,7 @@ objective = together(
         "--objective",
         default="revenue",
         metavar="NAME",
-        help=f"{', '.join(OBJECTIVES)} or FILE.py:NAME.",
+        help=f"What an answer earns: {', '.join(OBJECTIVES)} or FILE.py:NAME.",
     ),
     option(
         "--size",
@@ -62,18 +67,28 @@ objective = together(
         is_flag=True,
         help="Keep direction: a row `i j` lets i reach j, and not the reverse.",
     ),
-    option("-p", metavar="P", help="The chance that one unit converts a user.  [default: 1e-4]"),
+    option(
+        "-p",
+        metavar="P",
+        help="The chance that one unit succeeds, for revenue and profit.  [default: 1e-4]",
+    ),
     option(
         "--weights",
         metavar="MODE",
-        help="unit: 1 per joined pair. rows: 1 per row. file: the weight column. random: from "
-        "U(0,1). For profit, an edge's chance is p times its weight.  [default: unit]",
+        help="What an edge weighs. unit: 1. rows: the number of its rows. file: the weight column. "
+        "random: from 0 to 1. For profit, an edge's chance is p times its weight.  [default: unit]",
     ),
-    option("--self-weight", metavar="D", help="Each vertex's weight to itself.  [default: 0]"),
+    option(
+        "--self-weight",
+        metavar="D",
+        help="For revenue, what a vertex weighs as its own neighbour.  [default: 0]",
+    ),
     click.option(
-        "--as-published", is_flag=True, help="Table 1's model: --weights rows --self-weight 1."
+        "--as-published",
+        is_flag=True,
+        help="The model of Soma and Yoshida's Table 1: --weights rows --self-weight 1.",
     ),
-    option("--cost", metavar="C", help="The price of a unit, for profit.  [default: p]"),
+    option("--cost", metavar="C", help="What profit charges for each unit.  [default: p]"),
     click.option(
         "--set",
         "settings",

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from drsub_cli.engine.task import Progress
 
 
-@click.command(cls=Sectioned, short_help="Run algorithms on one problem.")
+@click.command(cls=Sectioned, short_help="Solve one problem, by one algorithm or several.")
 @problem_options.argument
 @section(
     "Algorithms",
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
         "compiling",
         parse=partial(values.route, name="--compile"),
         metavar="WHEN",
-        help="Use machine code: always, never, or auto where it pays.  [default: auto]",
+        help="Compile to machine code: always, never, or auto for long work.  [default: auto]",
     ),
 )
 @section("Objective", problem_options.objective)
@@ -61,16 +61,19 @@ def run(
     outputs: Outputs,
     compiling: str | None,
 ) -> None:
-    """Run algorithms on INPUT, a graph or a matrix: a file, a KONECT archive or folder, - for
-    standard input, or a dataset's name (see `drsub data list`). Your own objective may need none.
-    A count may be written 1000000, 1,000,000, 1e6 or 10^6.
+    """Choose a whole number of units for each element, so as to earn the most within the limits.
+
+    INPUT is a graph, whose vertices are the elements, or a table of features, whose rows are. Give
+    a file, a KONECT archive or folder, a name from `drsub data list`, or - for standard input. Your
+    own objective may need none. A number may be written 1000000, 1,000,000, 1e6 or 10^6.
 
     \b
     Examples:
       drsub run karate -B 1e5 -a sg -a dg -a fast-dg
       drsub run edges.csv --total 1e5 --bound --solution units.csv --plot answer.png
-      drsub run edges.csv --vertices users.csv --total 1e5 --group-total north=3e4
-      drsub run features.csv --objective facility-location --total 100
+      drsub run edges.csv --vertices users.csv --total 1e5 --limit hours=40
+      drsub run edges.csv --vertices users.csv --target 500 --bound
+      drsub run features.csv --objective facility-location --total 100 --chosen picks.csv
     """
     from drsub_cli.cli.printer import Printer
     from drsub_cli.jit import route

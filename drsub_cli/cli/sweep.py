@@ -24,7 +24,7 @@ _MOST_LISTED = 1000
 _STORING_SECONDS = 0.005
 
 
-@click.command(short_help="Run a config's experiment, and write tables and figures.")
+@click.command(short_help="Run an experiment from a TOML file, and write tables and figures.")
 @click.argument("config", type=click.Path(path_type=Path, readable=False))
 @option(
     "--out",
@@ -38,16 +38,14 @@ _STORING_SECONDS = 0.005
     "-j",
     parse=values.jobs,
     metavar="N",
-    help="How many runs at a time.  [default: the cores available]",
+    help="How many runs to do at a time.  [default: the cores available]",
 )
 @option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @click.option("--dry-run", is_flag=True, help="List the runs and their likely cost, and stop.")
 @click.option(
     "--refresh", is_flag=True, help="Redo the stored runs whose method has changed since."
 )
-@click.option(
-    "--stand-ins", is_flag=True, help="Use a random graph for a network that cannot be had."
-)
+@click.option("--stand-ins", is_flag=True, help="Use a random graph in place of a missing dataset.")
 def sweep(
     config: Path,
     out: Path | None,
