@@ -8,9 +8,10 @@ from drsub_cli.errors import DrsubError
 from drsub_cli.files import csv_text, write_each, write_whole
 from drsub_cli.reports.canvas import load_matplotlib
 from drsub_cli.reports.sweep import latex, reference, rows
+from drsub_cli.reports.sweep.collect import grid, traces
 from drsub_cli.reports.sweep.manifest import manifest
 from drsub_cli.reports.sweep.markdown import markdown
-from drsub_cli.reports.sweep.tables import Grid, grid, traces
+from drsub_cli.reports.sweep.tables import Grid
 from drsub_cli.sweeps.axes import pick
 from drsub_cli.sweeps.figure_options import FigureOptions, options_for
 from drsub_cli.sweeps.plan import Plan
