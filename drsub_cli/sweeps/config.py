@@ -18,13 +18,16 @@ from drsub_cli.errors import DrsubError, suggest
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables.text import opened
 from drsub_cli.labelled.options import FeatureOptions
-from drsub_cli.options import LATER_NAMES, LimitOptions, RunOptions, left_to_users
+from drsub_cli.options import LATER_NAMES, LimitOptions, PlanOptions, RunOptions, left_to_users
 from drsub_cli.parameters import Parameter
 from drsub_cli.solving.method import Method
 from drsub_cli.sweeps.figure_options import checked_figure_table
 
 Table = dict[str, Any]
-OF_ANY_GRAPH = ("name", "caps", "vertices", "vertex_columns", "skip_unknown", "vary")
+OF_ANY_GRAPH = (
+    *("name", "caps", "vertices", "vertex_columns", "skip_unknown", "vary"),
+    *PlanOptions.parameters(),
+)
 """The keys of a graph's table that do not say how to read or make the graph."""
 LIMIT_KEYS = {
     each.usage.key or name: (name, each) for name, each in LimitOptions.parameters().items()
@@ -189,7 +192,7 @@ def _reference(given: Any) -> str:
 
 
 @dataclass(frozen=True)
-class Config(RunOptions):
+class Config(RunOptions, PlanOptions):
     """A key is one of these fields, or a limit, or a parameter of each algorithm that has it."""
 
     graphs: Annotated[Sequence[Table], _each(_graph)] = ()

@@ -9,7 +9,10 @@ from drsub_cli.sweeps.axes import Axis
 
 VALUE_FIGURES = ("objective", "budget", "trace")
 """The figures that have the objective's value on their y axis."""
-FIGURES = (*VALUE_FIGURES, "oracle_calls", "seconds", "objective_ratio", "oracle_calls_ratio")
+FIGURES = (
+    *(*VALUE_FIGURES, "spent", "oracle_calls", "seconds"),
+    *("objective_ratio", "spent_ratio", "oracle_calls_ratio"),
+)
 _ABOUT_THE_VALUE = ("title", "ylabel", "yscale")
 _ABOUT_THE_COLUMNS = ("xlabel", "xscale")
 _LEAST_INCHES, _MOST_INCHES = 1.5, 40

@@ -28,6 +28,7 @@ from drsub_cli.sweeps import axes, choices, instances
 from drsub_cli.sweeps.axes import Axis, Value
 from drsub_cli.sweeps.config import OF_ANY_GRAPH, Config, Table, under
 from drsub_cli.sweeps.figure_options import check_xscale
+from drsub_cli.sweeps.scored_plan import PlanSource, ScoredPlan
 from drsub_cli.sweeps.spool import PROTOCOL, Slot, Spool, unpack
 from drsub_cli.sweeps.workers.messages import Order
 from drsub_cli.usercode.source import Source
@@ -44,6 +45,8 @@ class PlannedProblem(NamedTuple):
     rows_digest: str | None
     """If there is a reference to compare with."""
     slots: tuple[Slot, Slot]
+    scored_plan: ScoredPlan | None = None
+    """Today's allocation, if the config names one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,8 +155,11 @@ def _plan(
 
     # All the names are needed before any problem is, as a user's objective can read its graph's.
     names, slots = [], []
-    columns = tuple({name: None for run in runs for name in run.limit_options.columns})
-    for instance in inputs:
+    of_limits = tuple({name: None for run in runs for name in run.limit_options.columns})
+    with under("plan"):
+        sources = [PlanSource.of(config, instance.table, base) for instance in inputs]
+    for instance, source in zip(inputs, sources, strict=True):
+        columns = of_limits + source.columns
         with under("matrices" if instance.is_matrix else "graphs"):
             given, dataset = instances.load(instance, models[0], base, stand_ins, progress, columns)
         plan.stand_ins += [dataset] if dataset else []
@@ -165,14 +171,20 @@ def _plan(
     for index, family in enumerate(instances.named_apart(names, inputs)):
         table, slot = inputs[index].table, slots[index]
         name = names[index] if "vary" in table else family
+        columns = of_limits + sources[index].columns
         for model in models:
             make = partial(_problem, plan.spool, slot, name, table, base=base, columns=columns)
-            problem = fitting_problem(make, model, choices.limit_options(config, model.default_cap))
+            every_limit = choices.limit_options(config, model.default_cap)
+            problem = fitting_problem(make, model, every_limit)
             if not config.algorithms and own_limits(problem.objective):  # Start again, knowing it.
                 config = replace(config, algorithms=[{"name": default_method(is_budgeted=True)}])
                 return _plan(config, base, stand_ins, progress, planning)
             for _ in _added(plan, problem, Facts.of(problem, arguments[index]), family, slot, runs):
                 planning(len(plan.jobs) / count)
+            with under("plan"):
+                scored = sources[index].score(problem, every_limit)
+            plan.problems[-1] = plan.problems[-1]._replace(scored_plan=scored)
+            plan.notes += problem.input.notes
             problem.release(has_users_code=any(run.sources(model) for run in runs))
     plan.notes = list(dict.fromkeys(plan.notes))
     return plan

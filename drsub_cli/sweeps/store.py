@@ -27,9 +27,12 @@ FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 _PARTS = ("solution", "trace")
 """What a run may leave beside its record, each in a folder of its own."""
-_GRIDS = ("objective", "oracle_calls", "seconds", "objective_ratio", "oracle_calls_ratio")
+_GRIDS = (
+    *("objective", "spent", "oracle_calls", "seconds"),
+    *("objective_ratio", "spent_ratio", "oracle_calls_ratio"),
+)
 OUTPUTS = (
-    *(f"{name}.csv" for name in ("runs", *_GRIDS, "comparison", "failures")),
+    *(f"{name}.csv" for name in ("runs", *_GRIDS, "budgets", "plan", "comparison", "failures")),
     *(f"{name}.{kind}" for name in (*_GRIDS, "budget", "trace") for kind in ("png", "pdf")),
     *("report.md", "table.tex", MANIFEST),
 )

@@ -171,7 +171,9 @@ def test_costs_that_nothing_charges_are_pointed_out(drsub):
 
 def test_an_answer_with_no_guarantee_points_to_the_bound_if_there_is_one(drsub):
     assert "--bound" in drsub("run g --total 5").err
-    for words in ("-a greedy", "--objective concave-revenue"):
+    assert "--bound" in drsub("run g --total 5 --objective concave-revenue").err
+    write("m.py", "f = lambda graph: lambda x: float(x.sum())\n")
+    for words in ("-a greedy", "--objective m.py:f"):
         assert not drsub(f"run g --total 5 {words}").err
 
 

@@ -5,20 +5,31 @@ from typing import TypeVar
 
 from drsub_cli.engine.trace import Moment
 from drsub_cli.errors import listed
+from drsub_cli.problems.runs import Record
 from drsub_cli.reports.sweep.rows import best_bounds
-from drsub_cli.reports.sweep.tables import NOT_COMPILED, TIMED_OUT, UNPROVEN, Cell, Grid, Line
+from drsub_cli.reports.sweep.tables import (
+    NOT_COMPILED,
+    TIMED_OUT,
+    UNPROVEN,
+    Cell,
+    Grid,
+    Line,
+    PlanMark,
+)
 from drsub_cli.solving.method import labelled
 from drsub_cli.sweeps import axes
-from drsub_cli.sweeps.axes import Axis, Value
+from drsub_cli.sweeps.axes import Axis, Series, Value
+from drsub_cli.sweeps.plan import Job, Plan
 from drsub_cli.sweeps.runner import Sweep
 
 K = TypeVar("K")
+LOWER_BOUND = "Lower bound"
+"""The label of the least total that can reach a target."""
 
-Samples = dict[Line, dict[Value, dict[tuple[Value, ...], list[float]]]]
-"""The numbers of the repeats, by line, column and instance.
-
-An instance is one choice of values on the axes that are averaged.
-"""
+Instance = tuple[Value, ...]
+"""One choice of values on the axes that are averaged."""
+Samples = dict[Line, dict[Value, dict[Instance, list[float]]]]
+"""The numbers of the repeats, by line, column and instance."""
 
 
 def grid(sweep: Sweep, measure: str, across: Axis, baseline: str | None = None) -> Grid:
@@ -41,7 +52,83 @@ def grid(sweep: Sweep, measure: str, across: Axis, baseline: str | None = None) 
                 marks.setdefault((line, at), mark)
     averaged = [axis.name for axis in sweep.plan.averaged]
     averaged += [f"{sweep.plan.config.repeats} repeats"] if sweep.plan.config.repeats > 1 else []
-    return Grid(measure, across, lines, baseline, marks, listed(averaged, "and"))
+    found = Grid(measure, across, lines, baseline, marks, listed(averaged, "and"))
+    found.is_contest = found.is_effort or measure == main_measure(sweep.plan)
+    if measure == main_measure(sweep.plan) and not baseline:
+        found.plans = _plan_marks(sweep.plan, across, measure)
+    return found
+
+
+def main_measure(plan: Plan) -> str:
+    """Return what the methods compete on: the value, or under a target, what they spend."""
+    return "spent_cost" if "target" in plan.config.limit_lists else "value"
+
+
+def _line(
+    plan: Plan, job: Job, across: Axis, series: Series
+) -> tuple[Line, Value | None, Instance]:
+    """Return a run's line, its column if it has one, and its instance."""
+    place, method = plan.place(job), job.run.method
+    at = place.pop(across.name, series.at)
+    instance = tuple(place.pop(axis.name) for axis in plan.averaged if axis.name in place)
+    line = Line(
+        graph=plan.problems[job.problem].family,
+        held=tuple(place.items()),
+        label=series.label,
+        is_bound=job.is_bound,
+        is_ours=series.is_ours,
+        is_users=bool(method.source),
+        method=method.name,
+    )
+    return line, at, instance
+
+
+def _numbers(job: Job, measured: Record, measure: str, line: Line) -> dict[Line, float | None]:
+    """Return what a run adds to a table, by line. None stands for a run that has not finished."""
+    if job.is_bound:
+        return {line: measured.get("upper_bound")} if measure == "value" else {}
+    if measure == "budgets":
+        found: dict[Line, float | None] = {}
+        for key, (amount, spent) in _budgets(job, measured).items():
+            held = (*line.held, ("budget", key))
+            found[line._replace(held=held)] = spent
+            found[Line(line.graph, held, "(allowed)")] = amount
+        return found
+    if measure == "spent_cost" and measured.get("least_total") is not None:
+        bound = Line(line.graph, line.held, LOWER_BOUND, is_bound=True)
+        return {line: measured[measure], bound: measured["least_total"]}
+    return {line: measured.get(measure, measured.get("spent") if measure == "spent_cost" else None)}
+
+
+def _budgets(job: Job, measured: Record) -> dict[str, tuple[float, float]]:
+    """Return the amount of each of a run's budgets and what it spent of that, by key."""
+    total, found = job.run.limit_options.total, {}
+    if total is not None and measured:
+        found["total"] = total, measured.get("spent_cost", measured["spent"])
+    return found | dict(measured.get("budgets", {}))
+
+
+def _plan_marks(plan: Plan, across: Axis, measure: str) -> dict[object, PlanMark]:
+    """Return where today's plan stands in each panel, as a mean over its instances."""
+    found: dict[object, dict[int, PlanMark]] = {}
+    for job in plan.jobs:
+        if scored := plan.problems[job.problem].scored_plan:
+            x = scored.value if across.name == "target" else scored.spent.get(_budget_key(across))
+            y = scored.value if measure == "value" else scored.spent["total"]
+            line, _, _ = _line(plan, job, across, Series(""))
+            mark = PlanMark(x if across.is_budget and across.is_numeric else None, y)
+            found.setdefault(line.problem, {})[job.problem] = mark
+    marks = {}
+    for problem, by_instance in found.items():
+        xs = [mark.x for mark in by_instance.values() if mark.x is not None]
+        y = statistics.mean(mark.y for mark in by_instance.values())
+        marks[problem] = PlanMark(statistics.mean(xs) if xs else None, y)
+    return marks
+
+
+def _budget_key(axis: Axis) -> str:
+    """A config's table is `limits`, and the key of each of its budgets starts with `limit`."""
+    return axis.name.replace("limits.", "limit.", 1)
 
 
 def _samples(
@@ -53,30 +140,29 @@ def _samples(
     is_any_compiled = any(sweep.measured(job).get("compiled") for job in plan.jobs)
     bounds = best_bounds(sweep) if measure == "value" else {}
     for job in plan.jobs:
-        if job.is_bound and measure != "value":
-            continue
-        (label, is_ours, at), place = series[job.run.method.label], plan.place(job)
-        at = place.pop(across.name, at)
-        instance = tuple(place.pop(axis.name) for axis in plan.averaged if axis.name in place)
-        family = plan.problems[job.problem].family
-        line = Line(family, tuple(place.items()), label, job.is_bound, is_ours)
-        line = line._replace(is_users=bool(job.run.method.source), method=job.run.method.name)
-        cells = samples.setdefault(line, {})
+        own, at, instance = _line(plan, job, across, series[job.run.method.label])
         measured = sweep.measured(job)
-        number = measured.get("upper_bound" if job.is_bound else measure)
-        if job.is_bound and bounds[job.key] is None:
-            number = None
-        is_unproven = job.run.method.name == "exact" and measured.get("unproven")
+        if job.is_bound and bounds.get(job.key) is None:  # An answer may have refuted it.
+            measured = {}
         # What has no place on the axis has the same cell in every column.
-        for column in across.values if at is None or at not in across.values else [at]:
-            if number is not None:
-                cells.setdefault(column, {}).setdefault(instance, []).append(float(number))
-            if job.key in sweep.timed_out and number is None:
-                marks[line, column] = TIMED_OUT
+        columns = across.values if at is None or at not in across.values else [at]
+        for line, number in _numbers(job, measured, measure, own).items():
+            cells = samples.setdefault(line, {})
+            for column in columns if number is not None else ():
+                repeats = cells.setdefault(column, {}).setdefault(instance, [])
+                repeats.append(float(number or 0))
+                if line.is_bound:  # Each run may have found one, and they are all true.
+                    repeats[:] = [max(repeats) if measure == "spent_cost" else min(repeats)]
+        if own not in samples:
+            continue
+        is_unproven = job.run.method.name == "exact" and measured.get("unproven")
+        for column in columns:
+            if job.key in sweep.timed_out and not measured:
+                marks[own, column] = TIMED_OUT
             elif is_unproven and measure == "value":
-                marks.setdefault((line, column), UNPROVEN)
+                marks.setdefault((own, column), UNPROVEN)
             elif measure == "seconds" and is_any_compiled and measured.get("compiled") is False:
-                marks.setdefault((line, column), NOT_COMPILED)
+                marks.setdefault((own, column), NOT_COMPILED)
     return samples, marks
 
 

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from drsub_cli.errors import DrsubError
 from drsub_cli.files import csv_text, write_each, write_whole
+from drsub_cli.problems.runs import Bound
+from drsub_cli.reports.answer.numbers import money, value_text
 from drsub_cli.reports.canvas import load_matplotlib
 from drsub_cli.reports.sweep import latex, reference, rows
-from drsub_cli.reports.sweep.collect import grid, traces
+from drsub_cli.reports.sweep.collect import LOWER_BOUND, grid, main_measure, traces
 from drsub_cli.reports.sweep.manifest import manifest
 from drsub_cli.reports.sweep.markdown import markdown
 from drsub_cli.reports.sweep.tables import Grid
@@ -19,6 +21,9 @@ from drsub_cli.sweeps.runner import Sweep
 from drsub_cli.sweeps.store import MANIFEST, OUTPUTS
 
 _MEASURES = {"objective": "value", "oracle_calls": "oracle_calls", "seconds": "seconds"}
+_MOST_BUDGET_BLOCKS = 40
+"""With more than these, what each budget spent is only in budgets.csv."""
+_MOST_PLANS_TOLD = 5
 
 
 class Report(NamedTuple):
@@ -36,15 +41,16 @@ def write_manifest(sweep: Sweep) -> None:
 def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     """Write every report, and delete those that only an earlier config had."""
     plan, folder = sweep.plan, sweep.store.folder
-    grids = {name: grid(sweep, measure, plan.across) for name, measure in _MEASURES.items()}
-    for name, each in list(grids.items()):
-        if name != "seconds" and any(line.label == plan.baseline for line in each.lines):
-            grids[f"{name}_ratio"] = grid(sweep, each.measure, plan.across, plan.baseline)
-    tables, csvs = list(grids.values()), grids
+    grids = _grids(sweep)
+    tables, csvs = list(grids.values()), dict(grids)
     if _has_first_layout(plan):
         longer = pick([axis for axis in plan.axes if axis.of], None)
         tables = [grid(sweep, measure, longer) for measure in _MEASURES.values()]
         csvs = {name: grid(sweep, measure, plan.axes[0]) for name, measure in _MEASURES.items()}
+    reported = list(tables)
+    if (budgets := grid(sweep, "budgets", tables[0].across)).lines:
+        csvs["budgets"] = budgets
+        reported += [budgets] if len(budgets.blocks()) <= _MOST_BUDGET_BLOCKS else []
     runs = rows.runs_csv(sweep)
     files = {"runs.csv": runs, **{f"{name}.csv": each.csv() for name, each in csvs.items()}}
     files["table.tex"], remarks = latex.latex(tables, folder.resolve().name), []
@@ -56,6 +62,9 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
         comparisons = reference.compare(sweep)
         files["comparison.csv"] = csv_text(reference.Comparison._fields, comparisons)
         remarks += reference.verdict(plan, comparisons)
+    if any(problem.scored_plan for problem in plan.problems):
+        files["plan.csv"] = rows.plan_csv(plan)
+        remarks += _about_todays_plan(plan)
     remarks = _missing_runs(sweep) + remarks + _stand_ins(plan)
     pictures = _figure_grids(sweep, grids) if figures and sweep.results else {}
     shown = [
@@ -64,7 +73,7 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     curves = traces(sweep) if pictures else {}
     drawn_too = ["trace"] if curves else []
     preface = filter(None, [f"Objective: {plan.describe_model()}.", sweep.outdated, *remarks])
-    files["report.md"] = markdown(tables, list(preface), shown + drawn_too)
+    files["report.md"] = markdown(reported, list(preface), shown + drawn_too)
     files[MANIFEST] = manifest(sweep)
     for name in sorted(set(OUTPUTS) - files.keys()):
         try:
@@ -94,6 +103,20 @@ def write_outputs(sweep: Sweep, *, figures: bool) -> Report:
     )
 
 
+def _grids(sweep: Sweep) -> dict[str, Grid]:
+    """Return each table along the axis across, by the name of its files."""
+    plan, measures, baseline = sweep.plan, _MEASURES, sweep.plan.baseline
+    if main_measure(plan) == "spent_cost":
+        measures = {"spent": "spent_cost"} | measures
+        baseline = LOWER_BOUND if baseline == Bound().label else baseline
+    grids = {name: grid(sweep, measure, plan.across) for name, measure in measures.items()}
+    for name, each in list(grids.items()):
+        has_ratio = each.is_contest and name != "seconds"
+        if has_ratio and any(line.label == baseline for line in each.lines):
+            grids[f"{name}_ratio"] = grid(sweep, each.measure, plan.across, baseline)
+    return grids
+
+
 def _has_first_layout(plan: Plan) -> bool:
     """Say whether 0.1.0 could have run this config. If so, scripts rely on its tables' shape.
 
@@ -109,7 +132,7 @@ def _figure_grids(sweep: Sweep, grids: Mapping[str, Grid]) -> dict[str, Grid]:
     """Return the grid of each figure, by the name of its file."""
     plan = sweep.plan
     pictures = dict(grids)
-    if "total" in plan.config.limit_lists:
+    if "total" in plan.config.limit_lists and "spent" not in grids:
         total = pick(plan.axes, "total")
         is_other = total is not plan.across and total not in plan.averaged and len(total.values) > 1
         pictures["budget"] = grid(sweep, "value", total) if is_other else grids["objective"]
@@ -117,9 +140,10 @@ def _figure_grids(sweep: Sweep, grids: Mapping[str, Grid]) -> dict[str, Grid]:
 
 
 def _figure_options(plan: Plan, grids: Mapping[str, Grid]) -> dict[str, FigureOptions]:
+    main = "spent" if "spent" in grids else "objective"
     along = {name: each.across is plan.across for name, each in grids.items()} | {"trace": False}
     return {
-        name: options_for(name, plan.config.figure, main="objective", is_along_across=is_along)
+        name: options_for(name, plan.config.figure, main=main, is_along_across=is_along)
         for name, is_along in along.items()
     }
 
@@ -139,6 +163,17 @@ def _missing_runs(sweep: Sweep) -> list[str]:
         *found,
         f"The tables lack {missing} of {missing + len(sweep.results)} runs, of which "
         f"{failed} failed. Run the sweep again to do them.",
+    ]
+
+
+def _about_todays_plan(plan: Plan) -> list[str]:
+    scored = [(each.facts.graph, each.scored_plan) for each in plan.problems if each.scored_plan]
+    if len(scored) > _MOST_PLANS_TOLD or len(plan.models) > 1:
+        return ["plan.csv has what today's plan spends and earns on each problem."]
+    return [
+        f"On {graph}, today's plan spends {money([each.spent['total']])[0]} and earns "
+        f"{value_text(each.value)}."
+        for graph, each in scored
     ]
 
 

@@ -4,8 +4,10 @@ from drsub_cli.files import csv_text
 from drsub_cli.problems import records
 from drsub_cli.problems.runs import Record
 from drsub_cli.solving.bounding import is_refuted, least
-from drsub_cli.sweeps.plan import Job
+from drsub_cli.sweeps.plan import Job, Plan
 from drsub_cli.sweeps.runner import Sweep
+
+_PLAN_FIELDS = ("graph", "value", "spent_cost")
 
 
 def best_bounds(sweep: Sweep) -> dict[str, float | None]:
@@ -67,3 +69,18 @@ def failures_csv(sweep: Sweep) -> str:
     ]
     header = ["graph", "algorithm", "B", "epsilon", "sweeps", "total", "seed", "repeat", "error"]
     return csv_text([*header, "key", "run"], rows)
+
+
+def plan_csv(plan: Plan) -> str:
+    """Return a row for each problem that has a plan: its settings, and the plan's score."""
+    rows = []
+    for problem in plan.problems:
+        if scored := problem.scored_plan:
+            facts = problem.facts
+            settings = {
+                f"objective_{k}" if k in _PLAN_FIELDS else k: v for k, v in facts.settings.items()
+            }
+            row = {"graph": facts.graph, "value": scored.value, "spent_cost": scored.spent["total"]}
+            rows.append(row | settings | facts.varied)
+    header = list(dict.fromkeys(name for row in rows for name in row))
+    return csv_text(header, ([row.get(name) for name in header] for row in rows))

@@ -20,6 +20,7 @@ FOOTNOTES = {
     NOT_COMPILED: "It ran as plain Python, and the others as machine code.",
 }
 TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls", "seconds": "Seconds"}
+TITLES |= {"spent_cost": "Spent to reach the target", "budgets": "Spent of each budget"}
 
 
 class Line(NamedTuple):
@@ -85,6 +86,14 @@ class Cell(NamedTuple):
         return min(self.mean + (self.deviation or 0), self.most)
 
 
+class PlanMark(NamedTuple):
+    """Where today's plan stands in a figure."""
+
+    x: float | None
+    """It is None unless the figure runs along a budget or a target."""
+    y: float
+
+
 class Written(NamedTuple):
     """A cell as text."""
 
@@ -108,6 +117,10 @@ class Grid:
     """The sign of a footnote, for each cell that has one."""
     averaged: str = ""
     """What the means are taken over, such as "3 repeats". It is empty if they are single runs."""
+    is_contest: bool = True
+    """Whether the best of each column is marked. Under a target, a higher value is no better."""
+    plans: dict[object, PlanMark] = field(default_factory=dict)
+    """Today's plan, by the `problem` of a line."""
 
     @property
     def is_effort(self) -> bool:
@@ -126,7 +139,7 @@ class Grid:
     def explanation(self) -> str:
         """Say what a cell holds, what ± is, and which cells are bold."""
         best = f"The {'highest' if self.measure == 'value' else 'lowest'} is in bold."
-        return f"{self.spread_note} {best}".strip()
+        return f"{self.spread_note} {best if self.is_contest else ''}".strip()
 
     @property
     def spread_note(self) -> str:
@@ -185,7 +198,8 @@ class Grid:
                 spread = ""
                 if cell and cell.deviation and float(f"{cell.deviation:{same_digits.lstrip(',')}}"):
                     spread = f"{cell.deviation:{same_digits}}"
-                best = bool(cell) and not line.is_bound and mean == self.format(pick(rivals))
+                is_rival = self.is_contest and cell is not None and not line.is_bound
+                best = is_rival and mean == self.format(pick(rivals))
                 table[line].append(Written(mean, spread, best, self.marks.get((line, column), "")))
         return table
 
@@ -208,7 +222,9 @@ class Grid:
             return figure(number)
         if self.measure == "seconds":  # Two significant digits or more, and never an exponent.
             return f"{number:,.{max(2, 1 - math.floor(math.log10(max(number, 1e-6))))}f}"
-        return f"{number:,.0f}"
+        if self.is_effort:
+            return f"{number:,.0f}"
+        return f"{number:,.2f}" if 0.1 <= number < 1e15 else figure(number)
 
     def _csv_cell(self, cell: Cell | None) -> float | None:
         if cell and self.measure == "oracle_calls" and cell.mean.is_integer():

@@ -118,6 +118,10 @@ class Bench:
                 is_traced=order.wants_trace,
             )
         done = Done(measurements(outcome, options))
+        budgets = [each for each in instance.limits.budgets if each.kind != "total"]
+        if budgets:  # What the total spent is among the measurements.
+            x = outcome.result.x
+            done.measured["budgets"] = {b.key: [b.amount, b.spent(x)] for b in budgets}
         if order.wants_solution:
             table = units_table(problem, {"units": outcome.result.x})
             done = done._replace(solution=_packed(table))

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from drsub_cli.reports.sweep.charts import panels, scales
-from drsub_cli.reports.sweep.charts.styles import Styles
+from drsub_cli.reports.sweep.charts.styles import PLAN_LEVEL, Styles
 from drsub_cli.reports.sweep.tables import Grid
 from drsub_cli.sweeps.axes import shown
 from drsub_cli.sweeps.figure_options import FigureOptions
@@ -46,5 +46,9 @@ def _draw_panel(axes: Axes, grid: Grid, panel: panels.Panel, styles: Styles) -> 
         axes.hlines(row, cell.low, cell.high, color="0.45", linewidth=1.2)
         beside: Any = {"textcoords": "offset points", "va": "center", "size": 8}
         axes.annotate(grid.format(cell.mean) + mark, (max(cell.high, 0), row), (3, 0), **beside)
+    if plan := grid.plans.get(panel[0].problem):
+        axes.axvline(plan.y, **PLAN_LEVEL)
+        above: Any = {"xycoords": ("data", "axes fraction"), "va": "top", "size": 7}
+        axes.annotate(" Today's plan", (plan.y, 1), **above)
     axes.margins(x=0.3)
     axes.tick_params(axis="y", length=0)

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from drsub_cli.engine.trace import Moment
 from drsub_cli.reports.sweep.charts import panels, scales
-from drsub_cli.reports.sweep.charts.styles import Style, Styles
-from drsub_cli.reports.sweep.tables import TITLES, Grid, Line, in_blocks
+from drsub_cli.reports.sweep.charts.styles import PLAN_LEVEL, PLAN_POINT, Style, Styles
+from drsub_cli.reports.sweep.tables import TITLES, Grid, Line, PlanMark, in_blocks
 from drsub_cli.sweeps.figure_options import FigureOptions, require_positive
 
 Traces = Mapping[Line, list[Moment]]
@@ -32,6 +32,8 @@ def draw_curves(grid: Grid, styles: Styles, options: FigureOptions) -> Figure:
     for axes, panel in zip(all_axes, shown, strict=True):
         for line in panel:
             _draw_curve(axes, grid, panel, line, style_of[line])
+        if mark := grid.plans.get(panel[0].problem):
+            _draw_plan(axes, mark)
         scales.set_scale(axes, "y", grid.means(panel), is_log=is_y_log)
         if is_numeric:
             axes.update_datalim([(column, 0) for column in columns], updatey=False)
@@ -43,7 +45,10 @@ def draw_curves(grid: Grid, styles: Styles, options: FigureOptions) -> Figure:
         axes.set_ylabel(ylabel, visible=panels.is_leftmost(axes))
         axes.grid(axis="both" if is_numeric else "y", **_GRID_LINES)
         panels.set_panel_title(axes, panel[0].graph, panel[0].conditions)
-    panels.add_legend(figure, {panels.name_of(line): style for line, style in style_of.items()})
+    entries = {panels.name_of(line): style for line, style in style_of.items()}
+    for mark in list(grid.plans.values())[:1]:
+        entries["Today's plan"] = PLAN_LEVEL if mark.x is None else PLAN_POINT
+    panels.add_legend(figure, entries)
     panels.finish(figure, options, grid.footnotes)
     return figure
 
@@ -65,6 +70,13 @@ def _draw_curve(axes: Axes, grid: Grid, panel: panels.Panel, line: Line, style: 
             axes.annotate(mark, (x, cell.mean), (3, 3), textcoords="offset points", size=7)
     means = [cell.mean for cell in cells.values()]
     axes.plot(xs, means, **style, markevery=math.ceil(len(xs) / _MOST_MARKERS) or None)
+
+
+def _draw_plan(axes: Axes, mark: PlanMark) -> None:
+    if mark.x is None:
+        axes.axhline(mark.y, **PLAN_LEVEL)
+    else:
+        axes.plot(mark.x, mark.y, **PLAN_POINT)
 
 
 def _as_points(line: Line, style: Style) -> Style:

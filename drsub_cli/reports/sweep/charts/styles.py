@@ -35,6 +35,8 @@ _USERS_MARKERS = "osD^vPX"
 _DASHES = ("-", (0, (4, 3)), (0, (6, 2, 1, 2)), (0, (1, 1.5)), (0, (2, 3)))
 _FILLS = ("none", "full", "left", "right", "bottom", "top")
 _BOUND = {"color": "0.78", "marker": "none", "linestyle": "-", "linewidth": 3.5, "zorder": 1.8}
+PLAN_POINT: Style = {"color": "black", "marker": "*", "markersize": 11, "linestyle": "none"}
+PLAN_LEVEL: Style = {"color": "0.3", "linestyle": (0, (1, 1)), "linewidth": 1.2}
 
 
 def styles(lines: Sequence[Line]) -> Styles:
