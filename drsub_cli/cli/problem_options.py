@@ -192,5 +192,5 @@ class ProblemOptions:
         plan = planned_units(problem, self.planning or PlanOptions(), self.reading, self.graph)
         screen.note(problem.input.notes)
         instance = problem.instance(limit_options, plan)
-        screen.note(notes.about_tables(problem, instance))
+        screen.note(notes.about_tables(problem, instance, limit_options))
         return instance

@@ -10,6 +10,7 @@ import numpy as np
 from drsub_cli.engine.given import own_limits
 from drsub_cli.inputs import datasets
 from drsub_cli.labelled.network import Network
+from drsub_cli.options import LimitOptions
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Problem
 from drsub_cli.solving.instance import Instance
@@ -51,7 +52,9 @@ def _ignores_weights(model: Model, network: Network) -> bool:
     return bool((network.weight != 1).any())
 
 
-def about_tables(problem: Problem, instance: Instance) -> Iterator[str]:
+def about_tables(
+    problem: Problem, instance: Instance, limit_options: LimitOptions
+) -> Iterator[str]:
     """Name the elements for which a column of the vertex table is empty, where that matters."""
     table, limits = problem.table, instance.limits
     file, can_take = problem.table_name, limits.caps > 0
@@ -73,7 +76,7 @@ def about_tables(problem: Problem, instance: Instance) -> Iterator[str]:
     if limits.group_total and (who := lacking("group")):
         yield f"{file} gives no group for {who}, so no group's budget holds there. Fill it in."
     own = own_limits(problem.objective)
-    names = [str(b.name) for b in limits.budgets if b.kind == "limit" and b.name not in own]
+    names = [name for name in limit_options.limits or {} if name not in own]
     for found in {each.column: each for each in map(problem.limit_weights, names)}.values():
         empty = np.flatnonzero(can_take & found.is_empty).tolist()
         if who := _few([problem.elements[e] for e in empty]):

@@ -256,7 +256,8 @@ def _added(
             with under(problem.input.name):
                 instance = problem.instance(run.limit_options)
                 check_options(instance, plan.methods, config)
-            plan.notes += [*about_limits(instance), *notes.about_tables(problem, instance)]
+            plan.notes += about_limits(instance)
+            plan.notes += notes.about_tables(problem, instance, run.limit_options)
         if isinstance(run.method, Method):
             with under("algorithms"):
                 check_method(instance, run.method)
