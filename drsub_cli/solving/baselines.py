@@ -45,7 +45,8 @@ def baselines(
 
     Returns:
         The value of the "even" split, and on a graph that of the split by "degree". On a matrix,
-        "random" is the mean value of rows drawn at random until the budgets are spent.
+        "random" is the mean value of rows drawn at random until the budgets are spent. They are
+        scored with every similarity, as `Result.full_value` is.
 
     Example:
         >>> from drsub_cli import baselines
@@ -76,7 +77,7 @@ def split_values(objective: Oracle, limits: Limits) -> dict[str, float]:
     if objective.degrees is not None:
         shares["degree"] = objective.degrees
     splits = {name: split(limits.above_minimum, each) for name, each in shares.items()}
-    return {name: objective.value(limits.minimum + y) for name, y in splits.items()}
+    return {name: objective.full_value(limits.minimum + y) for name, y in splits.items()}
 
 
 def random_value(objective: Oracle, limits: Limits) -> float:
@@ -84,7 +85,7 @@ def random_value(objective: Oracle, limits: Limits) -> float:
     rng, draws = np.random.default_rng(0), 20 if objective.size <= _MANY_ROWS else 3
     spare = limits.above_minimum
     answers = (_in_turn(spare, rng.permutation(objective.size)) for _ in range(draws))
-    return float(np.mean([objective.value(limits.minimum + y) for y in answers]))
+    return float(np.mean([objective.full_value(limits.minimum + y) for y in answers]))
 
 
 def _in_turn(limits: Limits, order: Units) -> Units:

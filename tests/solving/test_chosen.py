@@ -182,5 +182,7 @@ def test_random_rows_keep_within_the_limits():
     assert baselines(objective, 1, 150)["random"] == 150
     assert baselines(objective, 3, None, groups=groups, group_total=3)["random"] == 4
     assert baselines(objective, 1, 9, costs=[2] * 200, minimum=[1] + [0] * 199)["random"] == 4
+    alike = FacilityLocation(np.ones((200, 2)), neighbours=1)
+    assert baselines(alike, 1, 2)["random"] == pytest.approx(200)
     weighted = FacilityLocation(np.diag(np.arange(200.0)), "given")
     assert baselines(weighted, 1, 50)["random"] == pytest.approx(50 * 99.5, rel=0.05)

@@ -91,16 +91,16 @@ def _simple_splits(problem: Problem, answer: Answer, allocation: Allocation) -> 
     if not limits.budgets:
         title, limits = "At the same cost", limits.with_total(limits.cost(allocation.x))
     if (limits.total or 0) <= MAX_TOTAL:
-        objective, is_matrix = (
-            problem.objective.with_costs(limits.costs),
-            isinstance(problem.input, Rows),
-        )
+        objective = problem.objective.with_costs(limits.costs)
+        is_matrix, heading = isinstance(problem.input, Rows), "Value"
+        if objective.is_approximate:  # A sparse objective would underrate rows drawn at random.
+            value, heading = answer.record["full_value"], "Full value"
         earned = {"random": random_value(objective, limits)} if is_matrix else {}
         if not is_matrix or allocation.x.max() > 1:  # One unit each would just be the first rows.
             earned |= split_values(objective, limits)
         columns = {
             title: [answer.label, *(_SPLITS[name] for name in earned)],
-            "Value": [value_text(each) for each in (value, *earned.values())],
+            heading: [value_text(each) for each in (value, *earned.values())],
         }
         if value > 0:
             columns["Difference"] = ["", *(f"{each / value - 1:+.1%}" for each in earned.values())]
