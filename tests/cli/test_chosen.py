@@ -2,6 +2,7 @@
 
 import csv
 import io
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -82,3 +83,11 @@ def test_a_graph_s_answer_is_ranked_too_and_can_be_a_plan(drsub):
     gains = [float(row["gain"]) for row in read_csv("c.csv")]
     assert gains == sorted(gains, reverse=True) and sum(gains) == pytest.approx(record["value"])
     assert drsub(words, "--plan", "c.csv").records[1]["value"] == record["value"]
+
+
+@pytest.mark.slow
+def test_the_picture_of_a_selection_shows_the_gains(drsub):
+    write("towns.csv", TOWNS)
+    assert drsub(RUN, "--plot", "picks.svg").status == 0
+    drawn = Path("picks.svg").read_text()
+    assert drawn.index("What each row adds") < drawn.index("12.00") < drawn.index("6.000")

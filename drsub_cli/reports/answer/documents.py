@@ -10,6 +10,7 @@ from drsub_cli.engine.trace import Moment
 from drsub_cli.errors import note
 from drsub_cli.files import Table, csv_text, workbook
 from drsub_cli.labelled.network import Network
+from drsub_cli.labelled.rows import Rows
 from drsub_cli.parameters import Settings
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.records import units_table
@@ -21,6 +22,7 @@ from drsub_cli.reports.answer.export import Column, export
 from drsub_cli.reports.answer.picks import chosen_table
 from drsub_cli.reports.answer.workbook import further_sheets
 from drsub_cli.reports.canvas import load_matplotlib
+from drsub_cli.solving.ranking import ranked
 
 _TAKEN_COLUMNS = {"id", "label", "cap", "cost", "group", "bipartite", "size", "color", *"xyzrgb"}
 """Ours, and those to which Gephi gives a meaning."""
@@ -125,7 +127,9 @@ def _plot(problem: Problem, answers: list[Answer], kind: str) -> bytes:
             allocation = best.allocation(problem, plan)
             sentences.append(allocation.moves())
     captions = Captions(sentences, model_line(problem, best.run.limit_options), degree)
-    return picture(problem.input, allocation, captions, kind)
+    is_selection = isinstance(problem.input, Rows) and best.x.max(initial=0) == 1
+    picks = ranked(problem.fresh_objective(), best.x) if is_selection else ()
+    return picture(problem.input, allocation, captions, kind, picks)
 
 
 # The cheapest first, so that Ctrl-C during a large export or picture finds the tables written.

@@ -1,6 +1,7 @@
 """The picture of an answer: captions, a large panel that suits the input, and a column of bars."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from itertools import islice
 from typing import NamedTuple
 
 import matplotlib
@@ -20,8 +21,15 @@ from drsub_cli.reports.answer.network_panel import draw_network
 from drsub_cli.reports.answer.plan_panel import draw_moves
 from drsub_cli.reports.answer.rows_panel import draw_rows
 from drsub_cli.reports.answer.sheet import MUTED, STYLE, Sheet
-from drsub_cli.reports.answer.side_panel import account_bars, change_bars, draw_bars, top_bars
+from drsub_cli.reports.answer.side_panel import (
+    account_bars,
+    change_bars,
+    draw_bars,
+    gain_bars,
+    top_bars,
+)
 from drsub_cli.reports.canvas import drawing, file_content, missing_font_note
+from drsub_cli.solving.ranking import Pick
 
 _MOST_VERTICES, _MOST_EDGES = 400, 2000
 """Past either, a drawing of the network is too dense to read."""
@@ -39,8 +47,10 @@ class Captions(NamedTuple):
     """What `Allocation.degrees` are called."""
 
 
-def picture(given: Input, allocation: Allocation, captions: Captions, kind: str) -> bytes:
-    """Return the content of a "png", "pdf" or "svg" file."""
+def picture(
+    given: Input, allocation: Allocation, captions: Captions, kind: str, picks: Iterable[Pick] = ()
+) -> bytes:
+    """Return the content of a "png", "pdf" or "svg" file. Any `picks` are listed in their order."""
     warm = matplotlib.colormaps["YlOrRd"](np.linspace(0.15, 0.92, 256))
     colours = ScalarMappable(Normalize(0, allocation.spends.max() or 1), ListedColormap(warm))
     groups = sorted(allocation.limits.members, key=str)
@@ -53,6 +63,8 @@ def picture(given: Input, allocation: Allocation, captions: Captions, kind: str)
     most = 10 if sum(len(each.names) for each in accounts) > 1 else 16
     if has_changes and not shows_moves:
         side = [change_bars(allocation, most), *accounts]
+    elif first := list(islice(picks, most)):
+        side = [gain_bars(allocation, first), *accounts]
     else:
         side = [top_bars(allocation, colours, most), *accounts]
     head_height = 74 + 14 * len(captions.sentences)

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 
 from drsub_cli.reports.answer.allocation import Account, Allocation
-from drsub_cli.reports.answer.numbers import money
+from drsub_cli.reports.answer.numbers import money, value_text
 from drsub_cli.reports.answer.plan_changes import change_texts, with_units
 from drsub_cli.reports.answer.sheet import CUT, FAINT, INK, MUTED, RISE, Sheet
+from drsub_cli.solving.ranking import Pick
 
 _ROW, _GAP = 17.0, 32.0  # points
 _MOST_ACCOUNTS = 20
@@ -46,6 +47,14 @@ def top_bars(allocation: Allocation, colours: ScalarMappable, most: int) -> Bars
     title = f"{'Spend on' if allocation.is_in_money else 'Units of'} the top {allocation.noun[1]}"
     names, footer = [each.name for each in accounts], allocation.rest(len(top))
     return Bars(title, names, figures, spends.tolist(), colours.to_rgba(spends), footer=footer)
+
+
+def gain_bars(allocation: Allocation, picks: Sequence[Pick]) -> Bars:
+    """Return a bar for what each of the first picks adds to those above it."""
+    names, gains = [allocation.elements[pick.element] for pick in picks], [p.gain for p in picks]
+    more = np.count_nonzero(allocation.x) - len(picks)
+    title, footer = f"What each {allocation.noun[0]} adds", f"And {more:,} more." if more else None
+    return Bars(title, names, [value_text(gain) for gain in gains], gains, MUTED, footer=footer)
 
 
 def change_bars(allocation: Allocation, most: int) -> Bars:
