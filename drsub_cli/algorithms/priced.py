@@ -13,6 +13,7 @@ from drsub_cli import values
 from drsub_cli.algorithms import greedy as threshold_greedy
 from drsub_cli.algorithms.parts.ascent import ascend, polished
 from drsub_cli.algorithms.parts.kicks import Effort, default_effort, iterated_local_search
+from drsub_cli.algorithms.parts.linear_steps import after_linear_steps
 from drsub_cli.algorithms.parts.shadow_prices import price_budgets
 from drsub_cli.algorithms.parts.swaps import exact_form, swap_search
 from drsub_cli.algorithms.parts.thresholds import (
@@ -95,6 +96,9 @@ def improved(task: Task, candidates: list[Units], kicks: int | None = None) -> U
     value, x = max(((task.value(x), x) for x in candidates), key=lambda pair: pair[0])
     if not _swaps_suffice(task):
         x = _after_trades(task, x, value)
+    if task.limits.shadow_costs is not None and len(task.limits.budgets) > 1:
+        with task.stage(0.5, 0.5):
+            x = after_linear_steps(task, x)
     if task.limits.budgets and task.limits.most_units <= _FEW_UNITS:
         with task.stage(0.5, 0.6):
             x = max(x, _exact_greedy(task), key=task.value)

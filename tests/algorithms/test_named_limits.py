@@ -85,6 +85,17 @@ def test_the_prices_of_the_budgets_lead_near_the_optimum_of_a_convex_problem(
     assert share * bound <= result.value <= bound * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_priced_solves_a_linear_programme_of_many_rows(seed):
+    """At the optimal prices every density is the same, so no greedy order finds the answer."""
+    rng = np.random.default_rng(seed)
+    worth, rows = rng.uniform(1, 2, 12), rng.random((8, 12)).round(2)
+    optimum = -linprog(-worth, rows, np.full(8, 10**4), bounds=(0, 10**4)).fun
+    named = {str(i): (row, 10**4) for i, row in enumerate(rows)}
+    result = maximize(lambda x: worth @ x, [10**4] * 12, limits=named, kicks=0)
+    assert 0.999 * optimum <= result.value <= optimum * (1 + 1e-9)
+
+
 def test_one_limit_is_a_total_with_its_weights_for_costs():
     for seed in range(15):
         problem = random_problem(seed, costs=True, monotone=True)

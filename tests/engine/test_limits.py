@@ -61,6 +61,8 @@ def test_a_missing_group_may_be_written_as_pandas_writes_it():
     [
         ({"costs": [1, 0]}, r"costs\[1\]"),
         ({"costs": [1, float("nan")]}, r"costs\[1\]"),
+        ({"costs": np.array([1.0, 0.0])}, r"costs\[1\]"),
+        ({"costs": np.array([1.0, np.inf])}, r"costs\[1\]"),
         ({"costs": [1]}, "1 entries, but there are 2"),
         ({"costs": {1, 2}}, "must be a list"),
         ({"total": -1}, "total"),
