@@ -10,8 +10,8 @@ from drsub_cli.cli.option import FILE, flags_of, gathered
 from drsub_cli.inputs.options import ReadOptions
 
 if TYPE_CHECKING:
-    from drsub_cli.labelled.matrix import Rows
     from drsub_cli.labelled.network import Network
+    from drsub_cli.labelled.rows import Rows
 
 _SPELLING = ("format", "kind", "packing", "encoding", "separator", "header", "columns")
 _MOST_ENTRIES = 10**7

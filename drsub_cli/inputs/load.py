@@ -11,8 +11,8 @@ from drsub_cli.inputs.download import Downloading, download
 from drsub_cli.inputs.generate import from_generated
 from drsub_cli.inputs.options import ROLES, ReadOptions
 from drsub_cli.labelled.graphs import NxGraph, to_networkx
-from drsub_cli.labelled.matrix import Rows
 from drsub_cli.labelled.network import Network
+from drsub_cli.labelled.rows import Rows
 
 
 def read_graph(

@@ -26,9 +26,9 @@ from drsub_cli.inputs.formats.tabular import EDGES
 from drsub_cli.inputs.guesses import remarks, shapes
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.tables.text import JSON, Text, opened
-from drsub_cli.labelled.matrix import Rows
 from drsub_cli.labelled.network import Network
 from drsub_cli.labelled.options import FeatureOptions
+from drsub_cli.labelled.rows import Rows
 
 
 class Format(NamedTuple):

@@ -76,8 +76,8 @@ def _on_scale(origin: Origin, values: Reals) -> list[str]:
     if spread.max() <= 0.9 * spread.sum() or not np.ptp(values[:, spread.argmax()] / largest):
         return []
     table, share = origin.table, np.floor(1000 * spread.max() / spread.sum()) / 10
+    column = origin.columns[spread.argmax()]
     return [
-        f"{table.describe([origin.columns[spread.argmax()]])} has {share:g}% of the variance, so "
-        f"it all but decides the similarities. To give each column an equal say, use "
-        f"{table.option('scale', 'standard')}."
+        f"{table.describe([column])} has {share:g}% of the variance, so it all but decides the "
+        f"similarities. To give each column an equal say, use {table.option('scale', 'standard')}."
     ]

@@ -12,8 +12,6 @@ from drsub_cli.labelled.options import FeatureOptions
 from drsub_cli.labelled.raw_table import ArrayTable, Cells, FrameTable, RawTable, SparseTable
 from drsub_cli.labelled.rows import Rows
 
-__all__ = ["Rows", "as_rows", "as_table"]
-
 
 def as_rows(
     matrix: Any, options: FeatureOptions | None = None, roles: Mapping[str, str] | None = None

@@ -82,7 +82,8 @@ class RawTable(ABC):
         names = [f"{self.key(column)!r:.40}" for column in columns[:_MOST_LISTED]]
         if more := len(columns[_MOST_LISTED:]):
             names.append(f"{more:,} more")
-        return f"the column{'s' if names[1:] else ''} {listed(names, 'and')}"
+        article = "" if self.titles[columns[0]] == "" else "the "
+        return f"{article}column{'s' if names[1:] else ''} {listed(names, 'and')}"
 
     def find(self, names: Iterable[Hashable]) -> list[int]:
         """Return the columns with these titles or numbers. Text may be a list, as "a,b,3-6" is."""

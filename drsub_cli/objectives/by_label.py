@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any, TypeVar
 
 from drsub_cli.errors import UsageError, note, suggest
+from drsub_cli.objectives.on_matrix import OnMatrix
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.values import is_several
 
@@ -24,6 +25,8 @@ class Labels:
     size: int
     bystanders: Sequence[Hashable] = ()
     """Labels that are known but are no elements, such as profit's targets. They are passed over."""
+    rows: Sequence[int] = ()
+    """If rows of a table were dropped: the row of each element. The bystanders are the others."""
 
     def arrange(self, given: Any, name: str, default: Any = REQUIRED) -> Any:
         """Return a list for a dict or a labelled Series, and anything else as it is."""
@@ -31,9 +34,11 @@ class Labels:
             return self._by_label(list(given.items()), name, default)
         pandas = sys.modules.get("pandas")
         if not (pandas and isinstance(given, pandas.Series)):
-            return given
+            return self._without_dropped(given)
         index, entries = given.index.tolist(), given.tolist()
         pairs = list(zip(index, entries, strict=True))
+        if self.rows and index == list(range(self._height)) and not self._are_labels(index):
+            return self._without_dropped(entries)
         if index == list(range(self.size)):
             if self._are_labels(index) and self._moves_any(pairs):
                 note(
@@ -44,7 +49,18 @@ class Labels:
             return self._by_label(pairs, name, default)
         else:
             note(f"{name} is read by position, as its index does not name the vertices.")
-        return entries
+        return self._without_dropped(entries)
+
+    def _without_dropped(self, given: Any) -> Any:
+        """A list with an entry for every row of the table serves for the rows that were kept."""
+        if not (self.rows and is_several(given) and len(given) == self._height):
+            return given
+        entries = list(given)
+        return [entries[row] for row in self.rows]
+
+    @property
+    def _height(self) -> int:
+        return self.size + len(self.bystanders)
 
     def numbers(self, given: Any, name: str, check: Callable[[Any], T], default: T) -> list[T]:
         """Return a checked number for each element. One number stands for all."""
@@ -117,4 +133,5 @@ class Labels:
 
 
 def labels_of(objective: Oracle) -> Labels:
-    return Labels(objective.vertices, objective.size, objective.bystanders)
+    rows = objective.kept_rows if isinstance(objective, OnMatrix) and objective.bystanders else ()
+    return Labels(objective.vertices, objective.size, objective.bystanders, rows)

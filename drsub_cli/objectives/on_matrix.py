@@ -38,6 +38,11 @@ class OnMatrix(Oracle):
     _in_table: tuple[Sequence[Hashable], Sequence[int]] | None = None
     """If the elements are a table's rows: the labels of all its rows, and each element's row."""
 
+    @property
+    def kept_rows(self) -> Sequence[int]:
+        """The position of each element in its table."""
+        return self._in_table[1] if self._in_table else range(self.size)
+
     def places_in_table(self, elements: list[int]) -> tuple[list[Hashable], list[int]]:
         """Return these elements' labels as the table has them, and their positions in it.
 

@@ -13,8 +13,8 @@ from drsub_cli import values
 from drsub_cli.catalogue import OBJECTIVES
 from drsub_cli.errors import DrsubError, UsageError, suggest
 from drsub_cli.labelled.graphs import for_objective, to_networkx
-from drsub_cli.labelled.matrix import Rows
 from drsub_cli.labelled.network import Network
+from drsub_cli.labelled.rows import Rows
 from drsub_cli.objectives.oracle import Oracle, Takes
 from drsub_cli.objectives.protocol import is_objective
 from drsub_cli.objectives.user import wrapped

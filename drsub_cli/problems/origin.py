@@ -7,8 +7,8 @@ from drsub_cli.errors import UsageError
 from drsub_cli.inputs.download import Downloading
 from drsub_cli.inputs.load import is_matrix, load, load_matrix
 from drsub_cli.inputs.options import ReadOptions
-from drsub_cli.labelled.matrix import Rows
 from drsub_cli.labelled.network import Network
+from drsub_cli.labelled.rows import Rows
 from drsub_cli.objectives.oracle import Takes
 
 

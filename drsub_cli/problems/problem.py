@@ -17,8 +17,8 @@ from drsub_cli.inputs.caps import read_caps
 from drsub_cli.inputs.columns import NO_ELEMENT, MatchedTable
 from drsub_cli.inputs.options import ReadOptions
 from drsub_cli.inputs.vertices import Names, VertexTable, read_own_roles, read_vertices
-from drsub_cli.labelled.matrix import Rows
 from drsub_cli.labelled.network import Network
+from drsub_cli.labelled.rows import Rows
 from drsub_cli.objectives.by_label import Labels
 from drsub_cli.objectives.on_graph import WithChances
 from drsub_cli.objectives.oracle import Oracle

@@ -3,7 +3,7 @@
 import numpy as np
 
 from drsub_cli.errors import listed
-from drsub_cli.labelled.matrix import Rows
+from drsub_cli.labelled.rows import Rows
 from drsub_cli.objectives.offers import COVERAGE
 from drsub_cli.objectives.on_graph import OnGraph
 from drsub_cli.options import LimitOptions

@@ -123,7 +123,7 @@ def test_a_doubt_names_the_option_that_settles_it(content, shape, flag, settled)
         ("Our films\n\na,b\n5,2\n3,4\n", "as a title"),
         ("5,2\n,\n3,4\n", "skipped line 2"),
         ("a,5,2\nTotal,3,4\n", "last row, 'Total'"),
-        ("a,5,2\na,3,4\n", "left out the column 1, which holds text"),
+        ("a,5,2\na,3,4\n", "left out column 1, which holds text"),
         (",a,b\n7,5,2\n7,3,4\n", "share a label"),
         ("film,a,b\nUp,5,2\n,3,4\n", "a row has no label"),
         ("a,5,2\n#b,1,1\nc,3,4\n", "--no-comments"),

@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from drsub_cli import DrsubError, FacilityLocation, LogDet
-from drsub_cli.labelled.matrix import Rows
+from drsub_cli.labelled.rows import Rows
 from drsub_cli.objectives import neighbours
 from drsub_cli.objectives.offers import FACILITY
 from drsub_cli.objectives.shifted import above

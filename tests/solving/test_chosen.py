@@ -121,6 +121,18 @@ def test_the_index_and_the_positions_find_the_rows(index):
         assert frame.loc[result.chosen.index].equals(rows)
 
 
+@pytest.mark.filterwarnings("ignore:dropped")
+@pytest.mark.parametrize("kind", [list, np.array, pd.Series])
+@pytest.mark.parametrize("ids", [{}, {"id": "name"}])
+def test_limits_may_have_an_entry_for_each_dropped_row_too(kind, ids):
+    frame = pd.DataFrame({"a": [np.nan, 1, 0, 1], "b": [0, 0.0, 1, 1], "name": list("wxyz")})
+    objective = FacilityLocation(frame, features="a,b", missing="drop", **ids)
+    with warnings.catch_warnings(action="error"):
+        warnings.filterwarnings("ignore", ".* unspent")
+        result = maximize(objective, kind([1, 1, 1, 0]), costs=kind([1, 5, 1, 1]), total=1)
+    assert result.chosen["position"].tolist() == [2]
+
+
 def test_ranking_waits_until_it_is_asked_for_and_is_not_counted():
     calls = []
     result = maximize(lambda x: calls.append(0) or float(np.sqrt(x).sum()), [3, 2], total=4)
@@ -165,7 +177,7 @@ def test_a_result_still_pickles():
 def test_caps_default_to_the_objective_s_own():
     assert maximize(FacilityLocation(ROWS), algorithm=lambda task: task.caps).x.tolist() == [1] * 12
     with pytest.warns(UserWarning, match="default cap of 10,000"):
-        assert maximize(LogDet([[1.0]]), total=10**5).x.tolist() == [10**4]
+        assert maximize(LogDet([[1.0]]), algorithm="sg", total=10**5).x.tolist() == [10**4]
     with pytest.raises(DrsubError, match="needs a list of caps"):
         maximize(complements, total=3)
 
