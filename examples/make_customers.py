@@ -46,12 +46,16 @@ for row in rows:
 Path("customers.csv").write_text("".join(lines))
 
 # A few customers are worth far more than the rest, and a few have been promised vouchers.
-accounts, today = ["vertex,cost,group,response,worth,committed\n"], ["vertex,units\n"]
-for row, name in zip(rows, customers, strict=True):
+accounts = ["vertex,cost,group,response,worth,committed,hours,channel,today\n"]
+today = ["vertex,units\n"]
+for row, line, name in zip(rows, lines[1:], customers, strict=True):
     response, worth = 0.4 + 1.6 * draw(), round(20 + 280 * draw() ** 3, -1)
     committed = 10 if draw() < 0.05 else 0
-    accounts.append(f"{row.strip()},{response:.1f}%,{worth:.0f},{committed or ''}\n")
     share = 7.5 if customers[name] == "north" else 14  # Today, each gets about the same money.
-    today.append(f"{name},{max(committed, int(share / costs[name]))}\n")
+    units = max(committed, int(share / costs[name]))
+    hours, channel = line.strip().split(",")[-2:]
+    facts = f"{response:.1f}%,{worth:.0f},{committed or ''},{hours},{channel}"
+    accounts.append(f"{row.strip()},{facts},{units * costs[name]:.2f}\n")
+    today.append(f"{name},{units}\n")
 Path("accounts.csv").write_text("".join(accounts))
 Path("today.csv").write_text("".join(today))

@@ -41,12 +41,16 @@ def test_examples_run(page, drsub, request, monkeypatch):
             if re.search("advogato|beyond|bisect.toml|figure1", " ".join(words)):
                 request.getfixturevalue("networks")
                 words += ["--dry-run"] * (words[0] == "sweep")  # Other tests hold their figures.
+            words += ["--dry-run"] * bool(re.search("(frank-wolfe|vouchers).toml$", words[-1]))
             status, out, err = drsub("", *words)
             assert status == 0, err
-            if kind == "console":  # It is real, but for the seconds, and up to an ellipsis.
-                start, cut, _ = re.sub(r"(?m)^\$ .*", "", text).partition("…")
-                shown, printed = (SECONDS.sub(" ", text).split() for text in (start, out))
-                assert printed[: len(shown) if cut else None] == shown
+            if kind == "console":  # It is real, but for the seconds and what an ellipsis hides.
+                shown, printed = (
+                    " ".join(SECONDS.sub(" ", each).split())
+                    for each in (re.sub(r"(?m)^\$ .*", "", text), out)
+                )
+                pattern = ".*".join(re.escape(part.strip()) for part in shown.split("…"))
+                assert re.fullmatch(pattern, printed), out
 
 
 @pytest.mark.parametrize(
@@ -55,6 +59,7 @@ def test_examples_run(page, drsub, request, monkeypatch):
         ("methods.md", "graphs =", "configs/race.toml"),
         ("methods.md", "@rule", "examples/mine.py"),
         ("methods.md", "across =", "configs/frank-wolfe.toml"),
+        ("walkthrough.md", "B = 200\ntotal", "configs/vouchers.toml"),
         ("method-reference.md", "def chunks", "examples/mine.py"),
         ("objectives.md", "class Pooled", "examples/pooled.py"),
     ],

@@ -1,7 +1,7 @@
 """Gather the runs of a sweep into tables and traces."""
 
 import statistics
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from drsub_cli.engine.trace import Moment
 from drsub_cli.errors import listed
@@ -50,7 +50,7 @@ def grid(sweep: Sweep, measure: str, across: Axis, baseline: str | None = None) 
         for line in lines if base.label == baseline else ():
             if line.problem == base.problem:
                 marks.setdefault((line, at), mark)
-    averaged = [axis.name for axis in sweep.plan.averaged]
+    averaged = [f"{len(axis.values)} values of {axis.name}" for axis in sweep.plan.averaged]
     averaged += [f"{sweep.plan.config.repeats} repeats"] if sweep.plan.config.repeats > 1 else []
     found = Grid(measure, across, lines, baseline, marks, listed(averaged, "and"))
     found.is_contest = found.is_effort or measure == main_measure(sweep.plan)
@@ -102,7 +102,7 @@ def _numbers(job: Job, measured: Record, measure: str, line: Line) -> dict[Line,
 
 def _budgets(job: Job, measured: Record) -> dict[str, tuple[float, float]]:
     """Return the amount of each of a run's budgets and what it spent of that, by key."""
-    total, found = job.run.limit_options.total, {}
+    total, found = job.run.limit_options.total, dict[str, Any]()
     if total is not None and measured:
         found["total"] = total, measured.get("spent_cost", measured["spent"])
     return found | dict(measured.get("budgets", {}))

@@ -21,7 +21,7 @@ def best_bounds(sweep: Sweep) -> dict[str, float | None]:
     for job in sweep.plan.jobs:
         total = sweep.measured(job).get("total")  # Under a target, a run ends at one of its own.
         alike.setdefault((job.problem, repr(job.run.limit_options), total), []).append(job)
-    bounds = {}
+    bounds: dict[str, float | None] = {}
     for jobs in alike.values():
         measured = [sweep.measured(job) for job in jobs]
         bound = least(*(each.get("upper_bound") for each in measured))
