@@ -1,5 +1,6 @@
 """Make machine code with numba, or load it from disk."""
 
+import dis
 import gc
 import os
 import shutil
@@ -8,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numba
@@ -24,6 +26,7 @@ from drsub_cli.jit.primitives import borrowed
 from drsub_cli.usercode.blame import is_ours, is_users
 
 _WAIT_SECONDS = 60  # The other process may have been suspended.
+_LARGE_BYTES = 700  # Of bytecode. Inlining a smaller helper costs as much as compiling it.
 _lock = threading.Lock()
 _undigested: list[Any] = []
 """Once numba has compiled one of these, any later kernel may use it unseen."""
@@ -119,7 +122,7 @@ def _entry_point(copy: Callable[..., Any], count: int, *, borrows: bool) -> Call
     numba optimises a function once by itself and again within each caller. To spare our kernels
     that, their source is inlined here, which numba does only for arguments that are spelt out.
     """
-    kernel = numba.njit(inline="always")(copy) if _is_ours(copy) else copy
+    kernel = _inlined(copy) if _is_ours(copy) else copy
     name = f"{'borrowing' if borrows else 'owning'}_{copy.__name__}"
     members = ", ".join(f"given[{place}]" for place in range(count))
     source = (
@@ -131,6 +134,24 @@ def _entry_point(copy: Callable[..., Any], count: int, *, borrows: bool) -> Call
     exec(compile(source, __file__, "exec"), scope)
     function: Callable[[Any], Any] = scope[name]
     return function
+
+
+def _inlined(function: Any) -> Any:
+    """Return a function whose source numba puts in its caller, as it does that of its large parts.
+
+    A part is a helper in the same file that it calls once. numba cannot inline a call with `*`.
+    """
+    code, scope = function.__code__, dict(function.__globals__)
+    steps = list(dis.get_instructions(code))
+    names = [step.argval for step in steps if step.opname == "LOAD_GLOBAL"]
+    if all(step.opname != "CALL_FUNCTION_EX" for step in steps):
+        for name, helper in function.__globals__.items():
+            if isinstance(helper, FunctionType) and names.count(name) == 1:
+                is_beside = helper.__code__.co_filename == code.co_filename
+                if is_beside and len(helper.__code__.co_code) > _LARGE_BYTES:
+                    scope[name] = numba.njit(inline="always")(helper)
+    whole = FunctionType(code, scope, None, function.__defaults__, function.__closure__)
+    return numba.njit(inline="always")(whole)
 
 
 def _load(copy: Callable[..., Any], signature: Any, folder: Path, *, borrows: bool) -> Any:
