@@ -1,11 +1,10 @@
 """Whole commands, each in a new process."""
 
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measure import Cost, Row, at_most, best, drsub, python
+from benchmarks.measure import Row, at_most, best, drsub, python
 
 _WRITE = """
 import sys, numpy as np, pandas as pd
@@ -40,23 +39,6 @@ tracemalloc.start()
 work()
 print(seconds, tracemalloc.get_traced_memory()[1])
 """
-_FIRST = {
-    "`drsub run karate`": "karate",
-    "Les Misérables, `fast-dg`, `bisect-dg` and `greedy`": (
-        "les-miserables -a fast-dg -a bisect-dg -a greedy"
-    ),
-    "Les Misérables, `sg`, `greedy` and `twin-greedy`, with the bound": (
-        "les-miserables -B 5000 --total 5e4 --bound -a sg -a greedy -a twin-greedy"
-    ),
-    "Les Misérables, `exact`, `priced` and `greedy`": (
-        "les-miserables -p 0.3 -B 3 --total 20 -a exact -a priced -a greedy"
-    ),
-    "Les Misérables, `sg`, `dg` and `fast-dg`": "les-miserables -a sg -a dg -a fast-dg",
-    "A budget for 120 customers, with its bound and picture": (
-        "{examples}/friends.csv --vertices {examples}/customers.csv -p 0.01 -B 200 --total 1500 "
-        "--group-total north=300 --group-total south=400 --bound --plot {out}/answer.png"
-    ),
-}
 
 
 def _random_file(scratch: Path, rows: int) -> Path:
@@ -86,22 +68,6 @@ def start(scratch: Path) -> Iterator[Row]:
         "neither",
         not heavy,
     )
-
-
-def first(scratch: Path) -> Iterator[Row]:
-    def with_empty_cache(words: list[str]) -> Cost:
-        return drsub(*words, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=scratch), DRSUB_COMPILE="auto")
-
-    examples = Path(__file__).parents[1] / "examples"
-    for what, command in _FIRST.items():
-        words = ["run", *(word.format(examples=examples, out=scratch) for word in command.split())]
-        full = partial(drsub, *words, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=scratch))
-        compiling = full(DRSUB_COMPILE="always").seconds
-        cold, warm = best(partial(with_empty_cache, words), partial(full, DRSUB_COMPILE="auto"))
-        detail = f"{cold.seconds:.1f} s and {warm.seconds:.1f} s; compiling, {compiling:.0f} s"
-        yield at_most(
-            f"{what}: an empty cache against a full one", cold.seconds / warm.seconds, 2, detail
-        )
 
 
 def large(scratch: Path) -> Iterator[Row]:

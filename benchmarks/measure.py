@@ -27,6 +27,8 @@ class Cost(NamedTuple):
     seconds: float
     gigabytes: float
     said: str
+    cpu_seconds: float
+    """Of the process and of those that it started."""
 
 
 # A process starts with the peak memory of the one that made it. So a small one makes it.
@@ -34,7 +36,8 @@ _LAUNCH = """
 import os, sys, time
 began = time.perf_counter()
 _, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)
-print(f"\\n{time.perf_counter() - began} {usage.ru_maxrss}", end="")
+cpu = usage.ru_utime + usage.ru_stime
+print(f"\\n{time.perf_counter() - began} {usage.ru_maxrss} {cpu}", end="")
 sys.exit(bool(status))
 """
 
@@ -48,8 +51,8 @@ def python(*arguments: object, **environment: str) -> Cost:
     said, _, figures = done.stdout.rpartition("\n")
     if done.returncode:
         sys.exit(f"{' '.join(command)} failed:\n{said}")
-    seconds, peak = map(float, figures.split())
-    return Cost(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9, said)
+    seconds, peak, cpu_seconds = map(float, figures.split())
+    return Cost(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9, said, cpu_seconds)
 
 
 def drsub(*arguments: object, **environment: str) -> Cost:
