@@ -54,13 +54,13 @@ class Kernel(Generic[P, R]):
                 return self._plainly(arguments, plain.Snapshot.of(arguments), math.inf)
         variant = self._variant(arguments)
         if choice == "auto" and not variant.is_due:
-            seconds, began = route.seconds_left(variant.folder), time.perf_counter()
+            seconds, began = route.seconds_left(variant.folder), time.thread_time()
             if seconds > 0 and (saved := plain.Snapshot.of(arguments)):
                 try:
                     with suppress(plain.UndoneError):
                         return self._plainly(arguments, saved, seconds)
                 finally:
-                    route.spend(variant.folder, time.perf_counter() - began)
+                    route.spend(variant.folder, time.thread_time() - began)
             variant.is_due = True
         return self._compiled(variant, arguments)
 

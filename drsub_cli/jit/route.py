@@ -14,19 +14,16 @@ The change of route can come in the middle of a run. At most one call is made ag
 import os
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TypeVar
 
 from drsub_cli import values
 from drsub_cli.jit import cache
 
-R = TypeVar("R")
-
 PLAIN_SECONDS = 1.0
-"""What each kernel may take as plain Python. A process that takes more in all is slow."""
+"""The CPU time that a kernel may take as plain Python. A process that takes more in all is slow."""
 _SLOW_PROCESSES = 2
 
 _choice: ContextVar[str | None] = ContextVar("choice", default=None)
@@ -90,10 +87,6 @@ def _is_numba_off() -> bool:
     if config := getattr(sys.modules.get("numba"), "config", None):
         return bool(config.DISABLE_JIT)
     return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
-
-
-def either_way(work: Callable[[], R], methods: int = 1) -> R:
-    return work()
 
 
 class _Current:

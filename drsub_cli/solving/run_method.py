@@ -21,33 +21,18 @@ from drsub_cli.solving.method import Method
 from drsub_cli.solving.result import Outcome, Result
 from drsub_cli.usercode.blame import blamed, where
 
-_MANY_CALLS = 5e6  # As plain Python, they would take longer than compiling.
+_MANY_CALLS = 5e5  # Even the cheapest would take a second as plain Python.
 _UNCOMPILED = "Change it, or set compiled to False."
-_CALLED = (
-    "A kernel takes only points, ledgers, rng, arrays and numbers, and never the task. Change it, "
-    "or call it directly in place of task.call."
-)
+_CALLED = "Change it, or call it directly in place of task.call."
 
 
 def run_method(
     instance: Instance, method: Method, seed: int, progress: Progress, *, is_traced: bool = False
 ) -> Outcome:
     """Return a method's outcome. Ours and users' are run and judged in the same way."""
-
-    def work() -> Outcome:
-        return _run(instance, method, seed, progress, is_traced=is_traced)
-
-    # A user's method may have side effects, so it is never stopped and started again.
-    return work() if method.is_users else route.either_way(work)
-
-
-def _run(
-    instance: Instance, method: Method, seed: int, progress: Progress, *, is_traced: bool
-) -> Outcome:
     objective, limits = instance.fresh_objective(), instance.limits
     algorithm, settings = method.algorithm(), method.settings
-    if (algorithm.calls(limits.above_minimum, settings) or 0) > _MANY_CALLS:
-        route.current().compile()
+    is_large = (algorithm.calls(limits.above_minimum, settings) or 0) > _MANY_CALLS
     task = Task(
         above(objective, limits.minimum),
         limits.above_minimum,
@@ -59,7 +44,7 @@ def _run(
         task.plan = instance.plan - limits.minimum
     if is_traced:
         task.trace = _trace(objective, limits, algorithm)
-    with _blaming_users_code(algorithm, objective):
+    with _blaming_users_code(algorithm, objective), route.compiled_if(is_large):
         answer = algorithm.solve(task, settings)
         seconds = task.seconds
     x, calls = limits.minimum + _feasible(answer, task, algorithm), task.calls

@@ -56,7 +56,7 @@ def _about_target(best: Answer) -> Iterator[str]:
 
 def _remarks(answers: list[Answer]) -> Iterator[str]:
     if any(answer.is_plain and not answer.run.method.source for answer in answers):
-        yield "* Plain Python. --compile always gives seconds to publish, and faster later runs."
+        yield "* Plain Python, wholly or partly. --compile always gives seconds to compare."
     elif any(answer.is_plain for answer in answers):
         yield "* Plain Python, so its seconds are not those of compiled code."
     for why in dict.fromkeys(answer.unproven for answer in answers if answer.unproven):
