@@ -27,6 +27,7 @@ from drsub_cli.objectives.shifted import above
 
 MOST_VARIABLES = 30_000
 _QUICK_FACILITY_VARIABLES = 750  # About 300 rows. At twice that, features can take many minutes.
+_SHORT_SECONDS = 10  # With less time than this, a plain start would waste too much of it.
 _ROUNDING = 1e-9
 _TOLERANCE = 1e-6  # HiGHS's own, of a variable's distance from a whole number.
 Seconds = Annotated[
@@ -131,11 +132,11 @@ def _solve_model(task: Task, model: Formulation, x: Units, seconds: float) -> _O
 
 
 def _try_every_point(task: Task, so_far: _Outcome, points: int, seconds: float) -> _Outcome:
-    x, is_complete = best_point(task, so_far.x, points, seconds)
+    with route.compiled_if(seconds < _SHORT_SECONDS):
+        x, is_complete = best_point(task, so_far.x, points, seconds)
     value = task.value(x)
     if is_complete:
         return _Outcome(x, value + _ROUNDING * abs(value), is_optimal=True)
-    route.current().compile()  # Machine code would have tried more in the time.
     return _Outcome(x, so_far.bound if so_far.bound and so_far.bound >= value else None)
 
 

@@ -19,6 +19,7 @@ def solved(problem, algorithm, **parameters):
 def test_it_ends_within_the_limits_where_no_change_of_one_coordinate_helps():
     for seed in range(50):
         problem = revenue_problem(seed)
+        problem = problem.with_named_limits(seed) if seed % 2 else problem
         place = solved(problem, "anneal", sweeps=1 + seed % 40, seed=seed)
         near = problem.feasible & ((problem.points != problem.points[place]).sum(axis=1) <= 1)
         assert problem.feasible[place], seed
@@ -27,6 +28,7 @@ def test_it_ends_within_the_limits_where_no_change_of_one_coordinate_helps():
 
 def test_under_budgets_it_never_loses_to_priced_and_mostly_finds_the_optimum():
     problems = [revenue_problem(seed) for seed in range(100, 160)]
+    problems += [revenue_problem(seed).with_named_limits(seed) for seed in range(160, 180)]
     problems = [problem for problem in problems if problem.limits.budgets]
     optimal = 0
     for problem in problems:

@@ -12,7 +12,13 @@ from drsub_cli import ConcaveRevenue, DrsubError, Profit, Revenue, maximize
 from drsub_cli.algorithms.parts import programme
 from drsub_cli.algorithms.parts.enumeration import count_points
 from drsub_cli.engine.limits import Limits
-from tests.bounds.problems import profit_problem, revenue_problem, unequal_problem
+from tests.bounds.problems import (
+    concave_problem,
+    log_det_problem,
+    profit_problem,
+    revenue_problem,
+    unequal_problem,
+)
 from tests.helpers import COMMAND, box, optimum, write
 from tests.objectives import naive
 from tests.objectives.naive import plain
@@ -30,7 +36,7 @@ def no_start(monkeypatch):
 @pytest.mark.parametrize("make", [revenue_problem, profit_problem, unequal_problem])
 def test_the_model_equals_brute_force_under_every_limit(make, no_start):
     for seed in range(60):
-        problem = make(seed).with_minimum(seed) if seed % 3 == 0 else make(seed)
+        problem = make(seed).varied(seed)
         result = problem._replace(objective=plain(problem.objective)).solved("exact")
         assert problem.feasible[problem.place(result.x)] and result.guarantee == 1, seed
         assert result.value == pytest.approx(problem.optimum, rel=1e-7, abs=1e-15), seed
@@ -40,11 +46,20 @@ def test_the_model_equals_brute_force_under_every_limit(make, no_start):
 
 def test_any_other_objective_has_every_point_tried(no_start):
     for seed in range(60):
-        problem = random_problem(seed, costs=seed % 2, groups=seed % 3 == 0)
+        problem = random_problem(seed, costs=seed % 2, groups=seed % 3 == 0, limits=seed % 4)
         result = maximize(problem.objective.value, problem.caps, "exact", **problem.limits)
         assert (result.value, result.guarantee) == (pytest.approx(problem.optimum()), 1)
         limits = Limits.checked(problem.caps, **problem.limits)
         assert count_points(limits) == sum(map(problem.is_feasible, box(problem.caps)))
+
+
+@pytest.mark.parametrize("make", [concave_problem, log_det_problem])
+def test_gains_rule_out_no_point_that_is_better(make, no_start):
+    for seed in range(16):
+        problem = make(seed).varied(seed)
+        result = problem.solved("exact")
+        assert problem.feasible[problem.place(result.x)] and result.guarantee == 1, seed
+        assert result.value == pytest.approx(problem.optimum, rel=1e-9, abs=1e-14), seed
 
 
 def three_of_six(x):

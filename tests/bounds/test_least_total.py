@@ -9,8 +9,6 @@ from drsub_cli.solving.bounding import least_total
 from tests.bounds.problems import EVERY_KIND
 from tests.problems import Declared
 
-pytestmark = pytest.mark.usefixtures("plainly")
-
 
 @pytest.mark.parametrize("make", EVERY_KIND)
 def test_no_x_that_earns_the_target_spends_less(make):

@@ -25,8 +25,6 @@ from tests.bounds.problems import nothing
 from tests.helpers import read_csv, write
 from tests.problems import Declared
 
-pytestmark = pytest.mark.usefixtures("plainly")
-
 
 def heights(plane, points):
     """Return the plane at each point, by adding up the slope of each unit."""
