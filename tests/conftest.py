@@ -138,7 +138,11 @@ def drawn(request, monkeypatch):
     """Otherwise this holds the grid of each figure, by name."""
     grids = {}
 
-    def keep(wanted, traces, options):
+    draw = plots.figures
+
+    def keep(wanted, traces, options, **more):
+        if not wanted:  # It is the picture of `drsub run --trace`, and no sweep's.
+            return draw(wanted, traces, options, **more)
         grids.clear()
         grids.update(wanted)
         return plots.Drawn()

@@ -1,5 +1,6 @@
 """The picture of an answer: captions, a large panel that suits the input, and a column of bars."""
 
+import textwrap
 from collections.abc import Hashable, Iterable
 from itertools import islice
 from typing import NamedTuple
@@ -46,6 +47,10 @@ class Captions(NamedTuple):
     degree: str
     """What `Allocation.degrees` are called."""
 
+    @property
+    def model_lines(self) -> list[str]:
+        return textwrap.wrap(self.model, 165, max_lines=3, placeholder=" …")
+
 
 def picture(
     given: Input, allocation: Allocation, captions: Captions, kind: str, picks: Iterable[Pick] = ()
@@ -67,7 +72,7 @@ def picture(
         side = [gain_bars(allocation, first), *accounts]
     else:
         side = [top_bars(allocation, colours, most), *accounts]
-    head_height = 74 + 14 * len(captions.sentences)
+    head_height = 63 + 14 * len(captions.sentences) + 11 * len(captions.model_lines)
     height = max(_LEAST_HEIGHT, head_height + sum(bars.height for bars in side) - 10)
     top = height - head_height
     box = np.array([_MARGIN, _MARGIN, _SIDE - 2 * _MARGIN, top - _MARGIN + 10])
@@ -132,4 +137,6 @@ def _write_captions(
     for sentence in captions.sentences:
         sheet.write(_MARGIN, baseline, sheet.fit(sentence, width, 11), size=11)
         baseline -= 14
-    sheet.write(_MARGIN, baseline - 1, sheet.fit(captions.model, width), color=MUTED)
+    for line in captions.model_lines:
+        sheet.write(_MARGIN, baseline - 1, sheet.fit(line, width), color=MUTED)
+        baseline -= 11
