@@ -52,7 +52,7 @@ def take_features(
     is_numbered = labels is None or list(labels) == list(everyone)
     origin = Origin(table, everyone if is_numbered else labels or (), everyone, [], label_column)
     origin.roles = role_columns
-    if asked is None and label_column is not None and _are_classes(origin.labels):
+    if asked is None and _has_classes_for_labels(origin):
         origin.labels, origin.label_column = everyone, None
     origin.columns = _wanted_columns(origin, options)
 
@@ -80,8 +80,11 @@ def take_features(
     )
 
 
-def _are_classes(labels: Sequence[Hashable]) -> bool:
-    """Words that repeat this much are not meant to tell the rows apart."""
+def _has_classes_for_labels(origin: Origin) -> bool:
+    """Words that repeat much are not meant to tell the rows apart. An untitled index still is."""
+    labels, titles = origin.labels, origin.table.titles
+    if origin.label_column is None or (titles[origin.label_column] == "" and any(titles)):
+        return False
     return isinstance(labels[0], str) and 2 * len(set(labels)) <= len(labels)
 
 

@@ -36,12 +36,15 @@ def detect_matrix(text: Text) -> tuple[Dialect, bool]:
         dialect.notes.append(f"skipped '{' '.join(rows[0]).strip():.40}' as a title.")
     first, *below = rows[titles:]
     names_rows = _names_rows(first, below)
+    lacks_corner = {len(row) for row in below} == {len(first) + 1}  # As R writes a header.
     if has_header is None:
-        has_header = names_rows or (bool(below) and _is_header(first, below, dialect))
+        is_over_labels = lacks_corner and _are_words([row[0] for row in below])
+        is_row = _words(first[:1]) and any(map(_NUMBER.fullmatch, first))  # One with a gap.
+        top = ["", *first] if is_over_labels and not is_row else first
+        has_header = names_rows or (bool(below) and _is_header(top, below, dialect))
     if skipped := titles + has_header:
         dialect = dialect.skipping(text.data, skipped)
     if has_header:
-        lacks_corner = {len(row) for row in below} == {len(first) + 1}  # As R writes it.
         dialect.header = [""] * (blank + lacks_corner) + first
     dialect.width = len(dialect.header) or _first_width(text, dialect)
     dialect.columns = list(range(blank, dialect.width))
