@@ -23,8 +23,9 @@ REVISION = 4
 
 # The gains that the oracle's bound may ask for at one point.
 _MOST_GAINS = 2_000_000
-_USUAL_GAINS, _USUAL_PLAIN_GAINS, _GAINS_BESIDE_OWN = 500_000, 20_000, 10_000
+_USUAL_GAINS, _USUAL_PLAIN_GAINS = 500_000, 20_000
 _FEWEST_LEVELS, _MOST_LEVELS = 16, 10_000
+_FEW_UNITS = 20
 
 
 def has_own_bound(objective: Oracle) -> bool:
@@ -103,13 +104,16 @@ def oracle_bound(
 
 def _levels(objective: Oracle, limits: Limits, effort: float) -> Units | None:
     """Return the numbers of units at which the oracle's bound asks for gains, or None."""
-    reach, has_own = limits.above_minimum.reach, has_own_bound(objective)
+    reach = limits.above_minimum.reach
     submodularity, cap = objective.submodularity(limits.minimum + reach), int(reach.max(initial=0))
-    gains = _USUAL_GAINS if objective.compiled else _USUAL_PLAIN_GAINS
-    gains = min(int(min(effort, 1e3) * (_GAINS_BESIDE_OWN if has_own else gains)), _MOST_GAINS)
-    affordable = max(gains // max(len(reach), 1), 1)
-    if submodularity == "lattice" and (cap <= affordable or not has_own):
+    if submodularity not in ("dr", "lattice"):
+        return None
+    if has_own_bound(objective):  # The oracle's is lower only where a few whole units matter.
+        is_cheap = cap <= 1 or (cap <= _FEW_UNITS and cap * len(reach) <= _USUAL_PLAIN_GAINS)
+        return np.arange(cap + 1) if is_cheap else None
+    if submodularity == "lattice":
         return np.arange(cap + 1)
-    if submodularity == "dr" and (min(cap, _FEWEST_LEVELS) <= affordable or not has_own):
-        return levels_up_to(cap, min(max(affordable, _FEWEST_LEVELS), _MOST_LEVELS))
-    return None
+    gains = min(effort * (_USUAL_GAINS if objective.compiled else _USUAL_PLAIN_GAINS), _MOST_GAINS)
+    return levels_up_to(
+        cap, int(np.clip(gains // max(len(reach), 1), _FEWEST_LEVELS, _MOST_LEVELS))
+    )

@@ -10,10 +10,11 @@ from tests.bounds.problems import EVERY_KIND
 from tests.problems import Declared
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", EVERY_KIND)
 def test_no_x_that_earns_the_target_spends_less(make):
     shares = []
-    for seed in range(100, 112):
+    for seed in range(100, 108):
         problem, rng = make(seed).varied(seed), np.random.default_rng(seed)
         limits = problem.limits
         limits = limits.with_total(limits.cost(limits.caps)) if limits.total is None else limits

@@ -101,6 +101,7 @@ def test_the_oracles_planes_at_any_points_and_their_means_are_above_f(make):
             search.maximise(plane)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

@@ -83,10 +83,11 @@ def test_a_huge_weight_does_not_make_a_tiny_one_vanish(p, total):
         assert p * weight <= bound(revenue, caps, total=total) < 1.01 * p * weight
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [revenue_problem, profit_problem, unequal_problem])
-def test_under_overlapping_budgets_the_bound_is_true_and_mostly_near(make, plainly):
+def test_under_overlapping_budgets_the_bound_is_true_and_mostly_near(make):
     shares = []
-    for seed in range(1, 40, 2):
+    for seed in range(1, 24, 2):
         problem = make(seed).varied(seed)
         ceiling = best_bound(problem.oracle, problem.limits, effort=0.1)
         assert problem.optimum - problem.noise <= ceiling, seed

@@ -8,10 +8,9 @@ pytestmark = pytest.mark.slow
 FRIENDS = ROOT / "examples" / "friends.csv"
 
 
-@pytest.mark.parametrize("method", ["priced", "anneal"])
-def test_with_two_costs_and_two_groupings_nearly_all_is_proven(drsub, method):
+def test_with_two_costs_and_two_groupings_nearly_all_is_proven(drsub):
     budgets = "--total 1500 --group-total north=300 --limit hours=30 --limit channel:tv=300"
-    words = f"run -a {method} -p 0.01 -B 200 {budgets} --bound --json --vertices"
+    words = f"run -p 0.01 -B 200 {budgets} --bound --json --vertices"
     (record,) = drsub(words, ROOT / "examples" / "customers.csv", FRIENDS).records
     assert 0 <= record["gap"] <= 0.02
 

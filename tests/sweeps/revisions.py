@@ -91,6 +91,8 @@ def _bounds():
                 else objective(name).with_costs(checked.costs)
             )
             yield best_bound(f, checked)
+    for name in ("concave-revenue", "facility-location", "log-det"):
+        yield best_bound(objective(name), Limits.checked(np.full(SIZE, 2), total=3))
 
 
 def _runs(name):
