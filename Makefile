@@ -7,7 +7,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST := -n auto --maxprocesses 4 --dist worksteal
 
 .DEFAULT_GOAL := install
-.PHONY: install demo reproduce test test-quick test-pairs lint bench wheel test-oldest constraints help
+.PHONY: install demo reproduce test test-quick test-pairs lint docs bench wheel test-oldest constraints help
 
 install: .venv/has-drsub ## Install drsub into .venv (the default)
 	@echo "Installed. Run '. $(BIN)/activate', and then 'drsub --help'."
@@ -31,6 +31,9 @@ lint: .venv/has-lint ## Check style and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/has-drsub ## Write docs/python.md from the docstrings
+	$(BIN)/python docs/make_python.py
 
 bench: .venv/has-bench ## Measure speed and memory (needs a C compiler and the paper's networks)
 	$(BIN)/python -m benchmarks $(ARGS)
