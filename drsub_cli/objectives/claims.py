@@ -26,7 +26,9 @@ def alteration(objective: object) -> str | None:
     ours = next((kind for kind in kinds if kind.__module__.startswith("drsub_cli.")), None)
     if ours is None or inspect.isabstract(ours):
         return None
-    for name, member in inspect.getmembers_static(ours):
+    added = [vars(kind) for kind in type(objective).__mro__ if kind not in ours.__mro__]
+    for name in sorted(set(vars(objective)).union(*added)):
+        member = inspect.getattr_static(ours, name, None)
         is_code = inspect.isfunction(member) or isinstance(member, property)
         if not is_code or name.startswith("__") or name in _FREE_TO_OVERRIDE:
             continue
