@@ -14,6 +14,7 @@ QUOTED = r'"(?>[^"]*(?:""[^"]*)*)"'
 """A field in quotes. Its group is atomic, as possessive groups are faulty in Python 3.11.2."""
 UNIT = "\x1f"
 """It stands in for `::`, as a separator is one character to pandas. No text holds it."""
+_IN_QUOTES = re.compile(r'^"(.*)"$')
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,_^]*([eE][+-]?\d+)?")
 
 
@@ -97,7 +98,9 @@ def split(line: str, separator: str) -> list[str]:
     else:
         mark = re.escape(separator)
         cells = re.findall(rf"( *+{QUOTED} *|[^{mark}]*){mark}", line + separator)
-    cells = [re.sub(r'^"(.*)"$', r"\1", cell.strip()).strip() for cell in cells]
+    cells = [cell.strip() for cell in cells]
+    if '"' in line:
+        cells = [_IN_QUOTES.sub(r"\1", cell).strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
