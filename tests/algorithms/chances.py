@@ -74,7 +74,7 @@ def stepwise(ups, downs, cap, rng):
 def expectation(score, objective, caps, algorithm, **options):
     """Return the mean score of a method's answer. The objective must run as plain Python."""
 
-    if algorithm == "exact":  # Its draws only choose where it starts.
+    if algorithm in ("exact", "priced"):  # Their ratios hold whatever they draw.
         return score(maximize(objective, caps, algorithm, **options).x)
     if algorithm == "stochastic-greedy":  # It may draw without end. test_fair has its exact mean.
         runs = (maximize(objective, caps, algorithm, seed=seed, **options) for seed in range(20))
