@@ -12,11 +12,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from scipy import sparse
 
 from benchmarks.measure import SHARED, Cost, Row, at_most, drsub, python
 
 NEIGHBOURS = 100
-RACE_ROWS = 20_000
+RACE_ROWS = 50_000
 SELECT = ("--objective", "facility-location", "--json")
 
 
@@ -59,7 +60,11 @@ def million(scratch: Path) -> Iterator[Row]:
 
 
 def sparse_peers(scratch: Path) -> Iterator[Row]:
-    """Each keeps 100 neighbours, in a process of its own. Every answer is scored in full."""
+    """Each keeps 100 neighbours, in a process of its own. Every answer is scored in full.
+
+    The peers get theirs from scikit-learn, and that is timed with them. Under cosine, their own
+    searches are far slower or first hold every similarity.
+    """
     np.save(file := scratch / "rows.npy", _clusters(RACE_ROWS))
     for total in (100, 1000):
         found = {}
@@ -101,16 +106,25 @@ def _ours(rows: np.ndarray, total: int) -> np.ndarray:
 def _submodlib(rows: np.ndarray, total: int) -> np.ndarray:
     from submodlib import FacilityLocationFunction
 
-    f = FacilityLocationFunction(len(rows), "sparse", data=rows, num_neighbors=NEIGHBOURS)
+    kernel = _nearest_rows(rows)
+    f = FacilityLocationFunction(len(rows), "sparse", sijs=kernel, num_neighbors=NEIGHBOURS)
     return np.array([row for row, _ in f.maximize(total, "LazyGreedy", show_progress=False)])
 
 
 def _apricot(rows: np.ndarray, total: int) -> np.ndarray:
-    """Under its cosine it first holds every similarity. Distances of unit rows rank alike."""
     from apricot import FacilityLocationSelection
 
-    selection = FacilityLocationSelection(total, n_neighbors=NEIGHBOURS, optimizer="lazy")
-    return selection.fit(_unit(rows)).ranking
+    selection = FacilityLocationSelection(total, "precomputed", optimizer="lazy")
+    return selection.fit(_nearest_rows(rows).T.tocsr()).ranking
+
+
+def _nearest_rows(rows: np.ndarray) -> sparse.csr_matrix:
+    """Return each row's cosines to its nearest rows, with the 32-bit indices that apricot needs."""
+    from sklearn.neighbors import kneighbors_graph
+
+    graph = kneighbors_graph(_unit(rows), NEIGHBOURS, mode="distance", include_self=True)
+    indices = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
+    return sparse.csr_matrix(((1 - graph.data**2 / 2).clip(0), *indices), graph.shape)
 
 
 def _unit(rows: np.ndarray) -> np.ndarray:
