@@ -41,7 +41,7 @@ def entry(name: str) -> str:
         r"(?m)^(Args|Attributes|Returns|Raises|Example):\n", inspect.getdoc(thing)
     )
     parts = [f"### {name}"]
-    if "Args" in sections:
+    if "Args" in sections and name != "Task":  # Methods are given a Task, and never make one.
         parts.append(f"```text\n{signature(name, thing)}\n```")
     parts.append(description.strip())
     for title, indented in zip(sections[::2], sections[1::2], strict=True):
