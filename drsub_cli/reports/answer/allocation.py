@@ -12,7 +12,7 @@ from drsub_cli.engine.amounts import exact, nearest
 from drsub_cli.engine.budget import Budget
 from drsub_cli.engine.limits import Limits
 from drsub_cli.objectives.protocol import spent
-from drsub_cli.reports.answer.numbers import counted, money
+from drsub_cli.reports.numbers import counted, money
 from drsub_cli.values import Amount
 
 _UNIT = ("unit", "units")

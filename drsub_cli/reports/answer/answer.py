@@ -14,7 +14,7 @@ from drsub_cli.problems import records
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.runs import Record, Run
 from drsub_cli.reports.answer.allocation import Allocation
-from drsub_cli.reports.answer.numbers import money, value_text
+from drsub_cli.reports.numbers import money, value_text
 from drsub_cli.solving.method import Method
 from drsub_cli.solving.result import Outcome
 from drsub_cli.solving.target import merit

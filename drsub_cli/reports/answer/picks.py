@@ -15,7 +15,7 @@ from drsub_cli.objectives.on_matrix import IS_THE_MATRIX, OnMatrix
 from drsub_cli.problems.problem import Problem
 from drsub_cli.reports.answer.allocation import Allocation
 from drsub_cli.reports.answer.answer import Block, Columns
-from drsub_cli.reports.answer.numbers import counted, money, value_text
+from drsub_cli.reports.numbers import counted, money, value_text
 from drsub_cli.solving.ranking import ranked
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from drsub_cli.problems.problem import Problem
 from drsub_cli.reports.answer.allocation import Allocation
 from drsub_cli.reports.answer.answer import Answer, Block, Columns
-from drsub_cli.reports.answer.numbers import money, value_text
+from drsub_cli.reports.numbers import money, value_text
 
 _MOST_SHOWN = 10
 

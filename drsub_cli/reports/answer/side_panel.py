@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 
 from drsub_cli.reports.answer.allocation import Account, Allocation
-from drsub_cli.reports.answer.numbers import money, value_text
 from drsub_cli.reports.answer.plan_changes import change_texts, with_units
 from drsub_cli.reports.answer.sheet import CUT, FAINT, INK, MUTED, RISE, Sheet
+from drsub_cli.reports.numbers import money, value_text
 from drsub_cli.solving.ranking import Pick
 
 _ROW, _GAP = 17.0, 32.0  # points

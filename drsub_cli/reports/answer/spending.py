@@ -6,8 +6,8 @@ from drsub_cli.labelled.rows import Rows
 from drsub_cli.problems.problem import Problem
 from drsub_cli.reports.answer.allocation import Account, Allocation
 from drsub_cli.reports.answer.answer import Answer, Block, Columns
-from drsub_cli.reports.answer.numbers import money, value_text
 from drsub_cli.reports.answer.picks import top_picks
+from drsub_cli.reports.numbers import money, value_text
 from drsub_cli.solving.baselines import random_value, split_values
 from drsub_cli.values import MAX_TOTAL, Amount
 

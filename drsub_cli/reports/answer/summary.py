@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from drsub_cli.reports.answer.answer import Answer, Block, Columns, best_method, best_of
-from drsub_cli.reports.answer.numbers import money, value_text
+from drsub_cli.reports.numbers import money, value_text
 
 
 def summary(answers: list[Answer]) -> Iterator[Block]:

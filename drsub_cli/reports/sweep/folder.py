@@ -7,8 +7,8 @@ from typing import NamedTuple
 from drsub_cli.errors import DrsubError
 from drsub_cli.files import csv_text, write_each, write_whole
 from drsub_cli.problems.runs import Bound
-from drsub_cli.reports.answer.numbers import money, value_text
 from drsub_cli.reports.canvas import load_matplotlib
+from drsub_cli.reports.numbers import money, value_text
 from drsub_cli.reports.sweep import latex, reference, rows
 from drsub_cli.reports.sweep.collect import LOWER_BOUND, grid, main_measure, traces
 from drsub_cli.reports.sweep.manifest import manifest

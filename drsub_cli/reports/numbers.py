@@ -1,4 +1,4 @@
-"""Numbers as the reports of an answer write them."""
+"""Numbers as reports write them for people."""
 
 from collections.abc import Sequence
 from decimal import Decimal
