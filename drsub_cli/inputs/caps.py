@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from drsub_cli.errors import DrsubError
 from drsub_cli.inputs.columns import Masked
 from drsub_cli.inputs.guesses import roles
 from drsub_cli.inputs.options import ReadOptions
@@ -29,6 +30,11 @@ def read_plan(
     with opened(path, options.for_tables(), schema) as text:
         if column is None:
             dialect = roles.detect_pairs(text, names)
+            if role == "spend" and len(dialect.header) > 2 and not dialect.named:
+                raise DrsubError(
+                    f"has the columns {', '.join(dialect.header):.300}. Name the one that holds "
+                    "the spend with --plan-column."
+                )
         else:
             dialect = roles.detect_column(text, names, column)
         rows = VertexRows(text, dialect, names, role)

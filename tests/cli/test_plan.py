@@ -64,6 +64,7 @@ def test_a_column_that_sounds_like_money_is_not_silently_taken_for_units(drsub):
             "--plan-in spend",
             "line 2: the spend '-5' is not a number from 0",
         ),
+        ("place,price,today\ntv,9,1\nweb,8,1\n", "--plan-in spend", "spend with --plan-column"),
         ("vertex,today\ntv,2.5\n", "", "If that is money, add --plan-in spend."),
         ("vertex,today\na,5\n", "--plan-in spend", "'a' takes no units"),
         ("vertex,today\nweb,1e30\n", "--plan-in spend", "buys over 10^15 units"),

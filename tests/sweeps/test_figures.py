@@ -132,7 +132,7 @@ def test_ten_budgets_become_rows_so_that_the_table_fits_a_page():
 def test_a_table_that_is_large_both_ways_is_split_and_loses_no_cell():
     methods = [f"Method {number}" for number in range(14)]
     text = latex([grid(range(1000, 1060), methods=methods, graphs="gh", cell=lambda at: Cell(at))])
-    assert all(text.count(f"{{{at}.00}}") == 2 * 14 for at in range(1000, 1060))
+    assert all(text.count(f"{{{at:,}.00}}") == 2 * 14 for at in range(1000, 1060))
     for page in text.split(r"\begin{table}")[1:]:
         rows = [row for row in page.splitlines() if row.endswith(r"\\")]
         assert len(rows) < 48 and max(row.count("&") for row in rows) < 10

@@ -51,13 +51,13 @@ def test_without_a_budget_there_is_no_such_table(drsub):
 def test_under_a_target_the_methods_compete_on_what_they_spend(drsub, drawn):
     write("all.py", "def dear(task):\n    return [0, min(task.caps[1], int(task.total))]\n")
     out = drsub("sweep", small(target=[3, 4], algorithms=["greedy", "all.py:dear"])).out
-    assert out.index("Spent to reach the target") < out.index("Objective value")
+    assert out.index("Amount spent") < out.index("Objective value")
     greedy, dear = read_csv("results/c/spent.csv")
     assert [float(row[at]) for row in (greedy, dear) for at in ("3.0", "4.0")] == [2, 3, 3, 4]
     spent, value = Path("results/c/report.md").read_text().split("\n## ")[1:3]
     assert "| Greedy_0.1 | **2.00** | **3.00** |" in spent and "**" not in value
     (axes,) = plots.draw(drawn["spent"], styles(list(drawn["spent"].lines))).axes
-    assert (axes.get_xscale(), axes.get_ylabel()) == ("linear", "Spent to reach the target")
+    assert (axes.get_xscale(), axes.get_ylabel()) == ("linear", "Amount spent")
 
 
 @pytest.mark.slow

@@ -22,8 +22,8 @@ _ONLY_WHEN_ASKED = {
 _SAVE = "To be safe, save it as UTF-8 CSV with the header"
 CAPS = Schema((_VERTEX, _CAP), f"{_SAVE} vertex,cap and labels in quotes.")
 _RUN = rf"((?!(?:{_VERTEX}|costs?|groups?|unnamed0|\d+e?\d*)$).+)"
-PLAN = Schema((_VERTEX, f"(units?|plan)|{_RUN}"), f"{_SAVE} vertex,units and no other column.")
-PLAN_IN_SPEND = Schema((_VERTEX, f"(spen[dt].*|.*spen[dt]|plan)|{_RUN}"), f"{_SAVE} vertex,spend.")
+PLAN = Schema((_VERTEX, f"(units?|plan)|{_RUN}"), "To be sure of the column, give --plan-column.")
+PLAN_IN_SPEND = Schema((_VERTEX, f"(spen[dt].*|.*spen[dt]|plan)|{_RUN}"), PLAN.advice)
 
 
 def vertex_table(options: ReadOptions) -> Schema:

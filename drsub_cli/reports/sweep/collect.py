@@ -53,7 +53,8 @@ def grid(sweep: Sweep, measure: str, across: Axis, baseline: str | None = None) 
     averaged = [f"{len(axis.values)} values of {axis.name}" for axis in sweep.plan.averaged]
     averaged += [f"{sweep.plan.config.repeats} repeats"] if sweep.plan.config.repeats > 1 else []
     found = Grid(measure, across, lines, baseline, marks, listed(averaged, "and"))
-    found.is_contest = found.is_effort or measure == main_measure(sweep.plan)
+    has_rivals = len({line.label for line in lines if not line.is_bound}) > 1
+    found.is_contest = has_rivals and (found.is_effort or measure == main_measure(sweep.plan))
     if measure == main_measure(sweep.plan) and not baseline:
         found.plans = _plan_marks(sweep.plan, across, measure)
     return found

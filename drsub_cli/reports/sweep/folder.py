@@ -111,7 +111,7 @@ def _grids(sweep: Sweep) -> dict[str, Grid]:
         baseline = LOWER_BOUND if baseline == Bound().label else baseline
     grids = {name: grid(sweep, measure, plan.across) for name, measure in measures.items()}
     for name, each in list(grids.items()):
-        has_ratio = each.is_contest and name != "seconds"
+        has_ratio = each.measure in (main_measure(plan), "oracle_calls")
         if has_ratio and any(line.label == baseline for line in each.lines):
             grids[f"{name}_ratio"] = grid(sweep, each.measure, plan.across, baseline)
     return grids

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from drsub_cli.files import csv_text
 from drsub_cli.parameters import written
+from drsub_cli.reports.numbers import value_text
 from drsub_cli.sweeps import axes
 from drsub_cli.sweeps.axes import Axis, Value
 from drsub_cli.values import figure
@@ -20,7 +21,7 @@ FOOTNOTES = {
     NOT_COMPILED: "It ran as plain Python, and the others as machine code.",
 }
 TITLES = {"value": "Objective value", "oracle_calls": "Oracle calls", "seconds": "Seconds"}
-TITLES |= {"spent_cost": "Spent to reach the target", "budgets": "Spent of each budget"}
+TITLES |= {"spent_cost": "Amount spent", "budgets": "Spent of each budget"}
 
 
 class Line(NamedTuple):
@@ -218,8 +219,8 @@ class Grid:
         return csv_text(["graph", "algorithm", *held, *self.columns], rows)
 
     def format(self, number: float) -> str:
-        if self.baseline or self.measure == "value":
-            return figure(number)
+        if self.baseline or self.measure == "value":  # Along B, as Table 1 prints them.
+            return value_text(number) if self.across.is_budget else figure(number)
         if self.measure == "seconds":  # Two significant digits or more, and never an exponent.
             return f"{number:,.{max(2, 1 - math.floor(math.log10(max(number, 1e-6))))}f}"
         if self.is_effort:

@@ -113,6 +113,9 @@ def finish(figure: Figure, options: FigureOptions, footnotes: Sequence[str] = ()
             figure.legends[0].set_title(text, FontProperties(size=7))
         else:
             figure.supxlabel(text, size=7)
+    for axes in figure.axes:  # A label that is longer than the figure takes a second line.
+        axes.xaxis.label.set_wrap(options.xlabel is not None)
+        axes.yaxis.label.set_wrap(options.ylabel is not None)
     if options.height:
         figure.set_figheight(options.height)
 
