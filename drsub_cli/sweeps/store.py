@@ -1,4 +1,9 @@
-"""A sweep's folder: one small file for each run, named by a digest of what the run is."""
+"""A sweep's folder: one small file for each run, named by a digest of what the run is.
+
+A new part of a run's identity must be left out while it has its default, so that stored runs keep
+their keys. Any other change to it, or to a graph's digest, needs a new format and a migration.
+`tests/sweeps/format-N` are stored folders that must always open whole.
+"""
 
 import csv
 import gzip
