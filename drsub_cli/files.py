@@ -152,14 +152,17 @@ def workbook(
         sheet = book.create_sheet(name)
         tabular = [row for row in lines[:1000] if len(row) > 1]  # A lone sentence may overflow.
         for index, column in enumerate(itertools.zip_longest(*tabular), start=1):
-            longest = max((len(each) for each in column if isinstance(each, str)), default=0)
-            sheet.column_dimensions[get_column_letter(index)].width = min(max(longest + 3, 14), 45)
+            texts = (f"{each:,.2f}" if isinstance(each, int | float) else each for each in column)
+            longest = max(len(str(text)) for text in texts)
+            sheet.column_dimensions[get_column_letter(index)].width = min(max(longest + 3, 12), 45)
         sheet.freeze_panes = "B2" if len(lines[0]) > 1 else None
         for line in lines:
             cells = [_cell(sheet, content, is_styled=True) for content in line]
-            for index, cell in enumerate(cells if isinstance(line, Heading) else ()):
-                cell.font = Font(name="Calibri", size=11, bold=True)
-                cell.alignment = Alignment(horizontal="right" if index else "left")
+            for index, (content, cell) in enumerate(zip(line, cells, strict=True)):
+                if isinstance(line, Heading):
+                    cell.font = Font(name="Calibri", size=11, bold=True)
+                if index and isinstance(content, str):  # It lines up with the numbers.
+                    cell.alignment = Alignment(horizontal="right")
             sheet.append(cells)
     book.save(file := io.BytesIO())
     return file.getvalue()

@@ -115,3 +115,10 @@ def test_the_picture_says_where_to_move_the_money(drsub):
         "3,000 (3 units)",
         "3,503 of 5,000",
     } <= shown
+
+
+def test_the_sheet_of_spend_keeps_a_second_grouping_to_sum_by(drsub):
+    write("v.csv", "vertex,cost,region,channel,hours\ntv,9,north,air,1\nweb,1,south,online,2\n")
+    drsub(f"{RUN} -B 1 --total 20 --vertex-columns group=region --solution x.xlsx")
+    titles, first, *_ = openpyxl.load_workbook("x.xlsx")["spend"].values
+    assert (titles[6:], first[:2], first[6:]) == (("channel",), ("tv", "north"), ("air",))

@@ -57,7 +57,7 @@ def chosen_table(problem: Problem, x: Units, *, with_numbers: bool) -> Table:
     }
     for matched in reversed(problem.matched_tables):
         wanted = _other_columns(problem, matched)
-        for column, cells in zip(wanted, _cells(matched, wanted, elements), strict=True):
+        for column, cells in zip(wanted, cells_of(matched, wanted, elements), strict=True):
             title = matched.table.titles[column]
             title = name = f"column {matched.table.key(column)}" if title == "" else str(title)
             copies = 1
@@ -77,7 +77,7 @@ def _other_columns(problem: Problem, matched: MatchedTable) -> list[int]:
     return [column for column in range(len(matched.table.titles)) if column not in skipped]
 
 
-def _cells(matched: MatchedTable, columns: list[int], elements: Units) -> list[list[str]]:
+def cells_of(matched: MatchedTable, columns: list[int], elements: Units) -> list[list[str]]:
     """Return each column's text for these elements. One with no row gets empty cells."""
     known, first_rows = np.unique(matched.positions, return_index=True)
     has_row = np.isin(elements, known)

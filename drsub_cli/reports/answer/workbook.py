@@ -5,13 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from drsub_cli import __version__
-from drsub_cli.engine.amounts import exact, nearest
+from drsub_cli.arrays import Units
+from drsub_cli.engine.amounts import exact
 from drsub_cli.files import Heading, Row, Share
+from drsub_cli.labelled.raw_table import GAPS
 from drsub_cli.problems.problem import Problem
 from drsub_cli.problems.words import headline, model_line
 from drsub_cli.reports.answer import plan_changes
 from drsub_cli.reports.answer.allocation import Account, Allocation
 from drsub_cli.reports.answer.answer import Answer, best_method, plan_of
+from drsub_cli.reports.answer.picks import cells_of
 
 
 def further_sheets(problem: Problem, answers: list[Answer]) -> dict[str, list[Row]]:
@@ -89,24 +92,42 @@ def _settings(problem: Problem, best: Answer) -> Iterator[Row]:
 
 
 def _spend(problem: Problem, allocation: Allocation) -> Iterator[Row]:
-    """Yield a row for each element that can get units: the largest rise first, or spend."""
+    """Yield a row for each element that can get units, the largest rise or spend first."""
     limits, x, plan = allocation.limits, allocation.x, allocation.plan
-    planned = ["plan units", "plan spend", "change in units", "change in spend"]
-    titles = ["group", "cost", "units", "spend", "share", *(() if plan is None else planned)]
-    yield Heading([allocation.noun[0], *titles])
     order = np.argsort(-(allocation.spends if plan is None else allocation.changes), kind="stable")
     is_listed = limits.caps > 0 if plan is None else (limits.caps > 0) | (plan > 0)
+    listed = order[is_listed[order]]
+    titles = [allocation.noun[0], "group", "cost", "units", "spend", "share"]
+    if plan is not None:
+        titles += ["plan units", "plan spend", "change in units", "change in spend"]
+    groups = [str(limits.groups[e] or "") if limits.groups else "" for e in listed]
+    others = _other_groupings(problem, listed, groups, titles)
+    yield Heading([*titles, *others])
+
     shares = allocation.spends / (allocation.spends.sum() or 1)
-    for e in order[is_listed[order]].tolist():
+    # A float is shown with decimals, so a column has them throughout or not at all.
+    amount = int if (limits.unit_costs % 1 == 0).all() else float
+    for e, group, *more in zip(listed.tolist(), groups, *others.values(), strict=True):
         cost, units = exact(limits.unit_costs[e].item()), int(x[e])
-        row = [allocation.elements[e], limits.groups[e] if limits.groups else None, nearest(cost)]
-        row += [units, nearest(cost * units), Share(shares[e])]
+        row = [allocation.elements[e], group or None, amount(cost), units, amount(cost * units)]
+        row.append(Share(shares[e]))
         if plan is not None:
             before = int(plan[e])
-            row += [
-                before,
-                nearest(cost * before),
-                units - before,
-                nearest(cost * (units - before)),
-            ]
-        yield row
+            row += [before, amount(cost * before), units - before, amount(cost * (units - before))]
+        yield [*row, *(cell or None for cell in more)]
+
+
+def _other_groupings(
+    problem: Problem, elements: Units, groups: list[str], taken: list[str]
+) -> dict[str, list[str]]:
+    """Return the other columns of words in the file of vertices, such as a channel, by title."""
+    if not (matched := problem.table.file):
+        return {}
+    columns = [i for i in range(len(matched.table.titles)) if i != matched.label_column]
+    found = {}
+    for column, cells in zip(columns, cells_of(matched, columns, elements), strict=True):
+        title = str(matched.table.titles[column])
+        has_words = any(cell[:1].isalpha() and cell not in GAPS for cell in cells)
+        if has_words and cells != groups and title not in taken:
+            found[title] = cells
+    return found
