@@ -35,14 +35,14 @@ def draw_degrees(
 def draw_in_order(
     sheet: Sheet, box: Reals, allocation: Allocation, colours: ScalarMappable
 ) -> None:
-    """Elements with no graph and no rows have only their order."""
+    """Draw each element against its number, for a problem with no graph and no rows."""
     axes, box = framed(sheet, box, "Element")
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     _dots(sheet, axes, box, allocation, np.arange(len(allocation.x), dtype=float), colours)
 
 
 def _bars(axes: Axes, allocation: Allocation, colours: ScalarMappable) -> None:
-    """Where a vertex gets all or nothing, what tells is how many of each degree are chosen."""
+    """Draw the share of vertices that get units, by degree, for an all-or-nothing answer."""
     degrees, is_chosen = allocation.degrees, allocation.x > 0
     positive = degrees[degrees > 0] if degrees.any() else np.ones(1)
     starts = np.geomspace(np.quantile(positive, 0.01), positive.max(), _BANDS, endpoint=False)
@@ -69,7 +69,7 @@ def _dots(
     places: Reals,
     colours: ScalarMappable,
 ) -> None:
-    """Vertices that would overlap share one dot, so a million are as quick as a thousand."""
+    """Draw a scatter plot in which overlapping elements share a dot, so a million draw quickly."""
     spends = allocation.spends
     axes.update_datalim([(places.min(), 0), (places.max(), spends.max() or 1)])
     axes.margins(0.05, 0.07)

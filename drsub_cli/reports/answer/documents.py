@@ -25,7 +25,7 @@ from drsub_cli.reports.canvas import load_matplotlib
 from drsub_cli.solving.ranking import ranked
 
 _TAKEN_COLUMNS = {"id", "label", "cap", "cost", "group", "bipartite", "size", "color", *"xyzrgb"}
-"""Ours, and those to which Gephi gives a meaning."""
+"""The attributes that an export has anyway, and those to which Gephi gives a meaning."""
 
 
 def _table(table: Table, kind: str) -> str | bytes:
@@ -76,12 +76,12 @@ def _export(problem: Problem, answers: list[Answer], kind: str) -> bytes:
 
 
 def _edge_settings(problem: Problem) -> Settings:
-    """A user's parameter `weights` need not mean what ours does."""
+    """Return the settings of a built-in objective. A user's `weights` may mean something else."""
     return {} if problem.model.source else problem.settings
 
 
 def _weights(network: Network, settings: Settings) -> Matrix:
-    """Those of the run if it made its own, and otherwise the file's."""
+    """Return the edge weights that the run made, if it made any, and otherwise the file's."""
     if settings.get("weights") in ("rows", "random"):
         return network.matrix(settings["weights"], settings["weight_seed"])
     if network.weight_fault:

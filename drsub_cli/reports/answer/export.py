@@ -24,7 +24,7 @@ _BATCH = 100_000
 
 
 class _Graph(NamedTuple):
-    """All of its text is escaped already."""
+    """A graph as both writers take it. All of its text is escaped already."""
 
     direction: str
     ids: list[str]
@@ -34,7 +34,7 @@ class _Graph(NamedTuple):
 
 
 def export(network: Network, weights: Matrix, columns: Mapping[str, Column], kind: str) -> bytes:
-    """`kind` is "graphml" or "gexf". An edge that `weights` lacks weighs 0."""
+    """Return a "graphml" or "gexf" file. An edge that `weights` lacks weighs 0."""
     filled = {name: cells for name, cells in columns.items() if any(c is not None for c in cells)}
     types = (type(next(c for c in cells if c is not None)) for cells in filled.values())
     ids = _ids(network)
@@ -60,7 +60,7 @@ def _text(cell: object) -> str:
 
 
 def _ids(network: Network) -> list[str]:
-    """The labels, unless spelling one out has made it the same as another."""
+    """Return the labels as ids. One that escaping has made equal to another gets an apostrophe."""
     ids: dict[str, None] = {}
     for label in network.labels:
         name = _text(label)

@@ -14,7 +14,7 @@ _REACHES = (4, 12, 22, 34)
 
 
 def place_vertices(joined: Matrix, radii: Reals, room: Reals) -> Reals:
-    """Return centres within `room`, a width and a height, about as far apart as in the graph."""
+    """Return each vertex's centre within `room`, a width and a height, by Kamada–Kawai layout."""
     hops = shortest_path(joined.toarray(), directed=False, unweighted=True)
     apart = np.isinf(hops)
     hops[apart] = 0.75 * hops[~apart].max() + 1  # Separate pieces stay in sight of each other.
@@ -30,12 +30,13 @@ def place_vertices(joined: Matrix, radii: Reals, room: Reals) -> Reals:
 
 
 def _scales(centres: Reals, room: Reals) -> Reals:
-    """Fill the room, but stretch one way by little more than the other."""
+    """Return the factors for x and y that fill the room, one at most 1.4 times the other."""
     scales = room / np.maximum(np.ptp(centres, axis=0), 1e-9)
     return np.asarray(np.minimum(scales, 1.4 * scales.min()))
 
 
 def _pushed_apart(centres: Reals, radii: Reals, room: Reals) -> Reals:
+    """Return the centres after repeatedly moving overlapping discs away from each other."""
     centres = centres + np.random.default_rng(0).normal(0, 0.01, centres.shape)  # Twins coincide.
     for _ in range(60):
         offsets = centres[:, None] - centres
@@ -52,7 +53,7 @@ def _pushed_apart(centres: Reals, radii: Reals, room: Reals) -> Reals:
 def place_labels(
     sizes: dict[int, Reals], centres: Reals, radii: Reals, room: Reals
 ) -> dict[int, Reals]:
-    """Return the middle of each vertex's label: in turn, the place near it that hides least."""
+    """Return the middle of each vertex's label. Each in turn takes the spot that covers least."""
     middles, halves = centres, np.column_stack([radii, radii])
     harms, placed = 1 + 3 * radii / radii.max(), {}
     for vertex, size in sizes.items():

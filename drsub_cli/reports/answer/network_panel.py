@@ -50,7 +50,7 @@ def draw_network(
 
 
 def _radii(spends: Reals, room: Reals) -> Reals:
-    """The discs together cover at most a twelfth of the room."""
+    """Return radii for areas that grow with spend, and cover at most a twelfth of the room."""
     shares = spends / (spends.max() or 1)
     largest = min(13.0, np.sqrt(room.prod() / 12 / np.pi / max(shares.sum(), 1)))
     least = np.clip(32 / np.sqrt(len(spends)), 2, 4)
