@@ -1,5 +1,6 @@
 """priced and greedy under several overlapping budgets, against the optima that exact proves."""
 
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from benchmarks.measure import Row, at_most
 from drsub_cli import Profit, Revenue, maximize, read_graph
+from drsub_cli.errors import Note
 
 COUNT = 60
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -47,6 +49,7 @@ def problem(seed: int):
 
 
 def budgets(scratch: Path) -> Iterator[Row]:
+    warnings.filterwarnings("ignore", ".* unspent", Note)  # Of several budgets, some are slack.
     short, proven, slowest = {"priced": [], "greedy": []}, 0, 0.0
     for objective, cap, limits in map(problem, range(COUNT)):
         exact = maximize(objective, cap, "exact", time_limit=300, **limits)

@@ -161,7 +161,7 @@ def _by_element(given: Any, labels: Labels, name: str, default: Any) -> list[Any
 
 def _group(name: Any) -> Hashable:
     """pandas writes a missing name as NaN or NA."""
-    if name is None or type(name) in (str, int):
+    if name is None or type(name) is str or type(name) is int:
         return name
     if not isinstance(name, Hashable):
         raise UsageError(f"A group's name must be text or a number, not '{name}'. {_ONE_GROUP}")

@@ -6,12 +6,11 @@ costs the sum of what it draws on the budgets at those prices (a surrogate const
 """
 
 import numpy as np
-from scipy import sparse
 
 from drsub_cli.algorithms.parts.ascent import ascend
 from drsub_cli.algorithms.parts.thresholds import answer_at, next_gains
-from drsub_cli.arrays import Matrix, Reals
-from drsub_cli.engine.budget import Budget
+from drsub_cli.arrays import Reals
+from drsub_cli.bounds.budgets import Budgets
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Task
 
@@ -27,35 +26,25 @@ def price_budgets(task: Task, rounds: int = 20) -> None:
     Limits that have their shadow costs already are left as they are.
     """
     limits = task.limits
-    if "limits" not in limits.kinds or limits.shadow_costs is not None:
+    named = [budget for budget in limits.budgets if budget.kind == "limit"]
+    if limits.shadow_costs is not None or not any(each.can_bind(limits.reach) for each in named):
         return
-    binding = [budget for budget in limits.budgets if budget.can_bind(limits.reach)]
-    if not any(budget.kind == "limit" for budget in binding):
-        return
-    shares = _shares(binding, task.size)
-    prices = _clearing_prices(task, shares, rounds) if len(binding) > 1 else np.ones(1)
-    costs = prices @ shares
+    budgets = Budgets(limits)
+    prices = _clearing_prices(task, budgets, rounds) if budgets.count > 1 else np.ones(1)
+    costs = budgets.unit_prices(prices)
     costs[costs == 0] = _FREE_SHARE * costs[costs > 0].min()
     task.limits = limits.with_shadow_costs(costs / costs.max())
 
 
-def _shares(budgets: list[Budget], size: int) -> Matrix:
-    """Return the share of each budget (a row) that one unit of each element takes."""
-    starts = np.cumsum([0, *(len(budget.members) for budget in budgets)])
-    members = np.concatenate([budget.members for budget in budgets])
-    shares = np.concatenate([budget.weights / budget.amount for budget in budgets])
-    return sparse.csr_array((shares, members, starts), shape=(len(budgets), size))
-
-
-def _clearing_prices(task: Task, shares: Matrix, rounds: int) -> Reals:
+def _clearing_prices(task: Task, budgets: Budgets, rounds: int) -> Reals:
     """Return prices, as shares of the highest, at which about all of each budget is in demand.
 
     This is tâtonnement, or descent on the Lagrangian dual. Each round buys all that pays at the
     present prices, whatever the budgets. It then raises the price of each budget that is overspent,
     and lowers the others. A price's stride halves when it turns round, and otherwise grows.
     """
-    count = shares.shape[0]
-    gains, at_equal_prices = next_gains(task, answer_at(task)), np.asarray(shares.sum(axis=0))
+    count = budgets.count
+    gains, at_equal_prices = next_gains(task, answer_at(task)), budgets.unit_prices(np.ones(count))
     wanted = (gains > 0) & (at_equal_prices > 0)
     if not wanted.any():
         return np.ones(count)
@@ -64,8 +53,8 @@ def _clearing_prices(task: Task, shares: Matrix, rounds: int) -> Reals:
     demand = Limits(task.limits.reach).ledger(np.zeros(task.size, np.int64))
     for _ in range(rounds):
         task.progress(0.0)
-        ascend(task, demand, np.exp(log_prices) @ shares, tolerance=0.02)
-        moves = np.clip(2 * np.log(np.maximum(shares @ demand.x, 0.01)), -1, 1)
+        ascend(task, demand, budgets.unit_prices(np.exp(log_prices)), tolerance=0.02)
+        moves = np.clip(2 * np.log(np.maximum(budgets.spent(demand.x.astype(float)), 0.01)), -1, 1)
         strides = np.minimum(strides * np.where(moves * last_moves < 0, 0.5, 1.2), _LONGEST_STRIDE)
         log_prices, last_moves = log_prices + strides * moves, moves
         log_prices = np.maximum(log_prices, log_prices.max() - _WIDEST_SPREAD)
