@@ -50,8 +50,9 @@ class Kernel(Generic[P, R]):
     def __call__(self, *arguments: P.args, **_: P.kwargs) -> R:
         choice = route.chosen()
         if choice == "never":
+            saved = None if route.is_numba_off() else plain.Snapshot.of(arguments)
             with suppress(plain.UndoneError):
-                return self._plainly(arguments, plain.Snapshot.of(arguments), math.inf)
+                return self._plainly(arguments, saved, math.inf)
         variant = self._variant(arguments)
         if choice == "auto" and not variant.is_due:
             seconds, began = route.seconds_left(variant.folder), time.thread_time()

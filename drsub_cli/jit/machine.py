@@ -7,7 +7,7 @@ import shutil
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -16,7 +16,7 @@ import numba
 from llvmlite.binding import get_host_cpu_name
 from numba import types
 from numba.core import event
-from numba.core.errors import NumbaWarning, TypingError
+from numba.core.errors import NumbaError, NumbaWarning, TypingError
 from numba.extending import register_jitable
 
 from drsub_cli.jit import cache, methods, notice  # noqa: F401 (methods lets NamedTuples have methods)
@@ -177,7 +177,11 @@ def _load(copy: Callable[..., Any], signature: Any, folder: Path, *, borrows: bo
             elif made:
                 cache.seal(entry)
             return dispatcher
-    except (OSError, NotImplementedError):  # A cache that is read-only or full only costs time.
+    except NumbaError:
+        with suppress(OSError):
+            entry.rmdir()
+        raise
+    except Exception:  # A cache that is read-only, full or unusable only costs time.
         return build(keep=False)
 
 

@@ -77,7 +77,7 @@ def call(
         if saved is None:
             raise DrsubError(
                 f"Plain Python refuses this arithmetic ({error}), which machine code can do. "
-                "Set --compile or DRSUB_COMPILE to auto."
+                "Let drsub compile it: see --compile."
             ) from error
         saved.restore()
         raise UndoneError from error

@@ -34,7 +34,7 @@ _marked: set[Path] = set()
 
 def chosen() -> str:
     """Return "auto", "always" or "never"."""
-    if _is_numba_off():
+    if is_numba_off():
         return "never"
     return _choice.get() or values.route(os.environ.get("DRSUB_COMPILE") or "auto", "DRSUB_COMPILE")
 
@@ -78,21 +78,13 @@ def remember_if_slow() -> None:
     seconds are those of neither route.
     """
     if len(_marked) < len(_spent) and (cache.loaded or sum(_spent.values()) > PLAIN_SECONDS):
-        for folder in _spent.keys() - _marked:
+        for folder in set(_spent) - _marked:
             _marked.add(folder)
             cache.add_slow_process(folder)
 
 
-def _is_numba_off() -> bool:
+def is_numba_off() -> bool:
+    """Say whether NUMBA_DISABLE_JIT is set, so that nothing can be compiled."""
     if config := getattr(sys.modules.get("numba"), "config", None):
         return bool(config.DISABLE_JIT)
     return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
-
-
-class _Current:
-    def compile(self) -> None:
-        pass
-
-
-def current() -> _Current:
-    return _Current()

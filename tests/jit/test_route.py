@@ -109,6 +109,7 @@ def test_small_work_is_plain_until_it_is_on_disk_or_is_repeated_beside_machine_c
     assert routes("-a sg") == ([True], True)
     assert routes("-a sg") == ([True], False)
     assert routes(f"-a sg {mine} --compile never") == ([False, False], False)
+    assert run("karate -B 1e4 -a dg")[0][0]["compiled"]  # Its calls are known to be many.
 
 
 @pytest.mark.slow
@@ -167,11 +168,24 @@ def test_a_call_that_is_given_up_leaves_its_arguments_as_they_were():
     checkpoint()  # Outside a call, there is no deadline.
 
 
+def test_large_or_unknown_arguments_are_not_copied_unless_they_cannot_change():
+    large = np.zeros(2_000_000)
+    assert plain.Snapshot.of(((1, large),)) is plain.Snapshot.of(([1],)) is None
+    large.flags.writeable = False
+    assert plain.Snapshot.of(((1, large), None, "text"))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("choice", ["auto", "never"])
 def test_arithmetic_that_python_refuses_is_compiled(choice):
     with route.choosing(choice):
         assert Kernel(fall)(1000.0, 1, 2) == -math.inf
+
+
+def test_or_is_named_where_numba_is_switched_off(monkeypatch):
+    monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
+    with pytest.raises(DrsubError, match="Plain Python refuses this arithmetic"):
+        Kernel(fall)(1000.0, 1, 2)
 
 
 def test_a_users_own_error_is_not_taken_for_that(plainly):
