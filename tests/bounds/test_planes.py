@@ -181,6 +181,11 @@ def test_a_price_on_units_bounds_log_det_at_any_cap():
     assert bound == pytest.approx(best, rel=1e-6) and bound >= best
 
 
+def test_a_tiny_log_det_has_a_bound_of_its_own_size():
+    result = maximize(LogDet(1e-60 * np.eye(2)), 1000, nothing, total=100, bound=True)
+    assert 1e-118 <= result.upper_bound <= 1.001e-118
+
+
 def test_where_nothing_is_alike_the_bound_is_zero():
     f = FacilityLocation(sparse.csr_array((3, 2)), "given")
     assert maximize(f, 1, total=1, bound=True).upper_bound == 0

@@ -24,6 +24,8 @@ def log_det_planes(vectors: Reals, prices: Reals, search: Search) -> Iterator[Pl
         vectors: v_e in row e.
         prices: What f loses with each unit of an element.
     """
+    # The tangent at 0 needs no allowance in its height, which would swamp a tiny f.
+    yield Plane(0.0, (vectors**2).sum(axis=1) * (1 + _ROUNDING) - prices)
     (size, dimensions), x, length = vectors.shape, search.start.astype(float), 1.0
     affordable = _MOST_PRODUCTS / ((size + 10 * dimensions) * dimensions**2 + 1)
     steps = math.ceil(search.effort * np.clip(affordable, 2, _MOST_STEPS))
