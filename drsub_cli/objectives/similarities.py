@@ -1,7 +1,7 @@
 """The two ways to store facility location's similarities. Both have the same methods.
 
 s_ij is how well the candidate j serves the row i. A vector with a number for each row has the
-length `height`. The methods above `by_row` can be compiled.
+length `height`. The methods above `columns` can be compiled.
 """
 
 from typing import NamedTuple, TypeAlias
@@ -72,10 +72,6 @@ class Dense(NamedTuple):
                 break
         return nearest, best, second
 
-    def by_row(self, rows: Units) -> Matrix:
-        """Return those rows of s."""
-        return sparse.csr_array(self.by_candidate[:, rows].T)
-
     def columns(self, candidates: Units) -> Reals:
         """Return those columns of s."""
         return self.by_candidate[candidates].T
@@ -135,10 +131,6 @@ class Sparse(NamedTuple):
                 elif values[slot] > second:
                     second = values[slot]
         return nearest, best, second
-
-    def by_row(self, rows: Units) -> Matrix:
-        starts, candidates, values = self.rows
-        return sparse.csr_array((values, candidates, starts.astype(np.int32)), self._shape())[rows]
 
     def columns(self, candidates: Units) -> Matrix:
         starts, rows, values = self.candidates

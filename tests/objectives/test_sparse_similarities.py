@@ -80,7 +80,7 @@ def test_the_tree_and_the_blocks_both_find_the_true_neighbours(
     monkeypatch.setattr(neighbours, "_BLOCK", 1)
     rows = np.random.default_rng(3).normal(size=(1003, columns))
     form = FacilityLocation(rows, similarity, neighbours=count).facility_form()
-    found = form.similarities.by_row(np.arange(1003)).toarray()
+    found = form.similarities.columns(np.arange(1003)).toarray()
     expected = thinned(np.maximum(kernel_of(rows, similarity), 0), None, count)
     np.testing.assert_allclose(found, expected, atol=1e-12)
 

@@ -8,6 +8,7 @@ is done with whole x. Every solution gives a true bound, so the time may run out
 
 import math
 from collections.abc import Callable
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,12 @@ from scipy import sparse
 from drsub_cli.algorithms.parts.programme import Programme
 from drsub_cli.algorithms.parts.swaps import swap_search
 from drsub_cli.arrays import Matrix, Reals, Units
+from drsub_cli.bounds.planes import Search, lowest_bound
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Task
 from drsub_cli.objectives.assignment import assign
 from drsub_cli.objectives.forms import FacilityForm
+from drsub_cli.objectives.planes.facility import FacilityDual
 
 _TOLERANCE = 1e-6  # HiGHS's own, of a variable's distance from a whole number.
 _ROUNDING = 1e-12
@@ -49,23 +52,30 @@ def solve_by_cuts(task: Task, form: FacilityForm, x: Units, seconds: float) -> S
     def elapsed() -> float:
         return task.seconds - began
 
-    def show_progress() -> None:
+    def show_progress(_: float = 0.0) -> None:
         task.progress(min(elapsed() / max(seconds, 0.1), 0.99))
 
     def tolerance() -> float:
         # Similarities that come from distances share a large constant, which must not widen it.
         return _TOLERANCE * max(min(value, cuts.most - value), 0) + _ROUNDING * cuts.magnitude
 
+    def rounded_down(bound: float) -> float:
+        return float(math.floor(bound + tolerance())) if cuts.are_whole_numbers else bound
+
     start = assign(form.similarities, x, form.floors)
     cuts.add(start.best)
     cuts.add(start.second)
-    value, bound, is_whole = cuts.value(x), cuts.most, False
+    # The Lagrangian relaxation soon gives a fair bound, and its multipliers are good levels.
+    dual, search = FacilityDual(form), Search(task.limits, start=lambda: x, progress=show_progress)
+    planes = takewhile(lambda _: elapsed() < seconds / 3, dual.planes(search))
+    value, programme_bound, is_whole = cuts.value(x), math.inf, False
+    bound = rounded_down(min(cuts.most, lowest_bound(planes, search).value))
+    if dual.multipliers is not form.floors:
+        cuts.add(dual.multipliers)
     while bound > value + tolerance() and elapsed() < seconds:
         shares, new_bound = cuts.solve(seconds - elapsed(), is_whole, show_progress)
-        is_stalled = bound - new_bound < _STALLED * (bound - value)
-        bound = min(bound, new_bound)
-        if cuts.are_whole_numbers:
-            bound = math.floor(bound + tolerance())
+        is_stalled = programme_bound - new_bound < _STALLED * (new_bound - value)
+        bound, programme_bound = min(bound, rounded_down(new_bound)), new_bound
         if shares is None:
             break
         with task.stage(share := min(elapsed() / seconds, 0.99), share):
