@@ -112,6 +112,6 @@ ALGORITHM = Algorithm(
     anneal,
     "Anneal",
     honours=EVERY_LIMIT,
-    offer=QUADRATIC.name,
+    offer=QUADRATIC,
     revision=4,
 )

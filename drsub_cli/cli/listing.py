@@ -39,7 +39,7 @@ def list_() -> None:
         facts = [("limits", ", ".join(["caps", *limits]))]
         facts += [("guarantee", promise) for promise in promises or ["none"]]
         if algorithm.offer:
-            able = [each for each in OBJECTIVES if hasattr(model.built_in(each), algorithm.offer)]
+            able = [each for each in OBJECTIVES if algorithm.offer.is_made_by(model.built_in(each))]
             facts.append(("only for", ", ".join(able)))
         _entry(name, algorithm.function, facts, algorithm.parameters)
     screen.say()

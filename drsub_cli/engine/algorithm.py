@@ -14,6 +14,7 @@ from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.rule import ORDER, compare_routes, marks, run_rule
 from drsub_cli.engine.task import Task
 from drsub_cli.errors import UsageError
+from drsub_cli.objectives.offers import Offer
 from drsub_cli.objectives.oracle import Oracle
 from drsub_cli.objectives.protocol import spent
 from drsub_cli.parameters import Parameter, Settings, declared
@@ -66,7 +67,7 @@ class Algorithm:
     """The best first."""
     honours: frozenset[str] = frozenset()
     """The `Limits.kinds` that it can keep. Every method honours the caps."""
-    offer: str | None = None
+    offer: Offer[Any] | None = None
     """A method that the objective must have."""
     refuse: Callable[[Oracle, Limits], None] = lambda objective, limits: None
     """Raises an error if the problem is too large for it."""

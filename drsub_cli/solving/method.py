@@ -180,9 +180,9 @@ def require(method: Method, objective: Oracle, limits: Limits) -> None:
     if unmet := [kind for kind in _LIMITS if kind in limits.kinds - algorithm.honours]:
         able = [each for each in ALGORITHMS if limits.kinds <= built_in(each).honours]
         raise UsageError(f"{name} cannot honour {_LIMITS[unmet[0]]}. Use {listed(able, 'or')}.")
-    if algorithm.offer and not hasattr(objective, algorithm.offer):
+    if algorithm.offer and not algorithm.offer.is_made_by(objective):
         raise UsageError(
-            f"{name} needs a {algorithm.offer.replace('_', ' ')}, which this objective lacks. "
+            f"{name} needs a {algorithm.offer.name.replace('_', ' ')}, which this objective lacks. "
             f"Use {default_method(is_budgeted=bool(limits.budgets), otherwise='bisect-dg')}."
         )
     algorithm.refuse(above(objective, limits.minimum), limits.above_minimum)

@@ -101,9 +101,8 @@ def _runs(name):
         if algorithm.proves:
             limits["caps"] = np.minimum(limits["caps"], 2)
         for f in (objective("revenue"), objective("profit")):
-            if Limits.checked(**limits).kinds <= algorithm.honours and hasattr(
-                f, algorithm.offer or "value"
-            ):
+            is_offered = not algorithm.offer or algorithm.offer.is_made_by(f)
+            if Limits.checked(**limits).kinds <= algorithm.honours and is_offered:
                 result = maximize(f, algorithm=name, seed=5, sweeps=4, **limits)
                 yield from (result.value, result.oracle_calls, result.x @ np.arange(1, SIZE + 1))
 
