@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _LARGE_BYTES = 2**24
 _LARGE_COUNT = 50_000
+_SCALARS = frozenset({int, float, str})
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,8 @@ def _is_large(thing: object) -> bool:
         else:
             parts = gc.get_referents(each)
             size += 8 * len(parts)
-            waiting += (part for part in parts if not isinstance(part, int | float | str))
+            if not _SCALARS.issuperset(map(type, parts)):  # Labels are passed over at once.
+                waiting += (part for part in parts if type(part) not in _SCALARS)
         if size > _LARGE_BYTES or len(seen) > _LARGE_COUNT:
             return True
     return False
