@@ -113,6 +113,7 @@ def test_a_tiny_epsilon_is_plain_greedy():
         assert solve(problem, "greedy", epsilon=1e-6).x.tolist() == x.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind", "ratio"),
     [
@@ -169,6 +170,7 @@ def test_random_greedy_equals_a_full_ranking_and_its_exact_expectation_meets_its
         assert np.mean(values) >= problem.optimum() / math.e
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_priced_is_never_worse_than_greedy_or_the_best_single_unit(kind):
     for problem in (random_problem(seed, **kind) for seed in range(15)):

@@ -92,6 +92,7 @@ def random_graph(rng, keeps):
     return graph
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writer", WRITERS)
 def test_a_random_graph_reads_back(writer):
     write, keeps = WRITERS[writer]
