@@ -105,10 +105,14 @@ class FacilityLocation(OnMatrix):
         **reading: object,
     ) -> None:
         read = as_rows(matrix, FeatureOptions.checked(**reading))
+        height, columns = (int(length) for length in read.values.shape)
+        if similarity not in IS_THE_MATRIX:
+            refuse_too_many(height, height, neighbours, candidates)
+        elif isinstance(read.values, np.ndarray):
+            refuse_too_many(height, columns, neighbours, candidates)
         prepared = self._read_matrix(read, similarity, width)
         self.diversity, self.neighbours = diversity, neighbours
         self.candidates, self.candidate_seed = candidates, candidate_seed
-        height: int = prepared.shape[0]
         if diversity and height != self.size:
             raise DrsubError(
                 f"diversity compares the chosen columns with each other, so the matrix must be "
@@ -116,8 +120,6 @@ class FacilityLocation(OnMatrix):
             )
         if similarity == "given":
             refuse_negative(prepared, "similarity", similarity)
-        if isinstance(prepared, np.ndarray):
-            refuse_too_many(height, self.size, neighbours, candidates)
         self._height, self._penalty = height, diversity / height
         if candidates and candidates < self.size:
             self.is_eligible = self._drawn(np.zeros(self.size, bool), np.ones(self.size, bool))

@@ -32,6 +32,7 @@ def fitting_problem(
         if not is_ours or model.settings["neighbours"] or model.settings["candidates"]:
             raise
     assert isinstance(too_many, TooManySimilaritiesError)
+    too_many.__traceback__ = None  # Its frames hold the table.
     # The limits need the elements and the tables. No neighbours are searched for yet.
     problem = make(model.with_settings({"neighbours": 1}))
     size = len(problem.elements)

@@ -83,9 +83,12 @@ def test_every_ratio_that_is_shown_holds_in_exact_expectation(algorithm, distort
         best = max(f(x) for x in box(caps) if total is None or x.sum() <= total)
         function, own = distorted(f, 3, distortion, monotone=make is not cut)
         ratio = maximize(own, caps, algorithm, total=total).guarantee
-        assert ratio or algorithm in ("sg", "priced") or make is cut
+        assert ratio or algorithm == "sg" or make is cut
         for objective in (function, own) if ratio else ():
-            mean = expectation(f, objective, caps, algorithm, total=total)
+            if algorithm == "priced":  # Its ratio holds for every seed.
+                mean = f(maximize(objective, caps, algorithm, total=total, seed=seed, kicks=5).x)
+            else:
+                mean = expectation(f, objective, caps, algorithm, total=total)
             assert mean >= ratio * best - 1e-9, (make.__name__, seed)
 
 

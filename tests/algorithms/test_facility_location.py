@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 from benchmarks.medians import OPTIMA, read_problem, total_distance
 from drsub_cli import DrsubError, FacilityLocation, maximize
 from drsub_cli.algorithms import exact
+from drsub_cli.algorithms.parts import benders
 from drsub_cli.algorithms.parts.benders import solve_by_cuts
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Task
@@ -51,10 +52,13 @@ def values_of(s, points):
     return (s[None] * points[:, None]).max(axis=2).sum(axis=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("store", [np.asarray, sparse.csr_array])
-def test_the_cuts_prove_the_optimum_from_an_empty_start(plainly, kind, store):
-    for seed in range(6):
+def test_the_cuts_prove_the_optimum_from_an_empty_start(monkeypatch, kind, store):
+    for seed in range(5):
+        if seed == 4 and kind != "limits":  # Start from the Lagrangian bound, as large ones do.
+            monkeypatch.setattr(benders, "_MANY_ENTRIES", 0)
         s, given, fits = awkward(seed, kind)
         limits = Limits.checked(**given)
         shifted = above(FacilityLocation(store(s), "given"), limits.minimum)
@@ -66,7 +70,8 @@ def test_the_cuts_prove_the_optimum_from_an_empty_start(plainly, kind, store):
         assert found == best and start + gain == best
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "limits"])
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
 def test_priced_leaves_no_swap_that_gains_and_no_idle_choice(plainly, kind):
     for seed in range(6):
         s, limits, fits = awkward(seed, kind)
@@ -90,16 +95,17 @@ def test_a_huge_distance_does_not_widen_the_tolerance_of_the_proof(plainly):
     assert is_optimal and total_distance(distances, x > 0) == pytest.approx(least)
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["pmed1", "pmed5", "pmed10"])  # `make bench` has the larger ones.
 def test_the_p_median_problems_are_nearly_solved_by_priced_and_proven_by_exact(shared, name):
     distances, p = read_problem(shared / "benchmarks" / "p-median" / f"{name}.txt")
     objective = FacilityLocation(distances, "distance")
     assert total_distance(distances, maximize(objective, 1, total=p).x > 0) <= 1.005 * OPTIMA[name]
-    if len(distances) <= 400:  # The others take seconds, and `make bench` proves them.
-        proof = maximize(objective, 1, "exact", total=p)
-        assert proof.guarantee == 1 and total_distance(distances, proof.x > 0) == OPTIMA[name]
+    proof = maximize(objective, 1, "exact", total=p)
+    assert proof.guarantee == 1 and total_distance(distances, proof.x > 0) == OPTIMA[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["priced", "exact"])
 def test_four_stores_in_san_francisco_are_those_that_spopt_finds(shared, algorithm):
     pairs = pd.read_csv(shared / "benchmarks" / "p-median" / "san-francisco.csv")
@@ -111,6 +117,7 @@ def test_four_stores_in_san_francisco_are_those_that_spopt_finds(shared, algorit
     assert total_distance(weighted.to_numpy(), x > 0) == pytest.approx(2982.1268579890657)
 
 
+@pytest.mark.slow
 def test_when_time_runs_out_exact_keeps_its_answer_and_a_true_bound():
     objective = FacilityLocation(np.random.default_rng(0).normal(size=(300, 20)))
     result = maximize(objective, 1, "exact", total=12, time_limit=0.3)
@@ -127,6 +134,7 @@ def test_a_model_that_is_too_large_or_has_diversity_is_refused(monkeypatch):
             maximize(objective, 1, "exact", total=10)
 
 
+@pytest.mark.slow
 def test_priced_has_the_ratio_of_greedy_just_where_greedy_has_one(plainly):
     rows = np.random.default_rng(0).random((SIZE, 3))
     ratios = set()

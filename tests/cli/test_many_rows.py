@@ -42,10 +42,11 @@ def test_the_command_thins_a_large_table_as_python_can_and_scores_it_in_full(drs
 
 
 def test_the_terminal_says_what_a_bound_and_a_proof_are_of(drsub, too_many):
-    out = " ".join(drsub(f"{RUN} --total 5 -a greedy --bound").out.split())
+    out = " ".join(drsub(f"{RUN} --total 5 -a greedy --bound --bound-effort 0.05").out.split())
     assert "Full value" in out and "on the sparse objective: Greedy" in out
     assert "nothing about rows that were no candidates" in out
-    assert "The optimum on the sparse objective is" in drsub(f"{RUN} --total 2 -a exact").out
+    out = drsub(f"{RUN} --set neighbours=2 --set candidates=4 --total 2 -a exact").out
+    assert "The optimum on the sparse objective is" in out
 
 
 def test_a_table_that_fits_is_not_called_sparse(drsub):

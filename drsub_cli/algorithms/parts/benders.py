@@ -27,6 +27,7 @@ from drsub_cli.objectives.planes.facility import FacilityDual
 _TOLERANCE = 1e-6  # HiGHS's own, of a variable's distance from a whole number.
 _ROUNDING = 1e-12
 _ENTRIES_A_VARIABLE = 200  # So many entries of cuts slow the solver about as one variable does.
+_MANY_ENTRIES = 500_000
 _STALLED = 1e-3  # A round that closes less of the gap is the last with real x.
 
 
@@ -65,13 +66,16 @@ def solve_by_cuts(task: Task, form: FacilityForm, x: Units, seconds: float) -> S
     start = assign(form.similarities, x, form.floors)
     cuts.add(start.best)
     cuts.add(start.second)
-    # The Lagrangian relaxation soon gives a fair bound, and its multipliers are good levels.
-    dual, search = FacilityDual(form), Search(task.limits, start=lambda: x, progress=show_progress)
-    planes = takewhile(lambda _: elapsed() < seconds / 3, dual.planes(search))
-    value, programme_bound, is_whole = cuts.value(x), math.inf, False
-    bound = rounded_down(min(cuts.most, lowest_bound(planes, search).value))
-    if dual.multipliers is not form.floors:
-        cuts.add(dual.multipliers)
+    value, bound, programme_bound, is_whole = cuts.value(x), cuts.most, math.inf, False
+    if form.similarities.entries() > _MANY_ENTRIES:
+        # The first programme may take long. The Lagrangian relaxation soon gives a fair bound,
+        # and its multipliers are good levels.
+        dual = FacilityDual(form)
+        search = Search(task.limits, start=lambda: x, progress=show_progress)
+        planes = takewhile(lambda _: elapsed() < seconds / 3, dual.planes(search))
+        bound = rounded_down(min(bound, lowest_bound(planes, search).value))
+        if dual.multipliers is not form.floors:
+            cuts.add(dual.multipliers)
     while bound > value + tolerance() and elapsed() < seconds:
         shares, new_bound = cuts.solve(seconds - elapsed(), is_whole, show_progress)
         is_stalled = programme_bound - new_bound < _STALLED * (new_bound - value)
