@@ -72,6 +72,11 @@ def rounded_down(amount: Fraction) -> Amount:
     return near if exact(near) <= amount else math.nextafter(near, 0)
 
 
+def rounded_up(amount: Fraction) -> Amount:
+    """Like `nearest`, but the decimal that the result prints as is never below the amount."""
+    return -rounded_down(-amount)
+
+
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array

@@ -11,7 +11,7 @@ from drsub_cli.algorithms.parts.thresholds import answer_at, descend, finished, 
 from drsub_cli.arrays import Units
 from drsub_cli.bounds.budgets import Bound
 from drsub_cli.bounds.upper import oracle_bound, own_bound, require_bound
-from drsub_cli.engine.amounts import exact, nearest
+from drsub_cli.engine.amounts import exact, rounded_down, rounded_up
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress, Task, unwatched
 from drsub_cli.errors import note
@@ -58,12 +58,12 @@ def least_total(
     tick, most = budget.all_weights.tick, budget.amount_in_ticks
     required = int((exact(budget.amount) - budget.left(limits.minimum)) / tick)
     if objective.value(limits.minimum.copy()) >= target:
-        return nearest(required * tick)
+        return rounded_down(required * tick)
     # All in ticks. Every x that earns the target spends `low`, and no bound rules out `high`.
     low, high, trial = required, most, most
     for done in range(_MOST_TRIES):
         share = _part(progress, 1 - 0.5**done, 1 - 0.5 ** (done + 1))
-        bounds = _bounds(objective, limits.with_total(_at_least(trial * tick)), effort, share)
+        bounds = _bounds(objective, limits.with_total(rounded_up(trial * tick)), effort, share)
         if not bounds:
             return None
         if min(bound.value for bound in bounds) < target:
@@ -77,7 +77,7 @@ def least_total(
             break
         trial = (low + high) // 2 if high < 4 * low else max(math.isqrt(low * high), high // 100)
     progress(1.0)
-    return nearest(min(low, most) * tick)
+    return rounded_down(min(low, most) * tick)
 
 
 def _needed(bound: Bound, target: float) -> Fraction:
@@ -85,11 +85,6 @@ def _needed(bound: Bound, target: float) -> Fraction:
     if not bound.value - target < bound.total_price:
         return Fraction(0)
     return Fraction(bound.total * (1 - (bound.value - target) / bound.total_price) * (1 - 1e-12))
-
-
-def _at_least(amount: Fraction) -> Amount:
-    rounded = nearest(amount)
-    return rounded if exact(rounded) >= amount else math.nextafter(rounded, math.inf)
 
 
 def _bounds(objective: Oracle, limits: Limits, effort: float, progress: Progress) -> list[Bound]:

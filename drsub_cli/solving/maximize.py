@@ -123,32 +123,7 @@ def maximize(
         seed=seed, bound=bool(bound), bound_effort=bound_effort, what_if=given.pop("what_if", None)
     )
 
-    is_cap_given = caps is not None
-    if caps is None:
-        caps = _default_cap(objective)
-    note_unused_limits(objective, caps, costs, minimum)
-    oracle, caps = as_oracle(objective, caps)
-    labels, plan = labels_of(oracle), given.pop("plan", None)
-    plan_in = PlanOptions.checked(plan_in=given.pop("plan_in", None)).plan_in
-    target = values.real(given.pop("target"), "target") if "target" in given else None
-    given["limits"] = with_own_limits(objective, given.get("limits"))
-    checked = Limits.checked(caps, costs=costs, groups=groups, labels=labels, **given)
-    oracle, checked = among_eligible(oracle, checked)
-    source = oracle if isinstance(objective, Oracle) else objective  # A user's is wrapped afresh.
-    plan_units = None
-    if plan is not None and plan_in == "spend":
-        plan_units = units_bought(labels.arrange(plan, "plan", 0), checked.costs, labels)
-    elif plan is not None:
-        plan_units = as_units(labels.arrange(plan, "plan", 0), oracle.size, "plan")
-    instance = Instance(
-        objective=oracle,
-        fresh_objective=lambda: wrapped(source, oracle.size).with_costs(checked.costs),
-        limits=checked,
-        labels=labels,
-        has_default_cap=None if is_cap_given else checked.caps == values.DEFAULT_CAP,
-        target=target,
-        plan=plan_units,
-    )
+    instance = _instance(objective, caps, costs=costs, groups=groups, **given)
 
     def watch(title: str) -> nullcontext[Progress]:
         return nullcontext(progress if progress and title == method.label else unwatched)
@@ -156,8 +131,45 @@ def maximize(
     check(instance, [method], options)
     answer, *scored_plan = solve(instance, [method], options, watch)
     result = replace(answer.result, plan_value=scored_plan[0].result.value if scored_plan else None)
-    result._rank_later(Unranked.of(objective, instance.fresh_objective(), result.x, checked.costs))
+    result._rank_later(
+        Unranked.of(objective, instance.fresh_objective(), result.x, instance.limits.costs)
+    )
     return result
+
+
+def _instance(
+    objective: Objective | Function,
+    caps: Caps | None,
+    *,
+    plan: Any = None,
+    plan_in: str | None = None,
+    target: float | None = None,
+    **given: Any,
+) -> Instance:
+    """Return the objective within its limits. `given` has the arguments of `Limits.checked`."""
+    is_cap_given = caps is not None
+    if caps is None:
+        caps = _default_cap(objective)
+    note_unused_limits(objective, caps, given["costs"], given.get("minimum"))
+    oracle, caps = as_oracle(objective, caps)
+    labels = labels_of(oracle)
+    given["limits"] = with_own_limits(objective, given.get("limits"))
+    oracle, limits = among_eligible(oracle, Limits.checked(caps, labels=labels, **given))
+    source = oracle if isinstance(objective, Oracle) else objective  # A user's is wrapped afresh.
+    is_spend = PlanOptions.checked(plan_in=plan_in).plan_in == "spend"
+    if plan is not None and is_spend:
+        plan = units_bought(labels.arrange(plan, "plan", 0), limits.costs, labels)
+    elif plan is not None:
+        plan = as_units(labels.arrange(plan, "plan", 0), oracle.size, "plan")
+    return Instance(
+        objective=oracle,
+        fresh_objective=lambda: wrapped(source, oracle.size).with_costs(limits.costs),
+        limits=limits,
+        labels=labels,
+        has_default_cap=None if is_cap_given else limits.caps == values.DEFAULT_CAP,
+        target=None if target is None else values.real(target, "target"),
+        plan=plan,
+    )
 
 
 def _default_cap(objective: object) -> int:

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from drsub_cli.arrays import Units
-from drsub_cli.engine.amounts import exact, rounded_down
+from drsub_cli.engine.amounts import exact, rounded_down, rounded_up
 from drsub_cli.engine.limits import Limits
 from drsub_cli.engine.task import Progress
 from drsub_cli.objectives.oracle import Oracle
@@ -15,7 +15,7 @@ from drsub_cli.solving.instance import Instance
 from drsub_cli.solving.method import Method, require
 from drsub_cli.solving.result import Outcome, Result
 from drsub_cli.solving.run_method import run_method
-from drsub_cli.values import MAX_TOTAL, Amount
+from drsub_cli.values import MAX_TOTAL
 
 _PRECISION = Fraction(1, 2000)  # The search ends when the total is known to within this share.
 _EXACT_PRECISION = Fraction(1, 10**9)  # For a method that proves its answers.
@@ -55,7 +55,7 @@ def reach_target(
     tries: list[Outcome] = []
 
     def try_total(ticks: int) -> Result:
-        limits = widest if ticks == most else widest.with_total(_rounded_up(ticks * tick))
+        limits = widest if ticks == most else widest.with_total(rounded_up(ticks * tick))
         require(method, instance.objective, limits)
         done = min(len(tries) / _LIKELY_TRIES, 0.99)
         start = _best_start(tries, instance.plan, limits)
@@ -87,10 +87,6 @@ def reach_target(
                 low = middle
     progress(1.0)
     return _conclusion(instance, tries, target, tick)
-
-
-def _rounded_up(amount: Fraction) -> Amount:
-    return -rounded_down(-amount)
 
 
 def _larger(ticks: int, gained: float, needed: float) -> int:
