@@ -70,8 +70,8 @@ _SPEEDS = {
     "`anneal`, unequal": "unequal, 10**6, 'anneal', sweeps=1000, total=1e6",
     "`priced`": "revenue, 10**4, 'priced', total=1e6",
     "`greedy`, a cut": "cut, 1, 'greedy', total=500",
-    "`greedy`, facility location": "facility, 1, 'greedy', total=100, epsilon=1e-9",
-    "`greedy`, log-det": "log_det, 1, 'greedy', total=100, epsilon=1e-9",
+    "`greedy`, facility location": "facility, 1, 'greedy', total=100, epsilon=1e-6",
+    "`greedy`, log-det": "log_det, 1, 'greedy', total=100, epsilon=1e-6",
 }
 
 
