@@ -131,6 +131,7 @@ def test_where_no_unit_fits_nothing_is_asked(algorithm):
     assert (result.x.tolist(), result.value, result.oracle_calls) == ([0, 0, 0], 0, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [*(a for a in ALGORITHMS if "greedy" in a), "priced"])
 def test_scaling_by_a_power_of_two_changes_no_answer(algorithm):
     for seed, make in enumerate([linear, capped, coverage, cut]):

@@ -44,6 +44,7 @@ def test_the_model_equals_brute_force_under_every_limit(make, no_start):
         assert result.upper_bound == pytest.approx(result.value, rel=2e-6, abs=1e-15), seed
 
 
+@pytest.mark.slow
 def test_any_other_objective_has_every_point_tried(no_start):
     for seed in range(60):
         problem = random_problem(seed, costs=seed % 2, groups=seed % 3 == 0, limits=seed % 4)
@@ -53,6 +54,7 @@ def test_any_other_objective_has_every_point_tried(no_start):
         assert count_points(limits) == sum(map(problem.is_feasible, box(problem.caps)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [concave_problem, log_det_problem])
 def test_gains_rule_out_no_point_that_is_better(make, no_start):
     for seed in range(16):

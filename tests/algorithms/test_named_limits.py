@@ -28,6 +28,7 @@ def takes_all(lower, upper, cap, rng):
     return cap
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [*OURS, takes_all, halves, chunks])
 def test_no_answer_breaks_a_limit_and_no_ratio_is_claimed(algorithm):
     for problem in problems(12, monotone=True):

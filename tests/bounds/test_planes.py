@@ -85,6 +85,7 @@ def test_any_triangle_gives_a_plane_above_log_det():
         assert_above(plane, problem, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", problems.EVERY_KIND)
 def test_the_oracles_planes_at_any_points_and_their_means_are_above_f(make):
     for seed in range(20):
@@ -164,6 +165,7 @@ def standardised(data):
     return (data - data.mean(axis=0)) / data.std(axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("objective", "total", "share"),
     [(FacilityLocation, 10, 0.988), (LogDet, 10, 0.896), (LogDet, 30, 0.996)],

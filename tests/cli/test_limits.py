@@ -155,6 +155,7 @@ def test_a_list_in_a_config_is_an_axis_and_an_edited_column_redoes_its_runs(drsu
     assert "2 runs to do" in drsub("sweep s.toml --dry-run --out out").err
 
 
+@pytest.mark.slow
 def test_frank_wolfe_keeps_the_limits_and_comes_near_priced(drsub):
     shutil.copytree(ROOT / "examples", "examples")
     file = "examples/frank_wolfe.py"

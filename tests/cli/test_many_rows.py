@@ -41,6 +41,7 @@ def test_the_command_thins_a_large_table_as_python_can_and_scores_it_in_full(drs
     assert "sparse objective" in repr(result)
 
 
+@pytest.mark.slow
 def test_the_terminal_says_what_a_bound_and_a_proof_are_of(drsub, too_many):
     out = " ".join(drsub(f"{RUN} --total 5 -a greedy --bound --bound-effort 0.05").out.split())
     assert "Full value" in out and "on the sparse objective: Greedy" in out

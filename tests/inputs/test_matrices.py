@@ -331,6 +331,7 @@ def test_bad_matrix_market_is_refused(content, words):
         load(f"%%MatrixMarket matrix {content}")
 
 
+@pytest.mark.slow
 def test_a_large_sparse_matrix_is_never_made_dense_unasked():
     def large(entry):
         return npz(sparse.coo_array(([entry], ([0], [1])), shape=(10**6, 10**5)))

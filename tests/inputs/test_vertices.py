@@ -35,6 +35,7 @@ def test_empty_cells_and_missing_rows_are_left_out(content):
     assert read(content) == ({"cap": {0: 5}, "cost": {2: 0.5}, "group": {0: "north"}}, [])
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(st.sampled_from([NUMBERS + WORDS, WORDS + AWKWARD]), st.data())
 def test_any_spelling_reads_back(names, data):

@@ -68,6 +68,7 @@ def test_a_target_that_needs_nothing_costs_nothing():
     assert (result.spent, result.total, result.algorithm) == (0, 0, "priced")
 
 
+@pytest.mark.slow
 def test_the_bound_and_the_least_total_are_true_of_the_last_try():
     profit = Profit(read_graph("karate"), 0.3, cost=0)
     result = maximize(profit, 2, "greedy", target=12, bound=True)
@@ -78,6 +79,7 @@ def test_the_bound_and_the_least_total_are_true_of_the_last_try():
     assert maximize(profit, 2, "exact", total=below).value < 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "words"),
     [
