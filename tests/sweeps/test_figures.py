@@ -119,7 +119,7 @@ def test_a_row_of_headings_has_one_notation(columns, expected):
 def test_a_caption_explains_the_spread_and_one_that_rounds_to_0_is_left_out():
     table = grid([1, 2], methods="A", cell=lambda at: Cell(20.0, 0.004 if at == 1 else 0.25))
     assert "| A | **20.00** | **20.00** ± 0.25 |" in markdown([table], [], [])
-    (caption,) = re.findall(r"\\caption.*", latex([table]))
+    (caption,) = re.findall(r"(?m)^\\caption.*", latex([table]))
     assert r"3 repeats, $\pm$ the sample standard deviation" in caption
     assert "pm" not in latex([grid([1, 2], cell=lambda at: Cell(20.0, 1e-9))])
 
@@ -136,7 +136,7 @@ def test_a_table_that_is_large_both_ways_is_split_and_loses_no_cell():
     for page in text.split(r"\begin{table}")[1:]:
         rows = [row for row in page.splitlines() if row.endswith(r"\\")]
         assert len(rows) < 48 and max(row.count("&") for row in rows) < 10
-    assert text.count(r"\label") == 1
+    assert text.count(r"\label{tab:") == 1
 
 
 def test_a_label_goes_only_to_the_axes_that_it_describes():

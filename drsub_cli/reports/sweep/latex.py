@@ -16,6 +16,13 @@ _LEAST_SCALE = 0.75
 _MOST_ROWS = 42
 _MAY_LACK_GRAPHICX = r"\providecommand{\resizebox}[3]{#3}"
 _SHRINK_TO_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+_WITHIN_A_FLOAT = [
+    "",
+    "% Within a table of your own, this file adds no float, caption or label.",
+    r"\begingroup\ifcsname @captype\endcsname",
+    r"\renewenvironment{table}[1][]{\def\caption##1{}\def\label##1{}}{\par}\fi",
+]
+"""Floats cannot be nested, and papers that use the bare tabulars of 0.3.0 wrap the file in one."""
 
 _GREEK = dict(
     zip(
@@ -66,7 +73,7 @@ def latex(grids: Sequence[Grid], name: str = "results") -> str:
                 text = _MARKS[footnote[0]] + footnote[1:]
                 lines.append(rf"\par\smallskip{{\footnotesize {text}}}")
             lines.append(r"\end{table}")
-    body = "\n".join(lines) + "\n"
+    body = "\n".join([*_WITHIN_A_FLOAT, *lines, r"\endgroup"]) + "\n"
     return "".join(f"% {need}\n" for need in _needs(body)) + body
 
 
