@@ -50,10 +50,10 @@ graph, digits = read_graph("advogato"), np.load("digits.npy")
 revenue, cut = Revenue(graph, weights="rows", self_weight=1), Revenue(graph, 1)
 unequal = Revenue(graph, np.linspace(1e-4, 2e-4, len(graph)), values=np.linspace(1, 2, len(graph)))
 users, facility, log_det = copies.Revenue(graph), FacilityLocation(digits), LogDet(digits)
+time.perf_counter = time.process_time  # A result's seconds are then the method's CPU time.
 for arguments in sys.stdin:
-    began = time.process_time()
     result = eval(f"maximize({arguments})")
-    print((time.process_time() - began) / result.oracle_calls, flush=True)
+    print(result.seconds / result.oracle_calls, flush=True)
 """
 _SPEEDS = {
     "DG": "revenue, 10**4, 'dg'",
@@ -178,5 +178,5 @@ def compiled_speeds(scratch: Path) -> Iterator[Row]:
         for what, arguments in _SPEEDS.items():
             rounds = 3 if "anneal" in arguments else 15
             now, then = best(*(partial(per_call, t, arguments) for t in timers), rounds=rounds)
-            detail = f"{now * 1e9:.3g} ns and {then * 1e9:.3g} ns"
+            detail = f"{now * 1e9:,.1f} ns and {then * 1e9:,.1f} ns"
             yield at_most(f"Compiled, a call against 0.3.0: {what}", now / then, _SAME, detail)

@@ -33,7 +33,12 @@ def folder(copy: Callable[..., Any], kinds: object) -> Path:
     config = getattr(sys.modules.get("numba"), "config", None)
     theirs = config.CACHE_DIR if config else os.environ.get("NUMBA_CACHE_DIR")
     root = Path(theirs) if theirs else cache_folder() / "compiled"
-    return root / digest(f"{_platform()} {copy.__name__} {kinds}")
+    return root / _name(copy, kinds)
+
+
+@cache
+def _name(copy: Callable[..., Any], kinds: object) -> str:
+    return digest(f"{_platform()} {copy.__name__} {kinds}")
 
 
 def digest(text: str) -> str:
