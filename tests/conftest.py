@@ -34,6 +34,11 @@ def pytest_addoption(parser):
     )
 
 
+def pytest_collection_modifyitems(items):
+    """The tests that must compile go first, so that the slow ones find their machine code made."""
+    items.sort(key=lambda item: "compiled" not in item.fixturenames)
+
+
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if session.config.getoption("no_skips") and reporter and reporter.stats.get("skipped"):

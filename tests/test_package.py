@@ -28,6 +28,7 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+@pytest.mark.slow
 def test_imports_go_one_way_and_only_commands_print():
     for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}:
         room = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
@@ -62,6 +63,7 @@ def import_circle(package):
     return None
 
 
+@pytest.mark.slow
 def test_no_modules_import_each_other():
     assert import_circle(PACKAGE) is None
 

@@ -88,6 +88,7 @@ def test_a_point_that_fits_only_in_exact_arithmetic_is_tried(no_start):
     assert (result.x.tolist(), result.guarantee) == ([300, 0], 1)
 
 
+@pytest.mark.slow
 def test_a_solvers_bound_below_a_known_answer_proves_nothing(monkeypatch, plainly):
     wrong = programme.Solution(None, bound=1.0, is_finished=True)
     monkeypatch.setattr(programme.Programme, "solve", lambda *_, **__: wrong)

@@ -29,6 +29,7 @@ def test_the_published_stop_is_kept_on_request_and_is_explained(drsub):
     assert "leaves 2 of the total unspent, as it stops early if finish is false" in outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FAMILY)
 def test_finishing_only_adds_and_leaves_no_unit_that_fits_and_gains(name):
     for seed in range(40):

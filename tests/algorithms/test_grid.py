@@ -67,11 +67,9 @@ def brute_force(name, seed, total=None):
     return optimum(f, CAPS, total), naive.properties(f, CAPS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", KINDS)
-@pytest.mark.parametrize(
-    "algorithm",
-    [pytest.param(each, marks=[pytest.mark.slow] * (each == "anneal")) for each in ALGORITHMS],
-)
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_answers_are_feasible_truly_scored_and_within_their_guarantee(algorithm, name):
     for seed in range(3):
         (objective, f), (best, holds) = kind(name, seed), brute_force(name, seed)

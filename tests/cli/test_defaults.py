@@ -52,6 +52,7 @@ def test_the_default_cap_is_named_where_it_holds_a_budget_back(drsub):
     assert not notes(drsub("run g.csv --total 10000")) + notes(drsub("run g.csv -a bisect-dg"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "said"),
     [

@@ -47,6 +47,7 @@ def optimum(hours, on_tv):
     return max(f(x) for x in fitting if load(ON_TV, x) <= Fraction(on_tv))
 
 
+@pytest.mark.slow
 def test_a_second_cost_and_a_second_grouping_are_kept_recorded_and_raised(drsub):
     words = "--limit hours=0.3 --limit channel:tv=3 --what-if 1 --bound --solution s.csv --json"
     outcome = drsub(f"{RUN} {words}")

@@ -51,7 +51,7 @@ def by_both(monkeypatch, *arguments, **keywords):
 
 
 @pytest.mark.slow
-def test_both_routes_give_one_answer_and_count(algorithm, name, monkeypatch):
+def test_both_routes_give_one_answer_and_count(algorithm, name, monkeypatch, compiled):
     objective = getattr(drsub_cli, name.title().replace("-", ""))(*ARGUMENTS[name])
     caps = [2, 1] * 6 if algorithm == "exact" else [40, 3, 1, 0] * 3
     keywords = {"priced": {"kicks": 30}, "anneal": {"sweeps": 40}}.get(algorithm, {})
@@ -66,14 +66,14 @@ def test_both_routes_give_one_answer_and_count(algorithm, name, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", [Revenue, drsub_cli.Profit])
-def test_also_with_chances_values_and_minimums(kind, monkeypatch):
+def test_also_with_chances_values_and_minimums(kind, monkeypatch, compiled):
     objective = kind(GRAPH, ROWS[:, 0], values=ROWS[:, 1])
     fast, slow = by_both(monkeypatch, objective, 9, "dr-dg", minimum=[0, 1, 2] * 4)
     assert (fast.x.tolist(), fast.oracle_calls) == (slow.x.tolist(), slow.oracle_calls)
 
 
 @pytest.mark.slow
-def test_and_one_bound(monkeypatch):
+def test_and_one_bound(monkeypatch, compiled):
     clique = Revenue(nx.complete_graph(5), 1)  # Its bound needs cycles.
     fast, slow = by_both(monkeypatch, clique, 1, "sg", bound=True, bound_effort=0.1)
     assert 6 <= fast.upper_bound == slow.upper_bound < 7

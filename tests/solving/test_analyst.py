@@ -18,6 +18,7 @@ from tests.problems import Declared
 KARATE = nx.karate_club_graph()
 
 
+@pytest.mark.slow
 def test_values_gains_and_claims_are_those_of_the_formula():
     for seed in range(60):
         problem, rng = unequal_problem(seed), np.random.default_rng(seed)

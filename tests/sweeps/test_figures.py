@@ -59,6 +59,7 @@ def test_a_budgets_axis_is_linear_unless_the_config_says(name, options, expected
     assert (axes.get_xscale(), axes.get_yscale()) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "columns",
     [TEN, [1, 2], [100, 9000], [0, 10, 100], [1e-5, 1e-4], [10**15 - 10**9, 10**15], [0, 10**12]],

@@ -13,10 +13,8 @@ RECORDED = json.loads(revisions.FILE.read_text())
 RECORD = "run: python -m tests.sweeps.revisions"
 
 
-@pytest.mark.parametrize(
-    "name",
-    [pytest.param(n, marks=[pytest.mark.slow] * (n == "bound")) for n in revisions.NAMES],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", revisions.NAMES)
 def test_answers_change_only_with_a_revision(name):
     assert RECORDED.get(name, {}).get("revision") == revisions.revision(name), f"Please {RECORD}"
     then, now = RECORDED[name]["answers"], revisions.answers(name)

@@ -30,6 +30,7 @@ def copy_of(format_version):
     shutil.copytree(Path(__file__).parent / f"format-{format_version}", ".", dirs_exist_ok=True)
 
 
+@pytest.mark.slow
 def test_only_what_is_missing_is_done_and_nothing_is_destroyed(drsub):
     write("g", "1 2\n2 3\n")
     assert "4 runs to do, 0 already" in drsub("sweep", config(graphs="g")).err
