@@ -79,7 +79,9 @@ def test_new_fields_come_after_the_old(drsub):
 @pytest.mark.slow
 def test_the_fields_of_0_3_0_keep_their_places(drsub, plainly):
     methods = "-a sg -a priced -a exact -a random-greedy"
-    record, *_ = drsub(f"run karate -B 1 --total 2 {methods} --what-if 1 --json").records
+    record, *_ = drsub(
+        f"run -B 1 --total 1 {methods} --what-if 1 --json", write("g", "1 2\n")
+    ).records
     assert list(record)[: len(SURFACES[2]["fields"])] == SURFACES[2]["fields"]
 
 

@@ -83,7 +83,7 @@ def test_the_bound_and_the_least_total_are_true_of_the_last_try():
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        ("--objective profit --cost 0 -p 0.5 -B 1 --target 35", "The bound rules it out"),
+        ("--objective profit --cost 0 -p 0.5 -B 1 --target 35 -a greedy", "The bound rules it out"),
         ("--objective profit --cost 0 -p 0.5 -B 1 --target 12 --total 2 -a sg", "does not rule"),
         ("--target 5 -a dg", "dg cannot honour a total"),
         ("--target much", "target must be a finite number"),

@@ -136,7 +136,8 @@ def f(task):
 def test_a_worker_without_our_disk_gets_the_files_that_a_run_reads(
     drsub, near_cluster, monkeypatch
 ):
-    monkeypatch.setattr(shipment, "reads", SimpleNamespace(digest=lambda path: None))
+    finds_nothing = vars(shipment.reads) | {"digest": lambda path: None}
+    monkeypatch.setattr(shipment, "reads", SimpleNamespace(**finds_nothing))
     Path("code").mkdir()
     files = {"mine.py": LATE, "early.py": "N = 1", "late.py": "N = 2", "beside.txt": "4"}
     for name, text in files.items():
