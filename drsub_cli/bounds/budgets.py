@@ -6,7 +6,8 @@ f(x) − λ·Ax within the caps alone is an upper bound. Poor prices only make i
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -151,8 +152,18 @@ def minimise(
 
     options = {"maxfun": 100, "ftol": 1e-13, "gtol": 1e-7}
     box = Bounds(low, high)
-    found = minimize(function, start, jac=True, method="L-BFGS-B", bounds=box, options=options)  # type: ignore[call-overload]
+    # The search is tiny, and the threads that it would wake go on spinning long after it.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        found = minimize(function, start, jac=True, method="L-BFGS-B", bounds=box, options=options)  # type: ignore[call-overload]
     return np.clip(found.x, low, high) if np.isfinite(found.x).all() else start
+
+
+@cache
+def _thread_pools() -> Any:
+    """Find the numerical libraries that are loaded. That takes milliseconds, so it is done once."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _overlapping_knapsack(shares: Matrix, slopes: Reals, widths: Reals) -> tuple[Reals, Reals]:
