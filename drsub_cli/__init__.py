@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from drsub_cli.solving.result import Result as Result
     from drsub_cli.sweeping import sweep as sweep
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Each name is imported on first use, so that `drsub --help` does not wait for numba and pandas.
 _HOMES = {
