@@ -17,7 +17,7 @@ from scipy import sparse
 from benchmarks.measure import SHARED, Cost, Row, at_most, drsub, python
 
 NEIGHBOURS = 100
-RACE_ROWS = 50_000
+RACE_ROWS = 20_000  # On 50,000, submodlib was not done after six minutes.
 SELECT = ("--objective", "facility-location", "--json")
 
 
