@@ -3,6 +3,7 @@
 import os
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 from benchmarks import (
@@ -20,6 +21,7 @@ from benchmarks import (
     users,
 )
 from drsub_cli import DrsubError
+from drsub_cli.errors import Note
 from drsub_cli.reports.sweep.manifest import hardware
 
 BENCHMARKS = {
@@ -66,6 +68,7 @@ def main(names: list[str]) -> None:
 
 if __name__ == "__main__":
     os.environ.update(DRSUB_OFFLINE="1", DRSUB_COMPILE="always")
+    warnings.simplefilter("ignore", Note)
     try:
         main(sys.argv[1:])
     except DrsubError as error:
