@@ -17,7 +17,12 @@ from scipy import sparse
 from benchmarks.measure import SHARED, Cost, Row, at_most, drsub, python
 
 NEIGHBOURS = 100
-RACE_ROWS = 20_000  # On 50,000, submodlib was not done after six minutes.
+RACES = (
+    # The rows, those to choose, and the peers. submodlib takes over five minutes on 20,000 rows.
+    (4_000, 100, ("submodlib", "apricot")),
+    (50_000, 100, ("apricot",)),
+    (50_000, 1000, ("apricot",)),
+)
 SELECT = ("--objective", "facility-location", "--json")
 
 
@@ -65,17 +70,17 @@ def sparse_peers(scratch: Path) -> Iterator[Row]:
     The peers get theirs from scikit-learn, and that is timed with them. Under cosine, their own
     searches are far slower or first hold every similarity.
     """
-    np.save(file := scratch / "rows.npy", _clusters(RACE_ROWS))
-    for total in (100, 1000):
+    for size, total, peers in RACES:
+        np.save(file := scratch / "rows.npy", _clusters(size))
         found = {}
-        for rival in RIVALS:
+        for rival in ("drsub", *peers):
             cost = python("-m", "benchmarks.many_rows", rival, file, total)
             found[rival] = json.loads(cost.said.splitlines()[-1])
         times, values = (
             ", ".join(f"{rival} {each[key]:,.1f}" for rival, each in found.items())
             for key in ("seconds", "value")
         )
-        ours, what = found.pop("drsub"), f"{total:,} of {RACE_ROWS:,} rows"
+        ours, what = found.pop("drsub"), f"{total:,} of {size:,} rows"
         speed = min(each["seconds"] for each in found.values()) / ours["seconds"]
         title = f"Speed against the faster sparse peer, {what}"
         yield Row(title, f"{speed:.1f} ({times} s)", "≥ 10", speed >= 10)
