@@ -72,9 +72,13 @@ def _register_copies() -> None:
 
 
 def _options(function: Callable[..., Any]) -> dict[str, Any]:
-    """Users' code fails as Python does, at a stray index or a division by 0. Ours is unchecked."""
+    """Users' code fails as Python does, at a stray index or a division by 0. Ours is unchecked.
+
+    Nothing is left to be inherited from a caller, since all callers share a method's code.
+    """
     ours = _is_ours(function)
-    return INLINE | {"error_model": "numpy" if ours else "python", "boundscheck": not ours}
+    checks = {"error_model": "numpy" if ours else "python", "boundscheck": not ours}
+    return INLINE | checks | {"fastmath": False}
 
 
 def _is_ours(function: Callable[..., Any]) -> bool:

@@ -29,24 +29,27 @@ class _Methods(AttributeTemplate):  # type: ignore[misc]
 
 @cache
 def _call_of(name: str) -> type:
-    def method(typing: Any, kind: Any) -> Any:
-        return typing.resolve_value_type(getattr(kind.instance_class, name))
-
     class Call(AbstractTemplate):  # type: ignore[misc]
         key = ("drsub", name)
 
         def generic(self, arguments: Any, keywords: Any) -> Any:
-            function = method(self.context, self.this)
-            return function.get_call_type(
-                self.context, (self.this, *arguments), keywords
-            ).as_method()
+            given = self.this, *arguments
+            return _typed(self.context, name, given, **keywords)[1].as_method()
 
     @lower_builtin(Call.key, types.BaseNamedTuple, types.VarArg(types.Any))
     def _(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        function = method(context.typing_context, signature.args[0])
-        whole = function.get_call_type(context.typing_context, signature.args, {})
-        call = context.get_function(function, whole)
+        call = context.get_function(*_typed(context.typing_context, name, signature.args))
         context.add_linking_libs(getattr(call, "libs", ()))
         return call(builder, values)
 
     return Call
+
+
+@cache
+def _typed(typing: Any, name: str, given: tuple[Any, ...], /, **keywords: Any) -> tuple[Any, Any]:
+    """Compile a method for these types, and return its own type and its signature.
+
+    Without the cache, numba would compile it once for kernels and again for their helpers.
+    """
+    function = typing.resolve_value_type(getattr(given[0].instance_class, name))
+    return function, function.get_call_type(typing, given, keywords)
