@@ -86,9 +86,8 @@ def _mix(
     stiffness: Reals,
 ) -> None:
     """Move each vector to its best place given the others, with over-relaxation."""
-    direction = np.zeros(
-        RANK, np.float32
-    )  # Made here, it overlaps nothing, so the loops vectorise.
+    # Made here, these overlap nothing, so they can stay in registers.
+    direction, moved = np.zeros(RANK, np.float32), np.zeros(RANK, np.float32)
     for i in range(len(diagonal)):
         direction[:] = 0
         for slot in range(starts[i], starts[i + 1]):
@@ -97,12 +96,11 @@ def _mix(
         stiffness[i] = max(norm(direction), diagonal[i])
         if stiffness[i] < 1e-30:
             continue
-        ahead, behind = np.float32((1 + momentum) / stiffness[i]), np.float32(momentum)
-        for axis in range(RANK):
-            direction[axis] = ahead * direction[axis] - behind * vectors[i, axis]
-        shrink = np.float32(1 / max(1.0, norm(direction)))
-        for axis in range(RANK):
-            vectors[i, axis] = direction[axis] * shrink
+        moved[:] = 0
+        add_scaled(moved, np.float32((1 + momentum) / stiffness[i]), direction)
+        add_scaled(moved, np.float32(-momentum), vectors[i])
+        vectors[i] = 0
+        add_scaled(vectors[i], np.float32(1 / max(1.0, norm(moved))), moved)
 
 
 def _multiply(tails: Indices, heads: Indices, vectors: Vectors, products: Reals) -> None:
