@@ -4,11 +4,14 @@
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 from scipy import sparse
+from threadpoolctl import ThreadpoolController
 
 from drsub_cli.arrays import AnyMatrix, Matrix, Reals, Units
 from drsub_cli.objectives.on_matrix import IS_THE_MATRIX
@@ -16,7 +19,8 @@ from drsub_cli.objectives.on_matrix import IS_THE_MATRIX
 Search = Callable[[slice], tuple[Units, Reals]]
 """Returns, for some rows, the places of their neighbours among the candidates, and how similar."""
 
-_BLOCK = 2**21  # Scores that are held at once.
+_BLOCK = 2**21  # Scores that one thread holds at once.
+_MOST_HELD = 2**25  # Scores that all the threads hold at once, unless one block has more.
 _FEWEST_ROWS = 64  # A matrix product of fewer is slow.
 _MOST_TREE_DIMENSIONS = 8
 
@@ -35,11 +39,16 @@ def nearest(
     columns, values = np.empty((height, count), np.int32), np.empty((height, count))
     search = _search(matrix, similarity, candidates, count)
     step = max(_BLOCK // len(candidates), _FEWEST_ROWS)
-    for first in range(0, height, step):
+
+    def fill(first: int) -> float:
         rows = slice(first, first + step)
         places, values[rows] = search(rows)
         columns[rows] = candidates[places]
-        progress(first / height)
+        return first / height
+
+    with _threads_in_place_of_blas(most=_MOST_HELD // (step * len(candidates))) as threads:
+        for share in threads.map(fill, range(0, height, step)):
+            progress(share)
     width = matrix.shape[1] if similarity in IS_THE_MATRIX else height
     starts = np.arange(height + 1, dtype=np.int32) * np.int32(count)
     kept = sparse.csr_array((values.ravel(), columns.ravel(), starts), (height, width))
@@ -56,6 +65,22 @@ def among(matrix: AnyMatrix, similarity: str, chosen: Units) -> float:
     search = _by_products(matrix[chosen], similarity, everyone, len(chosen))
     blocks = (slice(first, first + _FEWEST_ROWS) for first in everyone[::_FEWEST_ROWS])
     return float(sum(search(rows)[1].sum() for rows in blocks))
+
+
+@contextmanager
+def _threads_in_place_of_blas(most: int) -> Iterator[ThreadPoolExecutor]:
+    """Yield as many threads as BLAS may use, up to `most`, and hold BLAS itself to one.
+
+    Its own threads would share only the matrix products, and spin idly through the rest.
+    """
+    blas = ThreadpoolController().select(user_api="blas")
+    allowed = min((each["num_threads"] for each in blas.info()), default=1)
+    threads = ThreadPoolExecutor(max(min(allowed, most), 1))
+    with blas.limit(limits=1):
+        try:
+            yield threads
+        finally:
+            threads.shutdown(cancel_futures=True)
 
 
 def _search(matrix: Reals, similarity: str, candidates: Units, count: int) -> Search:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from threadpoolctl import threadpool_info
 
 from drsub_cli import DrsubError, FacilityLocation, LogDet
 from drsub_cli.labelled.rows import Rows
@@ -83,6 +84,19 @@ def test_the_tree_and_the_blocks_both_find_the_true_neighbours(
     found = form.similarities.columns(np.arange(1003)).toarray()
     expected = thinned(np.maximum(kernel_of(rows, similarity), 0), None, count)
     np.testing.assert_allclose(found, expected, atol=1e-12)
+
+
+def test_an_interrupted_search_leaves_blas_its_threads_and_can_be_made_again(monkeypatch):
+    def interrupt(share):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(neighbours, "_BLOCK", 1)
+    rows, pools = np.random.default_rng(3).normal(size=(300, 20)), threadpool_info()
+    objective = FacilityLocation(rows, neighbours=1)
+    with pytest.raises(KeyboardInterrupt):
+        objective.prepare(interrupt)
+    assert threadpool_info() == pools
+    assert objective.value(np.ones(300, int)) == pytest.approx(300)
 
 
 @pytest.mark.parametrize("store", [np.asarray, sparse.csr_array])
