@@ -1,14 +1,14 @@
 """Facility location: choose rows that stand for the rest."""
 
 import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 
 from drsub_cli import values
-from drsub_cli.arrays import Mask, Reals, Units
+from drsub_cli.arrays import Reals, Units
 from drsub_cli.errors import DrsubError, UsageError
 from drsub_cli.labelled.matrix import as_rows
 from drsub_cli.labelled.options import FeatureOptions
@@ -26,7 +26,7 @@ from drsub_cli.objectives.planes import Plane, Search
 from drsub_cli.objectives.planes.facility import FacilityDual
 from drsub_cli.objectives.protocol import Point, Submodularity, as_units
 from drsub_cli.objectives.similarities import Dense, Similarities, dense, stored
-from drsub_cli.objectives.sparsity import refuse_too_many
+from drsub_cli.objectives.sparsity import drawn_candidates, refuse_too_many
 from drsub_cli.parameters import checked
 
 
@@ -71,8 +71,8 @@ class FacilityLocation(OnMatrix):
         neighbours: Keep only so many of each row's most similar candidates, and count the other
             similarities as 0. `full_value` scores an answer with all of them.
         candidates: Only so many elements, drawn at random, can be chosen. Those with a minimum
-            are always among them. Past 25,000 rows, give 20 for each row that is to be chosen,
-            and 100 neighbours.
+            are always among them, and each group gets its share. Past 25,000 rows, give 20 for
+            each row that is to be chosen, and 100 neighbours.
         candidate_seed: The seed of that draw.
         reading: How to take features from a table, as the command's options do. `features` or
             `ignore` lists columns, by name or by number from 1. `id` is the column that names the
@@ -122,7 +122,8 @@ class FacilityLocation(OnMatrix):
             refuse_negative(prepared, "similarity", similarity)
         self._height, self._penalty = height, diversity / height
         if candidates and candidates < self.size:
-            self.is_eligible = self._drawn(np.zeros(self.size, bool), np.ones(self.size, bool))
+            everyone = np.ones(self.size, bool)
+            self.is_eligible = drawn_candidates(candidates, candidate_seed, ~everyone, everyone)
 
         self.is_approximate = min(neighbours or self.size, candidates or self.size) < self.size
         self._stored: Similarities | None = None
@@ -179,11 +180,12 @@ class FacilityLocation(OnMatrix):
     def planes(self, search: Search) -> Iterator[Plane]:
         return FacilityDual(self.facility_form()).planes(search)
 
-    def with_limits(self, minimum: Units, caps: Units) -> Self:
+    def with_limits(self, minimum: Units, caps: Units, groups: Sequence[Hashable] | None) -> Self:
         """Draw the candidates among the elements that can get a unit, with minimums first."""
         if self.is_eligible is None:
             return self
-        is_eligible = self._drawn(minimum > 0, caps > 0)
+        count, seed = self.candidates or 0, self.candidate_seed
+        is_eligible = drawn_candidates(count, seed, minimum > 0, caps > 0, groups)
         if np.array_equal(is_eligible, self.is_eligible):
             return self
         redrawn = copy.copy(self)
@@ -206,14 +208,6 @@ class FacilityLocation(OnMatrix):
         part.is_approximate = False
         part._stored = stored(columns, has_penalty=self.diversity > 0)
         return part
-
-    def _drawn(self, is_required: Mask, is_allowed: Mask) -> Mask:
-        """Mark the required elements, and then random ones until there are `candidates`."""
-        order = np.random.default_rng(self.candidate_seed).permutation(self.size)
-        others = order[(is_allowed & ~is_required)[order]] if is_allowed.any() else order
-        is_drawn = is_required.copy()
-        is_drawn[others[: max((self.candidates or 0) - int(is_required.sum()), 0)]] = True
-        return is_drawn
 
     def _kept(self, progress: Callable[[float], None] = lambda share: None) -> Similarities:
         """Return the similarities that count. Neighbours are searched for on the first call."""

@@ -64,7 +64,7 @@ class Oracle(ABC):
         """Return the objective for elements whose units have these costs. None is 1 each."""
         return self
 
-    def with_limits(self, minimum: Units, caps: Units) -> Self:
+    def with_limits(self, minimum: Units, caps: Units, groups: Sequence[Hashable] | None) -> Self:
         """Return the objective for these limits, if they decide which elements are eligible."""
         return self
 

@@ -1,5 +1,10 @@
 """How many similarities facility location can hold, and which to keep where they are too many."""
 
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from drsub_cli.arrays import Mask, Reals, Units
 from drsub_cli.errors import DrsubError
 
 MOST_ROWS = 25_000
@@ -45,6 +50,39 @@ def refuse_too_many(rows: int, size: int, neighbours: int | None, candidates: in
     )
     error.rows = rows
     raise error
+
+
+def drawn_candidates(
+    count: int,
+    seed: int,
+    is_required: Mask,
+    is_allowed: Mask,
+    groups: Sequence[Hashable] | None = None,
+) -> Mask:
+    """Mark the required elements, and then random allowed ones until there are `count`."""
+    rng = np.random.default_rng(seed)
+    order = rng.permutation(len(is_required))
+    others = order[(is_allowed & ~is_required)[order]] if is_allowed.any() else order
+    if groups is not None and len(others):
+        numbers: dict[Hashable, int] = {}
+        strata = np.array([numbers.setdefault(groups[e], len(numbers)) for e in others.tolist()])
+        others = others[np.argsort(_turns(strata, rng), kind="stable")]
+    is_drawn = is_required.copy()
+    is_drawn[others[: max(count - int(is_required.sum()), 0)]] = True
+    return is_drawn
+
+
+def _turns(strata: Units, rng: np.random.Generator) -> Reals:
+    """Return when each element is drawn, given the number of its group.
+
+    Half of the draws go to the groups by their sizes, and half equally. So a rare group has
+    candidates to fill its quota with.
+    """
+    sizes = np.bincount(strata)
+    ranks = np.empty(len(strata))
+    ranks[np.argsort(strata, kind="stable")] = np.concatenate([np.arange(size) for size in sizes])
+    rates = sizes / len(strata) + 1 / len(sizes)
+    return np.asarray((ranks + rng.random(len(strata))) / rates[strata])
 
 
 def _most_neighbours(rows: int) -> int:

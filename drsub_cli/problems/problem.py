@@ -82,13 +82,15 @@ class Problem:
         return objective.with_costs(self.costs)
 
     def _within_table(self, objective: Oracle) -> Oracle:
-        """Return the objective with any candidates drawn to suit the table's minimums and caps."""
+        """Return the objective with any candidates drawn to suit the table's limits and groups."""
         if objective.is_eligible is None:
             return objective
         minimum, caps = self.table.filled("min", 0), self.table.filled("cap", 1)
-        zeros = np.zeros(objective.size, np.int64)
+        zeros, groups = np.zeros(objective.size, np.int64), self.table.filled("group", None)
         return objective.with_limits(
-            zeros if minimum is None else minimum, zeros + 1 if caps is None else caps
+            zeros if minimum is None else minimum,
+            zeros + 1 if caps is None else caps,
+            None if groups is None else groups.tolist(),
         )
 
     def _arguments(self) -> dict[str, list[float | None]]:

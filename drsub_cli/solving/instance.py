@@ -33,7 +33,7 @@ class Instance:
 
 def among_eligible(objective: Oracle, limits: Limits) -> tuple[Oracle, Limits]:
     """Return the objective for these limits, and the limits with no units where it allows none."""
-    objective = objective.with_limits(limits.minimum, limits.caps)
+    objective = objective.with_limits(limits.minimum, limits.caps, limits.groups)
     if objective.is_eligible is None:
         return objective, limits
     return objective, replace(limits, caps=np.where(objective.is_eligible, limits.caps, 0))

@@ -114,10 +114,13 @@ def _unspent_budget(instance: Instance, outcome: Outcome) -> Iterator[str]:
     gains = next_gains(task, answer_at(task, x))
     mean_gain = abs(task.value(x) - task.value(limits.minimum)) / max(spent(x), 1)
     earns = is_open & (gains > _NEGLIGIBLE_GAIN * mean_gain)
+    is_eligible = instance.objective.is_eligible
     if (earns & ~is_blocked).any():
         why = outcome.method.stops or "it stopped while units would still earn. Try -a priced"
     elif earns.any():
         why = _have_run_out([budget for budget, who in too_dear.items() if earns[who].any()])
+    elif is_eligible is not None and (is_open & ~is_eligible).any():
+        why = "no further candidate fits and earns. Raise candidates"
     elif (is_open & (x > 0) & (x == limits.caps)).any():
         why = f"each {instance.noun} is at its cap, or would earn nothing by another unit"
     else:

@@ -91,6 +91,33 @@ def test_candidates_include_every_minimum_and_no_row_that_is_capped_at_zero(drsu
     assert baselines(objective, total=20, **limits)["even"] == pytest.approx(full_value(x))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rare_class_has_candidates_to_fill_its_quota(drsub, too_many, seed):
+    kinds = ["rare" if row % 100 == 7 else "ab"[row % 2] for row in range(400)]
+    write("v.csv", "vertex,group\n" + "".join(f"{row},{kind}\n" for row, kind in enumerate(kinds)))
+    words = f"{RUN} --vertices v.csv --group-total 3 -a greedy --set candidate_seed={seed}"
+    assert "unspent" not in drsub(f"{words} --solution x.csv").err
+    x = pd.read_csv("x.csv").iloc[:, 1]
+    assert x.groupby(kinds).sum().to_dict() == {"a": 3, "b": 3, "rare": 3}
+    settings = {"width": 1, "neighbours": 20, "candidates": 36, "candidate_seed": seed}
+    objective = FacilityLocation(ROWS, "gaussian", **settings)
+    ours = maximize(objective, algorithm="greedy", groups=kinds, group_total=3)
+    assert ours.x.tolist() == x.tolist()
+
+
+def test_half_of_the_candidates_go_to_groups_by_size_and_half_equally():
+    nobody, groups = np.zeros(10_000, bool), [0] * 9000 + [1] * 1000
+    assert sparsity.drawn_candidates(100, 0, nobody, ~nobody, groups)[:9000].sum() in (69, 70, 71)
+    # The large group has 9/10 of the rows, and is one group of 1,001: about 45% of the draws.
+    groups = [0] * 9000 + list(range(1, 1001))
+    assert 35 <= sparsity.drawn_candidates(100, 0, nobody, ~nobody, groups)[:9000].sum() <= 55
+
+
+def test_a_note_says_when_the_candidates_run_out_before_the_budget():
+    with pytest.warns(UserWarning, match="leaves 6 of the total unspent.*Raise candidates"):
+        maximize(FacilityLocation(ROWS, "gaussian", candidates=4), algorithm="greedy", total=10)
+
+
 def test_no_method_gives_a_unit_to_a_row_that_is_no_candidate():
     chosen = []
     for seed in (0, 1):
