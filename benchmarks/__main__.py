@@ -68,6 +68,8 @@ def main(names: list[str]) -> None:
 
 if __name__ == "__main__":
     os.environ.update(DRSUB_OFFLINE="1", DRSUB_COMPILE="always")
+    if data := os.environ.get("DRSUB_DATA"):  # Some benchmarks run in a folder of their own.
+        os.environ["DRSUB_DATA"] = str(Path(data).absolute())
     warnings.simplefilter("ignore", Note)
     try:
         main(sys.argv[1:])

@@ -31,6 +31,9 @@ def diamonds(scratch: Path) -> Iterator[Row]:
     from scipy.spatial.distance import cdist
 
     file, solution = SHARED / "feature-tables" / "diamonds.csv.gz", scratch / "x.csv"
+    if not file.exists():
+        yield Row("The diamonds", "skipped: no ../shared/feature-tables/diamonds.csv.gz")
+        return
     rows = pd.read_csv(file).select_dtypes("number").to_numpy(float)
     rows = (rows - rows.mean(axis=0)) / rows.std(axis=0)
     squared_width = 2 * rows.var(axis=0, ddof=1).sum()

@@ -38,6 +38,9 @@ def total_distance(distances: np.ndarray, chosen: np.ndarray) -> float:
 def medians(scratch: Path) -> Iterator[Row]:
     import kmedoids
 
+    if not FOLDER.is_dir():
+        yield Row("The p-median problems", "skipped: no ../shared/benchmarks/p-median")
+        return
     excesses = []
     for name, optimum in OPTIMA.items():
         distances, p = read_problem(FOLDER / f"{name}.txt")
