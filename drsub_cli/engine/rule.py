@@ -183,9 +183,12 @@ def _kernel_for(decide: Callable[..., int]) -> Callable[..., None]:
     ) -> None:
         calls = counter()  # Local, so that compiled code can keep the count in a register.
         for e in order[done[0] :]:
-            below, above, cap = lower.line(e), upper.line(e), ledger.room(e)
+            below, above = lower.line(e), upper.line(e)
+            # The two lines have one cap, and the room is within it. Once the compiler can see
+            # that, it drops the range checks from a rule's loop.
+            cap = min(ledger.room(e), below.cap)
             below = CountedLine(below.inner, below.cap, calls)
-            above = CountedLine(above.inner, above.cap, calls)
+            above = CountedLine(above.inner, below.cap, calls)
             units = _checked_units(decide(below, above, cap, rng, *settings), cap)
             ledger.add(e, units)
             lower.move(e, units)
