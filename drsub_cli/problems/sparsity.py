@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from drsub_cli.arrays import Reals
-from drsub_cli.engine.budget import Budget
+from drsub_cli.bounds.budgets import Budgets
 from drsub_cli.engine.limits import Limits
 from drsub_cli.errors import DrsubError
 from drsub_cli.objectives.sparsity import TooManySimilaritiesError, fitting_settings
 from drsub_cli.options import LimitOptions
 from drsub_cli.problems.model import Model
 from drsub_cli.problems.problem import Problem
+
+_ROUNDING = 1e-3  # Of a sum of shares that should be a whole number.
 
 
 def fitting_problem(
@@ -50,15 +51,10 @@ def fitting_problem(
 
 
 def most_chosen(limits: Limits) -> int:
-    """Return a number that the elements with units cannot exceed."""
-    is_open = (limits.above_minimum.reach > 0) & (limits.minimum == 0)
-    budgets = limits.above_minimum.budgets
-
-    def left_out(budget: Budget) -> int:
-        weights: Reals = np.sort(budget.weights[is_open[budget.members]])
-        return int((weights.cumsum() > float(budget.amount) * (1 + 1e-9)).sum())
-
-    # Groups share no element, so what they leave out adds up.
-    by_groups = sum(left_out(each) for each in budgets if each.kind == "group")
-    by_others = max((left_out(each) for each in budgets if each.kind != "group"), default=0)
-    return int(np.count_nonzero(limits.minimum) + is_open.sum() - max(by_groups, by_others))
+    """Return how many elements can have units, if a share of a first unit may be bought."""
+    above = limits.above_minimum
+    is_open = (above.reach > 0) & (limits.minimum == 0)
+    elements = np.flatnonzero(is_open)
+    ones = np.ones(len(elements))
+    shares, _ = Budgets(above, is_open.astype(np.int64)).knapsack(elements, ones, ones)
+    return int(np.count_nonzero(limits.minimum) + shares.sum() + _ROUNDING)

@@ -133,6 +133,8 @@ def test_no_method_gives_a_unit_to_a_row_that_is_no_candidate():
         ({"groups": list("aaabbc"), "group_total": {"a": 1, "b": 1}}, 3),
         ({"total": 5, "minimum": [3, 0, 0, 0, 0, 0]}, 3),
         ({"limits": {"hours": ([5, 5, 5, 5, 0, 0], 6)}}, 3),
+        ({"limits": {"a": ([1, 1, 1, 0, 0, 0], 1), "b": ([0, 0, 0, 1, 1, 1], 1)}}, 2),
+        ({"total": 0}, 0),
         ({}, 6),
     ],
 )
