@@ -178,7 +178,7 @@ def require(method: Method, objective: Oracle, limits: Limits) -> None:
         return
     name, algorithm = method.name, method.algorithm()
     if unmet := [kind for kind in _LIMITS if kind in limits.kinds - algorithm.honours]:
-        able = [each for each in ALGORITHMS if limits.kinds <= built_in(each).honours]
+        able = [each for each in ALGORITHMS if _suits(built_in(each), objective, limits)]
         raise UsageError(f"{name} cannot honour {_LIMITS[unmet[0]]}. Use {listed(able, 'or')}.")
     if algorithm.offer and not algorithm.offer.is_made_by(objective):
         raise UsageError(
@@ -186,3 +186,8 @@ def require(method: Method, objective: Oracle, limits: Limits) -> None:
             f"Use {default_method(is_budgeted=bool(limits.budgets), otherwise='bisect-dg')}."
         )
     algorithm.refuse(above(objective, limits.minimum), limits.above_minimum)
+
+
+def _suits(algorithm: Algorithm, objective: Oracle, limits: Limits) -> bool:
+    has_offer = not algorithm.offer or algorithm.offer.is_made_by(objective)
+    return has_offer and limits.kinds <= algorithm.honours

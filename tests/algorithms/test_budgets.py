@@ -193,6 +193,7 @@ def test_calls_grow_with_the_logarithm_of_the_total(name):
     ("name", "limits", "words"),
     [
         ("dg", {"total": 2}, "dg cannot honour a total budget. Use sg, greedy, .* priced or exact"),
+        ("dg", {"total": 2}, "stochastic-greedy, priced"),  # anneal needs revenue.
         ("random-greedy", {"total": 2, "costs": [1, 2]}, "cannot honour unequal costs"),
         ("random-greedy", {"groups": ["a", "b"], "group_total": 1}, "cannot honour groups"),
     ],
