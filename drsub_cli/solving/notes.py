@@ -95,6 +95,8 @@ def _default_cap_binds(instance: Instance, outcome: Outcome) -> bool:
 def _unspent_budget(instance: Instance, outcome: Outcome) -> Iterator[str]:
     """Say how much the answer leaves of a budget that could buy more, and why."""
     limits, x = instance.limits, outcome.result.x
+    if _nothing_fits(limits):
+        yield f"{outcome.method.label} gives no units, as each takes more than a budget allows."
     if not limits.budgets or not limits.above_minimum.reach.any():
         return
     budgets, what = _budgets_to_speak_of(limits, x)
@@ -126,6 +128,12 @@ def _unspent_budget(instance: Instance, outcome: Outcome) -> Iterator[str]:
     else:
         why = "no further unit would earn anything"
     yield f"{outcome.method.label} leaves {left:,.10g} of {what} unspent, as {why}."
+
+
+def _nothing_fits(limits: Limits) -> bool:
+    """A budget of 0 is left out, as whoever sets one expects nothing of it."""
+    is_offered = limits.caps.any() and all(budget.amount > 0 for budget in limits.budgets)
+    return bool(is_offered and not limits.reach.any())
 
 
 def _budgets_to_speak_of(limits: Limits, x: Units) -> tuple[list[Budget], str]:

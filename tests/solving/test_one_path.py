@@ -67,3 +67,13 @@ def test_only_results_reach_standard_output_whatever_is_written_to_its_descripto
     if Path("/dev/stdout").exists():
         done = subprocess.run([*command, "--solution", "/dev/stdout"], capture_output=True)
         assert b"vertex,noisy" in done.stdout and b"vertex,noisy" not in done.stderr
+
+
+def test_the_command_and_python_say_when_no_unit_fits(drsub):
+    words = "Priced gives no units, as each takes more than a budget allows"
+    write("v.csv", "vertex,cost\na,2\nb,3\n")
+    run = f"run {write('g.csv', 'a,b')} --vertices v.csv --total"
+    assert words in drsub(f"{run} 1").err
+    assert words not in drsub(f"{run} 0").err + drsub(f"{run} 2").err
+    with pytest.warns(UserWarning, match=words):
+        maximize(sum, [3, 3], limits={"hours": ([2, 3], 1)})
