@@ -42,7 +42,7 @@ def test_shares_and_the_top_rows_go_by_spend(drsub):
 
 def test_the_largest_changes_go_by_spend_and_include_the_cuts(drsub):
     out = drsub(f"{RUN} --total 5000 --plan plan.csv").out
-    assert "It takes 14 from 1 vertex and adds 2,002.50 to 2 vertices." in out
+    assert "The answer takes 14 from 1 vertex and adds 2,002.50 to 2 vertices." in out
     assert table_under("Largest changes", out)[1:] == [
         ["tv", "1,000.00", "3,000", "+2,000.00", "1 → 3"],
         ["fax", "14.00", "0", "-14.00", "2 → 0"],

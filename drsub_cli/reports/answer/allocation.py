@@ -118,7 +118,7 @@ class Allocation:
                 amount = money([self.limits.cost(moved)])[0]
                 amount = amount if self.is_in_money else counted(spent(moved), _UNIT)
                 parts.append(words.format(amount, counted(int(np.count_nonzero(moved)), self.noun)))
-        return f"It {' and '.join(parts)}."
+        return f"The answer {' and '.join(parts)}."
 
     # Accounts.
 
