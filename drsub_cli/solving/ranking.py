@@ -8,8 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from drsub_cli.arrays import Units
+from drsub_cli.jit import Kernel
 from drsub_cli.jit.primitives import own_rise
 from drsub_cli.objectives.oracle import Oracle
+from drsub_cli.objectives.protocol import Point
+
+_WORTH_COMPILING = 1e6  # Nanoseconds of machine code, which take about a second as plain Python.
 
 
 class Pick(NamedTuple):
@@ -27,11 +31,13 @@ def ranked(objective: Oracle, x: Units) -> Iterator[Pick]:
     so_far = np.zeros_like(x)
     point, is_lazy = objective.point(so_far.copy()), objective.submodularity(x) is not None
     values: dict[int, float] = {}  # f after so many picks, for a line that has no `rise`.
+    one_pass = (objective.line_nanoseconds or 0) * np.count_nonzero(x)
+    is_compiled = objective.compiled and one_pass > _WORTH_COMPILING
+    rise_to, move = (Kernel(_rise_to), Kernel(_move)) if is_compiled else (_rise_to, _move)
 
     def gain(e: int, picks: int) -> float:
-        line, units = point.line(e), int(x[e])
-        rise = line.gain(0) if units == 1 else own_rise(line, 0, units)
-        if not math.isnan(rise):
+        units = int(x[e])
+        if not math.isnan(rise := rise_to(point, e, units)):
             return float(rise)
         if picks not in values:
             values[picks] = objective.value(so_far)
@@ -50,4 +56,14 @@ def ranked(objective: Oracle, x: Units) -> Iterator[Pick]:
         loss, e, _ = heapq.heappop(heap)
         yield Pick(e, int(x[e]), 0.0 - loss)
         so_far[e] = x[e]
-        point.move(e, int(x[e]))
+        move(point, e, int(x[e]))
+
+
+def _rise_to(point: Point, e: int, units: int) -> float:
+    """Return what so many units on e add, or NaN if its line cannot tell in one step."""
+    line = point.line(e)
+    return line.gain(0) if units == 1 else own_rise(line, 0, units)
+
+
+def _move(point: Point, e: int, units: int) -> None:
+    point.move(e, units)

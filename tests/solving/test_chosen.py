@@ -21,6 +21,7 @@ from drsub_cli import (
     baselines,
     maximize,
 )
+from drsub_cli.solving import ranking
 
 pytestmark = pytest.mark.usefixtures("plainly")
 ROWS = np.random.default_rng(1).random((12, 3))
@@ -198,3 +199,13 @@ def test_random_rows_keep_within_the_limits():
     assert baselines(alike, 1, 2)["random"] == pytest.approx(200)
     weighted = FacilityLocation(np.diag(np.arange(200.0)), "given")
     assert baselines(weighted, 1, 50)["random"] == pytest.approx(50 * 99.5, rel=0.05)
+
+
+@pytest.mark.slow
+def test_a_long_ranking_is_compiled_and_gives_the_same_order(monkeypatch):
+    monkeypatch.setattr(ranking, "_WORTH_COMPILING", 0)
+    monkeypatch.setenv("DRSUB_COMPILE", "always")
+    objective = FacilityLocation(ROWS, "gaussian", neighbours=4)
+    picks, expected = list(ranking.ranked(objective, GIVEN)), in_order(objective.value, GIVEN)
+    assert [pick.element for pick in picks] == [e for e, _ in expected]
+    assert [pick.gain for pick in picks] == pytest.approx([gain for _, gain in expected])
