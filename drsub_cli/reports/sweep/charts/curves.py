@@ -46,7 +46,7 @@ def draw_curves(grid: Grid, styles: Styles, options: FigureOptions) -> Figure:
         axes.grid(axis="both" if is_numeric else "y", **_GRID_LINES)
         panels.set_panel_title(axes, panel[0].graph, panel[0].conditions)
     entries = {panels.name_of(line): style for line, style in style_of.items()}
-    for mark in list(grid.plans.values())[:1]:
+    if mark := next(iter(grid.plans.values()), None):
         entries["Today's plan"] = PLAN_LEVEL if mark.x is None else PLAN_POINT
     panels.add_legend(figure, entries)
     panels.finish(figure, options, grid.footnotes)
